@@ -1,0 +1,124 @@
+//! From arguments to calls.
+
+mod arguments;
+mod programs;
+mod repl;
+mod replay;
+mod shell;
+
+use std::process::ExitCode;
+
+use clap::CommandFactory;
+
+use crate::program::Access;
+use crate::session::{Console, Failure, Limits};
+use crate::styled::Styled;
+use crate::terminal::Terminal;
+use arguments::{Arguments, Bounds, Command};
+
+const DEFAULT_MEMORY: usize = if usize::BITS > 32 { 2 << 30 } else { 1 << 30 };
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Success = 0,
+    /// The program has an error, or a transcript differs.
+    Failed = 1,
+    /// Wrong usage, or an unreadable file.
+    Misused = 2,
+}
+
+/// What a command runs under, before its own flags tighten it.
+#[derive(Clone)]
+struct Context {
+    memory_in_use: fn() -> usize,
+    bounds: Bounds,
+}
+
+pub fn main(memory_in_use: fn() -> usize) -> ExitCode {
+    let arguments = match Arguments::from_words(std::env::args_os().skip(1).collect()) {
+        Ok(arguments) => arguments,
+        Err(error) => {
+            error.print().ok();
+            return ExitCode::from(
+                if error.use_stderr() { Status::Misused } else { Status::Success } as u8,
+            );
+        }
+    };
+    let (mut terminal, context) =
+        (Terminal::new(arguments.color), Context { memory_in_use, bounds: Bounds::default() });
+    let result = match arguments.command {
+        Command::Repl(repl) => {
+            if !terminal.is_interactive() && arguments.color == clap::ColorChoice::Auto {
+                terminal.without_colour();
+            }
+            repl::interact(&repl, &context, &mut terminal)
+        }
+        Command::Replay(replay) => replay::replay(&replay, &context, &mut terminal),
+        Command::SetupShell(setup) => shell::set_up(&setup, &mut terminal),
+        command => execute(&command, &context, &mut terminal),
+    };
+    let status = settle(result, &mut terminal);
+    terminal.flush();
+    // Whoever closed the pipe has what they wanted.
+    ExitCode::from(if terminal.is_closed() { Status::Success } else { status } as u8)
+}
+
+/// The commands that a transcript may hold too.
+fn execute(
+    command: &Command,
+    context: &Context,
+    console: &mut dyn Console,
+) -> Result<Status, Failure> {
+    let text = match command {
+        Command::Run(run) => return programs::run(run, context, console),
+        Command::Step(step) => return programs::step(step, context, console),
+        Command::Check(check) => return programs::check(check, context, console),
+        Command::Library => crate::session::library_reference(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "source", &mut script);
+            String::from_utf8_lossy(&script).into_owned()
+        }
+        Command::Repl(_) | Command::Replay(_) | Command::SetupShell(_) => {
+            return Err("this command cannot stand in a transcript".to_owned().into());
+        }
+    };
+    console.print(&Styled::plain(text.trim_end()));
+    Ok(Status::Success)
+}
+
+fn settle(result: Result<Status, Failure>, console: &mut dyn Console) -> Status {
+    result.unwrap_or_else(|failure| {
+        failure.report(console);
+        if matches!(failure, Failure::Program(_)) { Status::Failed } else { Status::Misused }
+    })
+}
+
+impl Context {
+    /// A transcript's own flags can only tighten what `replay` was given.
+    fn within(&self, inner: &Bounds) -> Context {
+        let outer = &self.bounds;
+        let root = inner
+            .root
+            .clone()
+            .filter(|root| outer.root.as_ref().is_none_or(|outer| root.starts_with(outer)));
+        let bounds = Bounds {
+            max_memory: outer.max_memory.into_iter().chain(inner.max_memory).min(),
+            timeout: outer.timeout.into_iter().chain(inner.timeout).min(),
+            root: root.or(outer.root.clone()),
+        };
+        Context { bounds, ..*self }
+    }
+
+    fn limits(&self) -> Limits {
+        Limits {
+            memory: self.bounds.max_memory.unwrap_or(DEFAULT_MEMORY),
+            time: self.bounds.timeout,
+            memory_in_use: self.memory_in_use,
+        }
+    }
+
+    fn access(&self) -> Access {
+        Access { root: self.bounds.root.clone() }
+    }
+}

@@ -1,0 +1,165 @@
+//! The commands that take whole programs: `run`, `step` and `check`.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use serde_json::json;
+
+use super::arguments::{self, Engine, ProgramText};
+use super::{Context, Status};
+use crate::diagnostic::Diagnostic;
+use crate::file::{self, TextFile};
+use crate::language::{Chapter, Choice, Language};
+use crate::primitive::Host;
+use crate::program::{Linker, Program};
+use crate::session::{self, Console, Failure, Run};
+use crate::source::{Origin, Source};
+use crate::stepper::{Order, Settings, Statistics, Stepper};
+use crate::styled::{Style, Styled};
+use crate::view::{Ending, Format, json};
+use crate::vm::Machine;
+
+pub fn run(
+    arguments: &arguments::Run,
+    outer: &Context,
+    console: &mut dyn Console,
+) -> Result<Status, Failure> {
+    let (context, source) = (outer.within(&arguments.bounds), read(&arguments.program, outer)?);
+    let language = language_of(&source, arguments.language.choice())?;
+    let mut run = Run::new(console, context.limits());
+    run.kept = arguments.json.then(String::new);
+    let outcome = link(&source, language, &context)
+        .and_then(|program| evaluate(&program, arguments.engine, &mut run));
+    match run.kept {
+        Some(output) => {
+            console.print(&Styled::plain(&json::line(&json::result(&output, Some(&outcome)))))
+        }
+        None => {
+            console.print(&Styled::new(Style::Number, outcome.as_ref().map_err(Diagnostic::clone)?))
+        }
+    }
+    Ok(if outcome.is_ok() { Status::Success } else { Status::Failed })
+}
+
+/// The notation of the program's value.
+fn evaluate(
+    program: &Program,
+    engine: Option<Engine>,
+    host: &mut dyn Host,
+) -> Result<String, Diagnostic> {
+    match engine.unwrap_or(Engine::Vm) {
+        Engine::Vm => {
+            let mut machine = Machine::new(program.language);
+            let value = machine.run(program, host, |_| {})?;
+            session::value_text(&mut machine, value, program, host)
+        }
+        Engine::Stepper => {
+            Stepper::new(program, None, Settings::plain(program.language), host).finish(host)
+        }
+    }
+}
+
+pub fn step(
+    arguments: &arguments::Step,
+    outer: &Context,
+    console: &mut dyn Console,
+) -> Result<Status, Failure> {
+    let (context, source, options) =
+        (outer.within(&arguments.bounds), read(&arguments.program, outer)?, &arguments.options);
+    // These flags make sense only up to chapter 2, so that is their default.
+    let needs_early_chapter =
+        options.standalone || options.order.is_some_and(|order| order != Order::Applicative);
+    let fallback = Choice { chapter: needs_early_chapter.then_some(Chapter::Two), variant: None };
+    let language = arguments
+        .language
+        .choice()
+        .or(header(&source, arguments.language.choice())?)
+        .or(fallback)
+        .language()?;
+    let is_json = options.format() == Format::Json && options.output.is_none();
+    let error = match link(&source, language, &context) {
+        Ok(program) => {
+            let mut run = Run::new(console, context.limits());
+            session::show_steps(&program, None, options, &context.access(), &mut run)?
+                .and_then(Ending::error)
+        }
+        Err(error) if is_json => {
+            let ending = Ending {
+                outcome: Some(Err(error)),
+                statistics: Statistics::default(),
+                output: Vec::new(),
+            };
+            console.print(&Styled::plain(&json::line(&json::last_line("", &ending))));
+            ending.error()
+        }
+        Err(error) => Some(error),
+    };
+    match error {
+        None => Ok(Status::Success),
+        Some(_) if is_json => Ok(Status::Failed),
+        Some(error) => Err(error.into()),
+    }
+}
+
+pub fn check(
+    arguments: &arguments::Check,
+    outer: &Context,
+    console: &mut dyn Console,
+) -> Result<Status, Failure> {
+    let (context, mut status, mut found) =
+        (outer.within(&arguments.bounds), Status::Success, Vec::new());
+    let files = arguments.files.iter().map(|path| read_file(path, outer));
+    for source in files.chain(arguments.eval.as_deref().map(Source::input).map(Ok)) {
+        let linked = source.and_then(|source| {
+            Ok(link(&source, language_of(&source, arguments.language.choice())?, &context))
+        });
+        let checked = match linked {
+            Ok(Err(diagnostic)) if arguments.json => {
+                found.extend(diagnostic.with_others().map(json::full_diagnostic));
+                Ok(Status::Failed)
+            }
+            Ok(linked) => linked.map(|_| Status::Success).map_err(Failure::from),
+            Err(message) => Err(message.into()),
+        };
+        status = status.max(super::settle(checked, console));
+    }
+    if arguments.json {
+        console.print(&Styled::plain(&json::line(&json!({ "diagnostics": found }))));
+    }
+    Ok(status)
+}
+
+fn link(source: &Rc<Source>, language: Language, context: &Context) -> Result<Program, Diagnostic> {
+    Linker::new(language, context.access()).link_file(source)
+}
+
+fn read(program: &ProgramText, outer: &Context) -> Result<Rc<Source>, String> {
+    match &program.file {
+        Some(path) => read_file(path, outer),
+        None => Ok(Source::input(program.eval.as_deref().unwrap_or_default())),
+    }
+}
+
+/// A file named on the real command line may lie anywhere; one named in a transcript obeys `outer`.
+pub fn read_file(path: &Path, outer: &Context) -> Result<Rc<Source>, String> {
+    if path != Path::new("-") {
+        return file::read_source(&outer.access().permit(path.to_owned())?);
+    }
+    let file = TextFile::read_from(std::io::stdin())
+        .map_err(|reason| format!("cannot read standard input: {reason}"))?;
+    Ok(Source::new("-", &file.text, Origin::Input))
+}
+
+pub fn language_of(source: &Source, flags: Choice) -> Result<Language, String> {
+    flags.or(header(source, flags)?).language()
+}
+
+/// A first line that cannot be understood matters only if no flag overrules it.
+fn header(source: &Source, flags: Choice) -> Result<Choice, String> {
+    match Choice::from_header(&source.text) {
+        Err(reason) if flags == Choice::default() => {
+            Err(format!("in the first line of {}, {reason}", source.name))
+        }
+        header => Ok(header.unwrap_or_default()),
+    }
+}

@@ -1,0 +1,108 @@
+//! The loop around a session.
+
+use std::cell::RefCell;
+use std::path::Path;
+use std::rc::Rc;
+
+use super::{Context, Status, arguments, programs};
+use crate::session::{Console, Failure, Reply, Session};
+use crate::source::Source;
+use crate::styled::{Style, Styled};
+use crate::terminal::{Reader, Terminal};
+use crate::transcript::Recorder;
+
+/// A session for the arguments, and the file that it should load first.
+pub fn start(
+    arguments: &arguments::Repl,
+    outer: &Context,
+) -> Result<(Session, Option<Rc<Source>>), String> {
+    let source =
+        arguments.file.as_ref().map(|path| programs::read_file(path, outer)).transpose()?;
+    let language = programs::language_of(
+        source.as_ref().unwrap_or(&Source::input("")),
+        arguments.language.choice(),
+    )?;
+    let context = outer.within(&arguments.bounds);
+    Ok((Session::new(language, context.access(), context.limits()), source))
+}
+
+pub fn interact(
+    arguments: &arguments::Repl,
+    context: &Context,
+    terminal: &mut Terminal,
+) -> Result<Status, Failure> {
+    let (mut session, source) = start(arguments, context)?;
+    if terminal.is_interactive() {
+        let advice = "  :help lists the commands, :step shows a reduction, Ctrl-D leaves";
+        terminal.print(
+            &Styled::new(Style::Heading, &session.language().to_string())
+                .with(Style::Faint, advice),
+        );
+    }
+    if let Some(Err(failure)) = source.map(|source| session.load(&source, terminal)) {
+        failure.report(terminal);
+    }
+    let mut recorder = arguments
+        .record
+        .as_ref()
+        .map(|path| Recorder::start(path, arguments.force, &mut session, terminal))
+        .transpose()?;
+    let session = Rc::new(RefCell::new(session));
+    let mut reader = Reader::new(session.clone(), terminal);
+    loop {
+        terminal.flush();
+        let Some(input) = reader.read().filter(|_| !terminal.is_closed()) else {
+            return Ok(Status::Success);
+        };
+        let session = &mut session.borrow_mut();
+        let reply = match &mut recorder {
+            Some(recorder) => recorder.submit(session, &input, terminal),
+            None => Ok(session.submit(&input, terminal)),
+        };
+        match reply {
+            Ok(Reply::Quit) => return Ok(Status::Success),
+            Ok(Reply::Continue) => {}
+            Ok(Reply::Unrepeatable) => recorder
+                .iter()
+                .for_each(|_| remark(terminal, "this input is left out of the recording")),
+            Ok(Reply::Record { path, overwrite }) => {
+                switch_recording(&mut recorder, path.as_deref(), overwrite, session, terminal)
+            }
+            Err(message) => {
+                terminal.complain(&format!("{message}; the recording has stopped"));
+                recorder = None;
+            }
+        }
+    }
+}
+
+fn switch_recording(
+    recorder: &mut Option<Recorder>,
+    path: Option<&Path>,
+    overwrite: bool,
+    session: &mut Session,
+    terminal: &mut Terminal,
+) {
+    match recorder.take() {
+        Some(stopped) => remark(
+            terminal,
+            &format!("stopped recording; `source replay {}` replays it", stopped.path.display()),
+        ),
+        None if path.is_none() => {
+            terminal.complain("nothing is being recorded; `:record FILE` starts")
+        }
+        None => {}
+    }
+    match path.map(|path| Recorder::start(path, overwrite, session, terminal)) {
+        Some(Ok(started)) => remark(
+            terminal,
+            &format!("recording to {}; `:record` stops", recorder.insert(started).path.display()),
+        ),
+        Some(Err(message)) => terminal.complain(&message),
+        None => {}
+    }
+}
+
+fn remark(terminal: &mut Terminal, text: &str) {
+    terminal.print(&Styled::new(Style::Faint, text));
+}

@@ -1,0 +1,132 @@
+//! `source replay`: finds the transcripts, and starts what their command lines ask for.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use super::arguments::{self, Arguments, Command};
+use super::{Context, Status};
+use crate::file;
+use crate::session::{Console, Failure};
+use crate::source::{Origin, Source};
+use crate::transcript::{self, Launched, Replayed, Replaying};
+
+/// In a folder, only these count as transcripts.
+const EXTENSIONS: [&str; 3] = ["md", "txt", "transcript"];
+
+pub fn replay(
+    arguments: &arguments::Replay,
+    outer: &Context,
+    console: &mut dyn Console,
+) -> Result<Status, Failure> {
+    let context = outer.within(&arguments.bounds);
+    let hand_in = arguments.load.as_deref().map(read_hand_in).transpose()?;
+    let launch = |words: &[String], console: &mut dyn Console| {
+        launch(words, hand_in.as_ref(), &context, console)
+    };
+    let (mut results, mut status) = (Vec::new(), Status::Success);
+    for named in &arguments.paths {
+        let before = results.len();
+        for path in transcripts_at(named) {
+            match transcript::replay(&path, arguments.update, &launch) {
+                Ok(result) => results.extend(Some(result).filter(|result| !result.is_empty())),
+                Err(message) => status = super::settle(Err(message.into()), console),
+            }
+        }
+        // Finding nothing to test must not look like success.
+        if results.len() == before
+            && status == Status::Success
+            && (named.is_dir() || arguments.paths.len() == 1)
+        {
+            let message = format!(
+                "{} holds no transcript; one starts with a line such as `$ source repl`",
+                named.display()
+            );
+            status = super::settle(Err(message.into()), console);
+        }
+    }
+    if !results.is_empty() {
+        console.print(&transcript::report(&results, arguments.format));
+    }
+    Ok(status.max(if results.iter().all(Replayed::passed) {
+        Status::Success
+    } else {
+        Status::Failed
+    }))
+}
+
+/// Its imports must be found from whichever folder a transcript runs in.
+fn read_hand_in(path: &Path) -> Result<Rc<Source>, String> {
+    let source = file::read_source(path)?;
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    Ok(Source::new(
+        &name,
+        &source.text,
+        Origin::File(std::path::absolute(path).map_err(|error| error.to_string())?),
+    ))
+}
+
+fn launch(
+    words: &[String],
+    hand_in: Option<&Rc<Source>>,
+    context: &Context,
+    console: &mut dyn Console,
+) -> Launched {
+    let started = match Arguments::from_words(words.iter().map(Into::into).collect())
+        .map(|arguments| arguments.command)
+    {
+        Ok(Command::Repl(repl)) => super::repl::start(&repl, context),
+        Ok(command) => {
+            super::settle(super::execute(&command, context, console), console);
+            return Launched::Finished;
+        }
+        Err(error) => Err(error
+            .to_string()
+            .lines()
+            .next()
+            .unwrap_or_default()
+            .trim_start_matches("error: ")
+            .to_owned()),
+    };
+    let (mut session, source) = match started {
+        Ok(started) => started,
+        Err(message) => {
+            console.complain(&message);
+            return Launched::Finished;
+        }
+    };
+    if let Some(Err(failure)) = source.map(|source| session.load(&source, console)) {
+        failure.report(console);
+    }
+    let trouble = hand_in.and_then(|source| {
+        Some(match session.load(source, &mut Replaying::default()).err()? {
+            Failure::Program(error) => format!(
+                "{}:{}: {}",
+                error.span.source.name,
+                error.span.position().line,
+                error.message
+            ),
+            Failure::Usage(message) => message,
+        })
+    });
+    Launched::Repl(Box::new(session), trouble)
+}
+
+/// A file itself, or the transcripts in a folder and below it, in order. Links to folders are not followed.
+fn transcripts_at(path: &Path) -> Vec<PathBuf> {
+    let Ok(entries) = path.read_dir() else { return vec![path.to_owned()] };
+    let mut entries: Vec<_> = entries
+        .flatten()
+        .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
+        .collect();
+    entries.sort_by_key(std::fs::DirEntry::file_name);
+    let is_transcript = |path: &Path| {
+        path.is_file()
+            && path
+                .extension()
+                .is_some_and(|extension| EXTENSIONS.iter().any(|known| extension == *known))
+    };
+    let wanted = entries.into_iter().filter(|entry| {
+        entry.file_type().is_ok_and(|kind| kind.is_dir()) || is_transcript(&entry.path())
+    });
+    wanted.flat_map(|entry| transcripts_at(&entry.path())).collect()
+}

@@ -1,0 +1,178 @@
+//! What is wrong with a program, and the one place that draws it.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use crate::source::{Origin, Span};
+use crate::styled::{is_unprintable, printable};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    Static,
+    Runtime,
+}
+
+/// Boxed, because it is the error of most results.
+#[derive(Clone, Debug)]
+pub struct Diagnostic(Box<Report>);
+
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub phase: Phase,
+    pub message: String,
+    pub span: Span,
+    /// Other places that take part, each with a few words.
+    pub related: Vec<(Span, String)>,
+    pub notes: Vec<String>,
+    /// What to do about it.
+    pub help: Option<String>,
+    /// Further faults that the same pass found.
+    others: Vec<Diagnostic>,
+}
+
+impl Phase {
+    pub fn name(self) -> &'static str {
+        match self {
+            Phase::Static => "static",
+            Phase::Runtime => "runtime",
+        }
+    }
+}
+
+impl std::ops::Deref for Diagnostic {
+    type Target = Report;
+
+    fn deref(&self) -> &Report {
+        &self.0
+    }
+}
+
+impl Diagnostic {
+    pub fn new(phase: Phase, span: &Span, message: impl Into<String>) -> Diagnostic {
+        let (message, span) = (message.into(), span.clone());
+        let report = Report {
+            phase,
+            message,
+            span,
+            related: vec![],
+            notes: vec![],
+            help: None,
+            others: vec![],
+        };
+        Diagnostic(Box::new(report))
+    }
+
+    /// A fault found before running.
+    pub fn refusal(span: &Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(Phase::Static, span, message)
+    }
+
+    pub fn related(mut self, span: &Span, label: impl Into<String>) -> Diagnostic {
+        self.0.related.push((span.clone(), label.into()));
+        self
+    }
+
+    pub fn note(mut self, note: impl Into<String>) -> Diagnostic {
+        self.0.notes.push(note.into());
+        self
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Diagnostic {
+        self.maybe_help(Some(help.into()))
+    }
+
+    pub fn maybe_help(mut self, help: Option<String>) -> Diagnostic {
+        self.0.help = help.or(self.0.help.take());
+        self
+    }
+
+    pub fn with_others(&self) -> impl Iterator<Item = &Diagnostic> {
+        std::iter::once(self).chain(&self.others)
+    }
+
+    /// The text ends with a line end.
+    pub fn render(&self, colour: bool, width: usize) -> String {
+        self.with_others().map(|each| each.render_alone(colour, width)).collect()
+    }
+
+    fn render_alone(&self, colour: bool, width: usize) -> String {
+        let excerpts: Vec<Excerpt> = self.excerpts();
+        let mut group = Group::with_title(Level::ERROR.primary_title(printable(&self.message)));
+        for excerpt in &excerpts {
+            let marks = excerpt.marks.iter().map(|(range, label)| match label {
+                None => AnnotationKind::Primary.span(range.clone()),
+                Some(label) => AnnotationKind::Context.span(range.clone()).label(printable(label)),
+            });
+            let snippet = Snippet::source(&excerpt.text).line_start(excerpt.first_line);
+            group = group.element(snippet.path(excerpt.path.as_deref()).annotations(marks));
+        }
+        let notes = self.notes.iter().map(|note| Level::NOTE.message(printable(note)));
+        let help = self.help.iter().map(|help| Level::HELP.message(printable(help)));
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        renderer.term_width(width.max(40)).render(&[group.elements(notes.chain(help))]) + "\n"
+    }
+
+    fn excerpts(&self) -> Vec<Excerpt<'_>> {
+        let (near, far): (Vec<_>, Vec<_>) = (self.related.iter())
+            .map(|(span, label)| (span, Some(label.as_str())))
+            .partition(|(span, _)| Rc::ptr_eq(&span.source, &self.span.source));
+        let first = [vec![(&self.span, None)], near].concat();
+        let others = far.into_iter().map(|mark| Excerpt::of(&[mark]));
+        std::iter::once(Excerpt::of(&first)).chain(others).collect()
+    }
+}
+
+/// The lines of one source that hold some marks.
+struct Excerpt<'a> {
+    path: Option<String>,
+    text: String,
+    first_line: usize,
+    marks: Vec<(Range<usize>, Option<&'a str>)>,
+}
+
+impl<'a> Excerpt<'a> {
+    fn of(marks: &[(&Span, Option<&'a str>)]) -> Excerpt<'a> {
+        let source = &marks[0].0.source;
+        // A construct of several lines is underlined on its first.
+        let on_one_line = |span: &Span| {
+            let range = span.range();
+            range.start..range.end.min(source.line_around(range.start).end)
+        };
+        let lines = marks.iter().map(|(span, _)| source.line_around(span.range().start));
+        let start = lines.clone().map(|line| line.start).min().unwrap_or(0);
+        let end = lines.map(|line| line.end).max().unwrap_or(0);
+        let shown = |offset: usize| -> String {
+            let replace = |letter| if is_unprintable(letter) { '\u{fffd}' } else { letter };
+            source.text[start..offset].chars().map(replace).collect()
+        };
+        let marks = marks.iter().map(|(span, label)| {
+            let range = on_one_line(span);
+            (shown(range.start).len()..shown(range.end).len(), *label)
+        });
+        Excerpt {
+            path: (source.origin != Origin::Input).then(|| printable(&source.name).into_owned()),
+            text: shown(end),
+            first_line: source.position(start).line,
+            marks: marks.collect(),
+        }
+    }
+}
+
+/// The candidate that `name` is most likely a misspelling of.
+pub fn closest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST_COMPARED: usize = 60;
+    let lower = name.to_lowercase();
+    let allowed = name.chars().count() / 3;
+    candidates
+        .filter(|candidate| {
+            *candidate != name && candidate.len().max(name.len()) < LONGEST_COMPARED
+        })
+        .map(|candidate| {
+            (strsim::damerau_levenshtein(&lower, &candidate.to_lowercase()), candidate)
+        })
+        .filter(|(distance, _)| *distance <= allowed.min(2))
+        .min()
+        .map(|(_, candidate)| candidate)
+}

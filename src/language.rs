@@ -1,0 +1,159 @@
+//! Chapters and variants: which Source a text is written in.
+
+use std::fmt;
+use std::str::FromStr;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Chapter {
+    One = 1,
+    Two,
+    Three,
+    Four,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Variant {
+    Default,
+    Lazy,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Language {
+    pub chapter: Chapter,
+    pub variant: Variant,
+}
+
+/// What flags or a file's first line say about the language; either part may be left open.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Choice {
+    pub chapter: Option<Chapter>,
+    pub variant: Option<Variant>,
+}
+
+impl Language {
+    /// The language that has every construct.
+    pub const FULL: Language = Language { chapter: Chapter::Four, variant: Variant::Default };
+
+    pub fn is_lazy(self) -> bool {
+        self.variant == Variant::Lazy
+    }
+}
+
+impl Variant {
+    pub const ALL: [Variant; 2] = [Variant::Default, Variant::Lazy];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Variant::Default => "default",
+            Variant::Lazy => "lazy",
+        }
+    }
+
+    pub fn highest_chapter(self) -> Chapter {
+        match self {
+            Variant::Default => Chapter::Four,
+            Variant::Lazy => Chapter::Two,
+        }
+    }
+}
+
+impl Choice {
+    /// Reads a first line such as `// chapter=2 variant=lazy`, which may follow a `#!` line.
+    pub fn from_header(text: &str) -> Result<Choice, String> {
+        let mut choice = Choice::default();
+        let first = text.lines().find(|line| !line.starts_with("#!")).unwrap_or_default();
+        let comment = first.trim_start().strip_prefix("//").unwrap_or_default();
+        for word in comment.split(|letter: char| letter.is_whitespace() || letter == ',') {
+            match word.split_once('=') {
+                Some(("chapter", value)) => choice.chapter = Some(value.parse()?),
+                Some(("variant", value)) => choice.variant = Some(value.parse()?),
+                _ => {}
+            }
+        }
+        Ok(choice)
+    }
+
+    /// Fills the open parts from `fallback`, whose chapter yields to a variant that lacks it.
+    pub fn or(self, fallback: Choice) -> Choice {
+        let variant = self.variant.or(fallback.variant);
+        let highest = self.variant.map_or(Chapter::Four, Variant::highest_chapter);
+        let chapter = self.chapter.or(fallback.chapter.map(|chapter| chapter.min(highest)));
+        Choice { chapter, variant }
+    }
+
+    pub fn language(self) -> Result<Language, String> {
+        let variant = self.variant.unwrap_or(Variant::Default);
+        let highest = variant.highest_chapter();
+        let chapter = self.chapter.unwrap_or(highest);
+        if chapter > highest {
+            return Err(format!("the {} variant ends with chapter {highest}", variant.name()));
+        }
+        Ok(Language { chapter, variant })
+    }
+}
+
+impl From<Language> for Choice {
+    fn from(language: Language) -> Choice {
+        Choice { chapter: Some(language.chapter), variant: Some(language.variant) }
+    }
+}
+
+impl FromStr for Chapter {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Chapter, String> {
+        match text {
+            "1" => Ok(Chapter::One),
+            "2" => Ok(Chapter::Two),
+            "3" => Ok(Chapter::Three),
+            "4" => Ok(Chapter::Four),
+            _ => Err(format!("there is no chapter `{text}`; choose 1, 2, 3 or 4")),
+        }
+    }
+}
+
+impl FromStr for Variant {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Variant, String> {
+        Variant::ALL.into_iter().find(|variant| variant.name() == text).ok_or_else(|| {
+            let names = Variant::ALL.map(Variant::name).join(", ");
+            format!("there is no variant `{text}`; choose one of {names}")
+        })
+    }
+}
+
+impl fmt::Display for Chapter {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}", *self as u8)
+    }
+}
+
+impl fmt::Display for Language {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let chapter = self.chapter;
+        match self.variant {
+            Variant::Default => write!(formatter, "Source §{chapter}"),
+            Variant::Lazy => write!(formatter, "Source §{chapter} Lazy"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn flags_win_over_the_header_part_by_part() {
+        let header = Choice::from_header("#!/bin/x\n// chapter=2 variant=lazy\n1;").unwrap();
+        let flags = Choice { chapter: Some(Chapter::One), variant: None };
+        assert_eq!(flags.or(header).language().unwrap().to_string(), "Source §1 Lazy");
+    }
+
+    #[test]
+    fn a_variant_has_no_chapter_past_its_last() {
+        let lazy = |chapter| Choice { chapter, variant: Some(Variant::Lazy) }.language();
+        assert_eq!(lazy(None).unwrap().chapter, Chapter::Two);
+        assert!(lazy(Some(Chapter::Three)).is_err());
+    }
+}

@@ -1,0 +1,30 @@
+//! The world outside a running program.
+
+use std::time::Duration;
+
+use super::Picture;
+
+pub trait Host {
+    /// Shows a line, given without its line end.
+    fn display(&mut self, line: &str);
+    fn draw(&mut self, picture: &Picture);
+    /// `None` if the user gave no answer.
+    fn prompt(&mut self, question: &str) -> Option<String>;
+    /// Milliseconds since 1970.
+    fn time(&mut self) -> f64;
+    fn random(&mut self) -> f64;
+    /// Whether the program may go on, and take `more_bytes` of memory.
+    /// Engines ask every few thousand operations, and before a large allocation.
+    fn poll(&mut self, more_bytes: usize) -> Result<(), Halt>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    Interrupted,
+    Timeout(Duration),
+    Memory {
+        limit: usize,
+    },
+    /// Nobody reads the output any more.
+    OutputClosed,
+}

@@ -1,0 +1,137 @@
+//! What the predeclared names and the operators mean, whichever engine asks.
+
+mod demand;
+mod elements;
+mod fault;
+mod host;
+mod lists;
+mod math;
+mod memory;
+mod misc;
+mod notation;
+pub mod operator;
+mod picture;
+mod table;
+mod tagged;
+mod trace;
+
+pub use demand::{Demand, Extent};
+pub use elements::Elements;
+pub use fault::{Fault, Found, Test};
+pub use host::{Halt, Host};
+pub use lists::is_list;
+pub use memory::{Capture, Closure, Definitions, Memory};
+pub use notation::{brief, stringify};
+pub use picture::{Picture, Slot};
+pub use table::{Behaviour, Forcing, Predeclared, TABLE, lookup};
+pub use trace::{Activation, MAX_CALL_DEPTH, diagnose};
+
+use crate::term::{Arity, Handle, PrimitiveId, Value};
+use crate::text::Text;
+
+/// What is left to do once a primitive has run.
+pub enum Outcome {
+    Return(Value),
+    /// The engine makes this call in the primitive's place.
+    Call(Value, Vec<Value>),
+}
+
+/// One application of a primitive, whose arguments have been counted and forced.
+pub struct Call<'a> {
+    name: &'static str,
+    arguments: &'a [Value],
+    memory: &'a mut dyn Memory,
+    host: &'a mut dyn Host,
+}
+
+impl PrimitiveId {
+    pub fn row(self) -> &'static Predeclared {
+        &TABLE[usize::from(self.0)]
+    }
+
+    pub fn check_arity(self, given: usize) -> Result<(), Fault> {
+        check_arity(Some(self.row().name), self.row().arity, given)
+    }
+
+    /// Engines check the arity first, since in Lazy that comes before forcing.
+    pub fn apply(
+        self,
+        arguments: &[Value],
+        memory: &mut dyn Memory,
+        host: &mut dyn Host,
+    ) -> Result<Outcome, Fault> {
+        let mut call = Call { name: self.row().name, arguments, memory, host };
+        Ok(Outcome::Return(match self.row().behaviour {
+            Behaviour::Math(function) => Value::Number(function(call.converted(0)?)),
+            Behaviour::Native(function) => function(&mut call)?,
+            Behaviour::Apply => return misc::apply(&call),
+            Behaviour::Number(_) | Behaviour::Undefined | Behaviour::Prelude => {
+                return Err(Fault::NotFunction(Found::of(&Value::Undefined, call.memory)));
+            }
+        }))
+    }
+}
+
+pub fn check_arity(name: Option<&str>, arity: Arity, given: usize) -> Result<(), Fault> {
+    match arity.accepts(given) {
+        true => Ok(()),
+        false => Err(Fault::Arity { name: name.map(str::to_owned), arity, given }),
+    }
+}
+
+impl Call<'_> {
+    /// An optional argument that was left out is `undefined`.
+    fn argument(&self, position: usize) -> &Value {
+        self.arguments.get(position).unwrap_or(&Value::Undefined)
+    }
+
+    fn pair(&self, position: usize) -> Result<Handle, Fault> {
+        self.memory.as_pair(self.argument(position)).ok_or_else(|| self.wrong(position, "a pair"))
+    }
+
+    fn string(&self, position: usize) -> Result<&Text, Fault> {
+        match self.argument(position) {
+            Value::String(text) => Ok(text),
+            _ => Err(self.wrong(position, "a string")),
+        }
+    }
+
+    fn whole_number(
+        &self,
+        position: usize,
+        range: std::ops::RangeInclusive<f64>,
+        wanted: &'static str,
+    ) -> Result<f64, Fault> {
+        match self.argument(position) {
+            Value::Number(number) if number.fract() == 0.0 && range.contains(number) => Ok(*number),
+            _ => Err(self.wrong(position, wanted)),
+        }
+    }
+
+    /// The argument as a number, converted as JavaScript's `Math` does.
+    fn converted(&mut self, position: usize) -> Result<f64, Fault> {
+        let value = self.arguments.get(position).unwrap_or(&Value::Undefined);
+        math::to_number(value, self.memory, self.host)
+    }
+
+    fn arity_of(&self, position: usize) -> Result<Arity, Fault> {
+        match self.argument(position) {
+            Value::Primitive(primitive) => Some(primitive.row().arity),
+            Value::Function(handle) => {
+                self.memory.lambda(*handle).as_lambda().map(|lambda| lambda.signature.arity())
+            }
+            _ => None,
+        }
+        .ok_or_else(|| self.wrong(position, "a function"))
+    }
+
+    fn wrong(&self, position: usize, wanted: &'static str) -> Fault {
+        let found = Found::of(self.argument(position), self.memory);
+        Fault::Argument {
+            function: self.name,
+            position: (self.arguments.len() > 1).then_some(position),
+            wanted,
+            found,
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! The operators, conditions and indexing, with their dynamic checks.
+
+use super::{Fault, Found, Host, Memory, Test};
+use crate::language::Chapter;
+use crate::term::{Binary, Handle, Unary, Value};
+use crate::text::Text;
+
+/// JavaScript's largest array index.
+pub const MAX_INDEX: f64 = 4_294_967_294.0;
+
+/// The host is asked before a string of this many units is made.
+const LARGE_STRING: usize = 1 << 16;
+
+pub fn unary(operator: Unary, operand: &Value, memory: &dyn Memory) -> Result<Value, Fault> {
+    match (operator, operand) {
+        (Unary::Negate, Value::Number(number)) => Ok(Value::Number(-number)),
+        (Unary::Negate, _) => Err(Fault::Negation(Found::of(operand, memory))),
+        (Unary::Not, _) => Ok(Value::Boolean(!test(operand, Test::Not, memory)?)),
+    }
+}
+
+pub fn binary(
+    operator: Binary,
+    [left, right]: [&Value; 2],
+    chapter: Chapter,
+    memory: &dyn Memory,
+    host: &mut dyn Host,
+) -> Result<Value, Fault> {
+    Ok(match (operator, left, right) {
+        (Binary::Add, Value::Number(left), Value::Number(right)) => Value::Number(left + right),
+        (Binary::Subtract, Value::Number(left), Value::Number(right)) => {
+            Value::Number(left - right)
+        }
+        (Binary::Multiply, Value::Number(left), Value::Number(right)) => {
+            Value::Number(left * right)
+        }
+        (Binary::Divide, Value::Number(left), Value::Number(right)) => Value::Number(left / right),
+        (Binary::Remainder, Value::Number(left), Value::Number(right)) => {
+            Value::Number(remainder(*left, *right))
+        }
+        (_, Value::Number(left), Value::Number(right)) => {
+            Value::Boolean(compare(operator, left, right))
+        }
+        (Binary::Add, Value::String(left), Value::String(right)) => {
+            Value::String(concatenate(left, right, host)?)
+        }
+        (_, Value::String(left), Value::String(right)) if operator.is_comparison() => {
+            Value::Boolean(compare(operator, left, right))
+        }
+        (Binary::Equal, ..) if chapter >= Chapter::Three => Value::Boolean(left == right),
+        (Binary::NotEqual, ..) if chapter >= Chapter::Three => Value::Boolean(left != right),
+        _ => {
+            return Err(Fault::Operands {
+                operator,
+                left: Found::of(left, memory),
+                right: Found::of(right, memory),
+            });
+        }
+    })
+}
+
+fn compare<T: PartialOrd>(operator: Binary, left: &T, right: &T) -> bool {
+    match operator {
+        Binary::Less => left < right,
+        Binary::LessOrEqual => left <= right,
+        Binary::Greater => left > right,
+        Binary::GreaterOrEqual => left >= right,
+        Binary::NotEqual => left != right,
+        _ => left == right,
+    }
+}
+
+/// `fmod` is slow, and most operands are whole numbers.
+#[inline]
+pub fn remainder(left: f64, right: f64) -> f64 {
+    const EXACT: f64 = (1u64 << 53) as f64;
+    if left > 0.0 && left < EXACT && (1.0..EXACT).contains(&right) {
+        let (dividend, divisor) = (left as i64, right as i64);
+        if dividend as f64 == left && divisor as f64 == right {
+            return (dividend as u64 % divisor as u64) as i64 as f64;
+        }
+    }
+    left % right
+}
+
+fn concatenate(left: &Text, right: &Text, host: &mut dyn Host) -> Result<Text, Fault> {
+    let length = left.len() + right.len();
+    if length > Text::MAX_LENGTH {
+        return Err(Fault::StringTooLong);
+    }
+    if left.len().min(right.len()) > LARGE_STRING {
+        host.poll(length * size_of::<u16>())?;
+    }
+    Ok(left.concatenate(right))
+}
+
+pub fn test(value: &Value, test: Test, memory: &dyn Memory) -> Result<bool, Fault> {
+    match value {
+        Value::Boolean(truth) => Ok(*truth),
+        _ => Err(Fault::NotBoolean(test, Found::of(value, memory))),
+    }
+}
+
+/// The place that `array[index]` stands for.
+pub fn place(array: &Value, index: &Value, memory: &dyn Memory) -> Result<(Handle, usize), Fault> {
+    match (array, index) {
+        (Value::Array(array), Value::Number(index))
+            if index.fract() == 0.0 && (0.0..=MAX_INDEX).contains(index) =>
+        {
+            Ok((*array, *index as usize))
+        }
+        (Value::Array(_), _) => Err(Fault::Index(Found::of(index, memory))),
+        _ => Err(Fault::NotArray(Found::of(array, memory))),
+    }
+}
+
+/// More arguments than this cannot come from `...`.
+pub const MAX_SPREAD: usize = 10_000_000;
+
+pub fn spread(array: &Value, memory: &dyn Memory) -> Result<Vec<Value>, Fault> {
+    match array {
+        Value::Array(array) if memory.length(*array) > MAX_SPREAD => Err(Fault::SpreadTooLong),
+        Value::Array(array) => {
+            Ok((0..memory.length(*array)).map(|index| memory.element(*array, index)).collect())
+        }
+        _ => Err(Fault::NotSpreadable(Found::of(array, memory))),
+    }
+}

@@ -1,0 +1,147 @@
+//! From parsed texts to a program that an engine can run: names resolved, and imports and the
+//! library linked in.
+
+mod library;
+mod modules;
+mod resolve;
+mod undeclared;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+pub use modules::Access;
+pub use undeclared::suggestion;
+
+use crate::diagnostic::Diagnostic;
+use crate::language::Language;
+use crate::source::{Source, Span};
+use crate::syntax::{self, LastSemicolon};
+use crate::term::{Home, Name, Role, Term, Variable};
+
+#[derive(Clone)]
+pub struct Program {
+    pub language: Language,
+    /// The library's declarations that the program can reach. An engine runs those whose slot is empty.
+    pub library: Vec<Term>,
+    /// The modules that have not run yet, each after the ones it imports.
+    pub modules: Vec<Term>,
+    pub main: Term,
+}
+
+impl Program {
+    /// Where to put the blame if the program's value cannot be printed.
+    pub fn value_span(&self) -> &Span {
+        self.main
+            .statements()
+            .iter()
+            .rfind(|statement| statement.as_declaration().is_none())
+            .unwrap_or(&self.main)
+            .span()
+    }
+}
+
+/// Deals out the global slots, and remembers what several programs share in one engine.
+pub struct Linker {
+    pub language: Language,
+    pub access: Access,
+    slots: u32,
+    library: library::Library,
+    modules: modules::Modules,
+    /// At the prompt every top-level name keeps one slot, so that earlier functions see a new declaration.
+    prompt_slots: FxHashMap<Name, Variable>,
+    /// The declarations at the prompt that have run.
+    declared: FxHashMap<Name, Variable>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum TopLevel {
+    /// Every name is declared once, and before the program runs.
+    File,
+    Prompt,
+}
+
+impl Linker {
+    pub fn new(language: Language, access: Access) -> Linker {
+        Linker {
+            language,
+            access,
+            slots: 0,
+            library: library::Library::default(),
+            modules: modules::Modules::default(),
+            prompt_slots: FxHashMap::default(),
+            declared: FxHashMap::default(),
+        }
+    }
+
+    pub fn link_file(&mut self, source: &Rc<Source>) -> Result<Program, Diagnostic> {
+        self.link(source, LastSemicolon::Required, TopLevel::File)
+    }
+
+    /// Links a text in the scope of the prompt. Its declarations count only after [`Linker::declare`].
+    pub fn link_input(
+        &mut self,
+        source: &Rc<Source>,
+        last_semicolon: LastSemicolon,
+    ) -> Result<Program, Diagnostic> {
+        self.link(source, last_semicolon, TopLevel::Prompt)
+    }
+
+    fn link(
+        &mut self,
+        source: &Rc<Source>,
+        last_semicolon: LastSemicolon,
+        top: TopLevel,
+    ) -> Result<Program, Diagnostic> {
+        let parsed = syntax::parse(source, self.language, last_semicolon)?;
+        let mut needs = Needs::default();
+        self.modules.start_at(source);
+        let main = self.resolve(&parsed, top, &mut needs)?.block;
+        let library = self.library_declarations(needs.library)?;
+        Ok(Program { language: self.language, library, modules: needs.modules, main })
+    }
+
+    /// Records that a declaration has run. Those of modules are not the prompt's.
+    pub fn declare(&mut self, variable: &Variable) {
+        if self.prompt_slots.get(&variable.name).is_some_and(|open| open.home == variable.home) {
+            self.declared.insert(variable.name.clone(), variable.clone());
+        }
+    }
+
+    pub fn declaration(&self, name: &str) -> Option<&Variable> {
+        self.declared.get(name)
+    }
+
+    /// The names declared at the prompt, in the order they were first mentioned.
+    pub fn declarations(&self) -> Vec<&Variable> {
+        let mut variables: Vec<_> = self.declared.values().collect();
+        variables.sort_by_key(|variable| variable.slot());
+        variables
+    }
+
+    fn new_global(&mut self, name: &Name, span: &Span, role: Role) -> Variable {
+        self.slots += 1;
+        Variable::new(name.clone(), span, role, Home::Global(self.slots - 1))
+    }
+
+    /// The variable by which the prompt mentions a name, whichever declaration is current.
+    fn prompt_variable(&mut self, name: &Name, span: &Span) -> Variable {
+        if let Some(known) = self.prompt_slots.get(name) {
+            return known.clone();
+        }
+        let variable = self.new_global(name, span, Role::Open);
+        variable.early.set(true);
+        self.prompt_slots.insert(name.clone(), variable.clone());
+        variable
+    }
+}
+
+/// What must run before the text being linked.
+#[derive(Default)]
+struct Needs {
+    library: Vec<library::Need>,
+    modules: Vec<Term>,
+}
+
+#[cfg(test)]
+mod tests;

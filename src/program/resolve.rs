@@ -1,0 +1,288 @@
+//! Connects every mention of a name to its declaration.
+
+use rustc_hash::FxHashMap;
+
+use super::library::Need;
+use super::{Linker, Needs, TopLevel, undeclared};
+use crate::diagnostic::Diagnostic;
+use crate::primitive;
+use crate::source::Span;
+use crate::term::{Kind, Name, Role, Term, Variable};
+
+pub struct Resolved {
+    pub block: Term,
+    pub exports: FxHashMap<Name, Variable>,
+}
+
+struct Resolver<'a> {
+    linker: &'a mut Linker,
+    needs: &'a mut Needs,
+    top: TopLevel,
+    /// For each name, its declarations from the outermost to the innermost.
+    scopes: FxHashMap<Name, Vec<Binding>>,
+    function_depth: usize,
+    /// The first fault. The walk goes on past it, which keeps every step of it infallible.
+    fault: Option<Diagnostic>,
+}
+
+struct Binding {
+    variable: Variable,
+    function_depth: usize,
+    /// Whether the declaration has surely run by the time the current place does.
+    ready: bool,
+    /// A `for` loop's variable, everywhere but in the loop's update.
+    counting: bool,
+}
+
+impl Linker {
+    /// Imports become declarations at the start, and exports are taken off.
+    pub(super) fn resolve(
+        &mut self,
+        parsed: &Term,
+        top: TopLevel,
+        needs: &mut Needs,
+    ) -> Result<Resolved, Diagnostic> {
+        let imported = self.link_imports(parsed, needs)?;
+        let mut resolver = Resolver::new(self, needs, top);
+        let mut statements = Vec::new();
+        for (local, exported) in imported {
+            let (variable, span) = (resolver.bind_global(&local, true), &local.span);
+            statements.push(Term::new(
+                Kind::Declare(variable, Term::new(Kind::Name(exported), span)),
+                span,
+            ));
+        }
+        for variable in parsed.binders() {
+            resolver.bind_global(variable, false);
+        }
+        let mut exports = FxHashMap::default();
+        for statement in parsed.statements() {
+            match statement.kind() {
+                Kind::Import(_) => {}
+                Kind::ExportNames(aliases) => {
+                    aliases.iter().for_each(|alias| {
+                        resolver.export(&alias.inner, &alias.outer, &mut exports)
+                    });
+                }
+                Kind::Export(declaration) => {
+                    statement
+                        .as_declaration()
+                        .inspect(|(own, _)| resolver.export(own, &own.name, &mut exports));
+                    statements.push(resolver.term(declaration));
+                }
+                _ => statements.push(resolver.term(statement)),
+            }
+        }
+        resolver.finish(Resolved { block: parsed.with_kind(Kind::Block(statements)), exports })
+    }
+
+    pub(super) fn resolve_expression(
+        &mut self,
+        parsed: &Term,
+        needs: &mut Needs,
+    ) -> Result<Term, Diagnostic> {
+        let mut resolver = Resolver::new(self, needs, TopLevel::File);
+        let term = resolver.term(parsed);
+        resolver.finish(term)
+    }
+}
+
+impl<'a> Resolver<'a> {
+    fn new(linker: &'a mut Linker, needs: &'a mut Needs, top: TopLevel) -> Resolver<'a> {
+        Resolver {
+            linker,
+            needs,
+            top,
+            scopes: FxHashMap::default(),
+            function_depth: 0,
+            fault: None,
+        }
+    }
+
+    fn finish<T>(self, result: T) -> Result<T, Diagnostic> {
+        self.fault.map_or(Ok(result), Err)
+    }
+
+    fn term(&mut self, term: &Term) -> Term {
+        let is_lambda = term.as_lambda().is_some();
+        self.function_depth += usize::from(is_lambda);
+        term.binders().for_each(|variable| self.bind(variable.clone(), is_lambda));
+        let kind = match term.kind() {
+            Kind::Name(mention) => self.mention(mention),
+            Kind::Assign(mention, value) => {
+                Kind::Assign(self.assignment_target(mention), self.term(value))
+            }
+            Kind::Declare(variable, value) => self.declaration(variable, value),
+            Kind::For { start, test, update, body } => {
+                let start = self.term(start);
+                let [test, update, body] =
+                    [(test, true), (update, false), (body, true)].map(|(part, counting)| {
+                        term.binders().for_each(|variable| {
+                            self.update(variable, |binding| binding.counting = counting)
+                        });
+                        self.term(part)
+                    });
+                Kind::For { start, test, update, body }
+            }
+            kind => kind.map_children(|child| self.term(child)),
+        };
+        for variable in term.binders() {
+            self.scopes.get_mut(&variable.name).and_then(Vec::pop);
+        }
+        self.function_depth -= usize::from(is_lambda);
+        term.with_kind(kind)
+    }
+
+    fn declaration(&mut self, variable: &Variable, value: &Term) -> Kind {
+        // A constant function can only run once it has been declared, so it may count on itself.
+        let is_constant_function = value.as_lambda().is_some() && !variable.role.is_assignable();
+        self.update(variable, |binding| binding.ready |= is_constant_function);
+        let value = self.term(value);
+        self.update(variable, |binding| binding.ready = true);
+        Kind::Declare(
+            self.binding(&variable.name).map_or(variable, |binding| &binding.variable).clone(),
+            value,
+        )
+    }
+
+    fn mention(&mut self, mention: &Variable) -> Kind {
+        if let Some(variable) = self.declared(mention) {
+            return Kind::Name(variable);
+        }
+        if self.top == TopLevel::Prompt {
+            let predeclared = self.is_predeclared(&mention.name);
+            if predeclared || self.function_depth > 0 {
+                let variable = self.linker.prompt_variable(&mention.name, &mention.span);
+                self.needs.library.extend(predeclared.then(|| Need::Fallback(variable.clone())));
+                return Kind::Name(variable);
+            }
+        }
+        self.linker.predeclared(&mention.name, &mention.span, self.needs).unwrap_or_else(|| {
+            self.refuse_undeclared(mention);
+            Kind::Name(mention.clone())
+        })
+    }
+
+    fn assignment_target(&mut self, mention: &Variable) -> Variable {
+        let (name, span) = (&mention.name, &mention.span);
+        let binding = self.binding(name);
+        // A function at the prompt may run after the name has been declared again, so it is checked then.
+        let checked_later =
+            self.top == TopLevel::Prompt && self.function_depth > 0 && binding.is_none();
+        let declaration =
+            binding.map(|binding| &binding.variable).or_else(|| self.earlier_input(name));
+        match declaration {
+            _ if binding.is_some_and(|binding| binding.counting) => {
+                self.refuse(
+                    span,
+                    format!(
+                        "`{name}` counts this `for` loop, so only the loop's update may assign it"
+                    ),
+                );
+            }
+            Some(constant) if !constant.role.is_assignable() && !checked_later => {
+                let what =
+                    if constant.role == Role::Function { "a function" } else { "a constant" };
+                let diagnostic = Diagnostic::refusal(
+                    span,
+                    format!("`{name}` is {what}, so it cannot be assigned"),
+                )
+                .related(&constant.span, "declared here")
+                .help("declare it with `let` to make it a variable; to compare, write `===`");
+                self.fault.get_or_insert(diagnostic);
+            }
+            None if self.is_predeclared(name) && !checked_later => {
+                self.refuse(span, format!("`{name}` is predeclared, so it cannot be assigned"));
+            }
+            _ => {}
+        }
+        let target = self.mention(mention).variable().unwrap_or(mention).clone();
+        target.assigned.set(true);
+        target
+    }
+
+    /// The variable for a name that this text, or an earlier input, declares.
+    fn declared(&mut self, mention: &Variable) -> Option<Variable> {
+        match self.binding(&mention.name) {
+            Some(binding) if binding.variable.slot().is_none() || self.top == TopLevel::File => {
+                let variable = &binding.variable;
+                variable.early.set(variable.early.get() || !binding.ready);
+                variable
+                    .captured
+                    .set(variable.captured.get() || binding.function_depth < self.function_depth);
+                Some(variable.clone())
+            }
+            None if self.earlier_input(&mention.name).is_none() => None,
+            _ => Some(self.linker.prompt_variable(&mention.name, &mention.span)),
+        }
+    }
+
+    fn export(&mut self, inner: &Variable, outer: &Name, exports: &mut FxHashMap<Name, Variable>) {
+        let Some(variable) = self.binding(&inner.name).map(|binding| binding.variable.clone())
+        else {
+            return self.refuse(
+                &inner.span,
+                format!("`{}` is not declared in this file, so it cannot be exported", inner.name),
+            );
+        };
+        if exports.insert(outer.clone(), variable).is_some() {
+            self.refuse(&inner.span, format!("`{outer}` is exported twice"));
+        }
+    }
+
+    fn bind_global(&mut self, parsed: &Variable, ready: bool) -> Variable {
+        let variable = match self.top {
+            TopLevel::File => self.linker.new_global(&parsed.name, &parsed.span, parsed.role),
+            TopLevel::Prompt => parsed.copy(
+                parsed.name.clone(),
+                self.linker.prompt_variable(&parsed.name, &parsed.span).home,
+            ),
+        };
+        self.bind(variable.clone(), ready);
+        variable
+    }
+
+    fn bind(&mut self, variable: Variable, ready: bool) {
+        let scope = self.scopes.entry(variable.name.clone()).or_default();
+        scope.push(Binding {
+            variable,
+            function_depth: self.function_depth,
+            ready,
+            counting: false,
+        });
+    }
+
+    fn binding(&self, name: &str) -> Option<&Binding> {
+        self.scopes.get(name)?.last()
+    }
+
+    fn update(&mut self, variable: &Variable, change: impl FnOnce(&mut Binding)) {
+        self.scopes.get_mut(&variable.name).and_then(|scope| scope.last_mut()).map(change);
+    }
+
+    fn earlier_input(&self, name: &str) -> Option<&Variable> {
+        self.linker.declaration(name).filter(|_| self.top == TopLevel::Prompt)
+    }
+
+    fn is_predeclared(&self, name: &str) -> bool {
+        primitive::lookup(name).is_some_and(|(_, row)| row.chapter <= self.linker.language.chapter)
+    }
+
+    fn refuse(&mut self, span: &Span, message: String) {
+        self.fault.get_or_insert_with(|| Diagnostic::refusal(span, message));
+    }
+
+    fn refuse_undeclared(&mut self, mention: &Variable) {
+        let visible =
+            self.scopes.iter().filter(|(_, scope)| !scope.is_empty()).map(|(name, _)| &**name);
+        let earlier = self
+            .linker
+            .declared
+            .keys()
+            .filter(|_| self.top == TopLevel::Prompt)
+            .map(|name| &**name);
+        let language = self.linker.language;
+        self.fault
+            .get_or_insert_with(|| undeclared::refuse(mention, language, visible.chain(earlier)));
+    }
+}

@@ -1,0 +1,50 @@
+//! What to say about a name that nothing declares.
+
+use crate::diagnostic::{Diagnostic, closest};
+use crate::language::Language;
+use crate::primitive::{self, TABLE};
+use crate::syntax::KEYWORDS;
+use crate::term::Variable;
+
+/// Names from Scheme, Python and JavaScript, each with Source's.
+const ELSEWHERE: [(&str, &str); 13] = [
+    ("alert", "display"),
+    ("car", "head"),
+    ("cdr", "tail"),
+    ("cons", "pair"),
+    ("input", "prompt"),
+    ("len", "length"),
+    ("nil", "null"),
+    ("None", "null"),
+    ("parseInt", "parse_int"),
+    ("pi", "math_PI"),
+    ("print", "display"),
+    ("reduce", "accumulate"),
+    ("str", "stringify"),
+];
+
+pub fn refuse<'a>(
+    mention: &Variable,
+    language: Language,
+    visible: impl Iterator<Item = &'a str>,
+) -> Diagnostic {
+    Diagnostic::refusal(&mention.span, format!("`{}` is not declared", mention.name))
+        .maybe_help(suggestion(&mention.name, language, visible))
+}
+
+pub fn suggestion<'a>(
+    name: &str,
+    language: Language,
+    visible: impl Iterator<Item = &'a str>,
+) -> Option<String> {
+    if let Some((_, row)) = primitive::lookup(name) {
+        return Some(format!("chapter {} brings `{name}`; this is {language}", row.chapter));
+    }
+    let predeclared =
+        || TABLE.iter().filter(|row| row.chapter <= language.chapter).map(|row| row.name);
+    let translated = ELSEWHERE.iter().find(|(foreign, _)| *foreign == name).map(|(_, ours)| *ours);
+    let prefixed = || predeclared().find(|known| known.strip_prefix("math_") == Some(name));
+    let candidates = visible.chain(predeclared().map(|known| -> &'a str { known })).chain(KEYWORDS);
+    let meant = translated.or_else(prefixed).or_else(|| closest(name, candidates))?;
+    Some(format!("did you mean `{meant}`?"))
+}

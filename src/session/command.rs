@@ -1,0 +1,199 @@
+//! The commands that start with a colon, and completion.
+
+use std::path::{Path, PathBuf};
+
+use super::stepping::View;
+use super::{Failure, Reply, Run, Session};
+use crate::diagnostic::closest;
+use crate::file;
+use crate::language::{Choice, Variant};
+use crate::primitive::TABLE;
+use crate::syntax::{self, KEYWORDS, LastSemicolon};
+
+pub struct Command {
+    pub name: &'static str,
+    pub argument: &'static str,
+    pub help: &'static str,
+    run: fn(&mut Session, &str, &mut Run) -> Result<Reply, Failure>,
+}
+
+const fn command(
+    name: &'static str,
+    argument: &'static str,
+    help: &'static str,
+    run: fn(&mut Session, &str, &mut Run) -> Result<Reply, Failure>,
+) -> Command {
+    Command { name, argument, help, run }
+}
+
+#[rustfmt::skip]
+pub const COMMANDS: &[Command] = &[
+    command("step", "[EXPR]", "show how EXPR reduces, or the last input; `:step --help` lists the flags", |session, text, run| done(session.step(View::Steps, text, run))),
+    command("shape", "[EXPR]", "plot the deferred operations against the steps", |session, text, run| done(session.step(View::Shape, text, run))),
+    command("tree", "[EXPR]", "draw the tree of calls, with their results", |session, text, run| done(session.step(View::Tree, text, run))),
+    command("compare", "[EXPR]", "step in applicative, normal and lazy order, side by side", |session, text, run| done(session.step(View::Compare, text, run))),
+    command("draw", "EXPR", "draw boxes and pointers; `:draw --svg FILE EXPR` writes them to a file", |session, text, run| done(session.draw(text, run))),
+    command("env", "NAME", "show the variables that a function has captured", |session, name, run| done(session.show_captures(name, run))),
+    command("doc", "[NAME]", "explain a name, or list the library", |session, name, run| done(session.document(name, run))),
+    command("names", "", "list your definitions", |session, _, run| done(session.list_names(run))),
+    command("load", "FILE", "run a file as if you had typed it", Session::load_command),
+    command("save", "FILE", "write your definitions as a program; `--force` overwrites", Session::save_command),
+    command("record", "[FILE]", "record a transcript, or stop; `--force` overwrites", Session::record_command),
+    command("chapter", "[N]", "change the chapter", |session, text, run| {
+        done(session.switch(Choice { chapter: optional(text).map(str::parse).transpose()?, variant: None }, run))
+    }),
+    command("variant", "[NAME]", "change the variant", |session, text, run| {
+        done(session.switch(Choice { chapter: None, variant: optional(text).map(str::parse).transpose()? }, run))
+    }),
+    command("reset", "", "forget all definitions", |session, _, run| {
+        session.reset(session.language());
+        run.say("all definitions are forgotten");
+        Ok(Reply::Continue)
+    }),
+    command("help", "", "show this list", |_, _, run| done(super::help::list_commands(run))),
+    command("quit", "", "leave, as Ctrl-D does", |_, _, _| Ok(Reply::Quit)),
+];
+
+/// What could stand at the cursor.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Completion {
+    Path,
+    Words { start: usize, words: Vec<String> },
+}
+
+fn done(result: Result<(), Failure>) -> Result<Reply, Failure> {
+    result.map(|()| Reply::Continue)
+}
+
+fn optional(text: &str) -> Option<&str> {
+    Some(text).filter(|text| !text.is_empty())
+}
+
+pub fn first_word(text: &str) -> (&str, &str) {
+    let text = text.trim_start();
+    // A path may be quoted, as completion does when it has spaces.
+    let quoted = text.strip_prefix(['"', '\'']).and_then(|rest| rest.split_once(&text[..1]));
+    let (word, rest) =
+        quoted.or_else(|| text.split_once(char::is_whitespace)).unwrap_or((text, ""));
+    (word, rest.trim_start())
+}
+
+/// Any start of a name will do if it is the only one, and `:s` is `:step`.
+fn find(name: &str) -> Option<&'static Command> {
+    let name = match name {
+        "s" => "step",
+        "?" => "help",
+        "exit" => "quit",
+        _ => name,
+    };
+    let mut matching = COMMANDS.iter().filter(|command| command.name.starts_with(name));
+    matching.next().filter(|_| matching.next().is_none())
+}
+
+/// The part of an input that is program text, if any.
+pub fn program_part(input: &str) -> Option<&str> {
+    let Some(command) = input.trim_start().strip_prefix(':') else { return Some(input) };
+    let (name, rest) = first_word(command);
+    let rest = super::stepping::split_flags(rest).1;
+    find(name).filter(|command| command.argument.contains("EXPR")).map(|_| rest)
+}
+
+fn path_argument(text: &str) -> (Option<PathBuf>, bool) {
+    let rest = text.strip_prefix("--force").or(text.strip_suffix(" --force"));
+    let written = rest.unwrap_or(text).trim();
+    let written = if written.starts_with(['"', '\'']) {
+        first_word(written).0.to_owned()
+    } else {
+        written.replace("\\ ", " ")
+    };
+    let in_home = written.strip_prefix("~/").and_then(|rest| Some(dirs::home_dir()?.join(rest)));
+    (in_home.or_else(|| optional(&written).map(PathBuf::from)), rest.is_some())
+}
+
+impl Session {
+    pub(super) fn command(&mut self, text: &str, run: &mut Run) -> Result<Reply, Failure> {
+        let (name, argument) = first_word(text);
+        let Some(command) = find(name) else {
+            let meant = closest(name, COMMANDS.iter().map(|command| command.name));
+            let advice = meant.map_or("`:help` lists them".to_owned(), |meant| {
+                format!("did you mean `:{meant}`?")
+            });
+            return Err(format!("there is no command `:{name}`; {advice}").into());
+        };
+        if argument.trim().is_empty() && command.argument.starts_with(char::is_alphabetic) {
+            return Err(
+                format!("`:{0}` needs more: `:{0} {1}`", command.name, command.argument).into()
+            );
+        }
+        (command.run)(self, argument.trim_end(), run)
+    }
+
+    fn load_command(&mut self, text: &str, run: &mut Run) -> Result<Reply, Failure> {
+        let path = self.linker.access.permit(path_argument(text).0.unwrap_or_default())?;
+        done(self.enter(&file::read_source(&path)?, LastSemicolon::Required, run))
+    }
+
+    fn save_command(&mut self, text: &str, run: &mut Run) -> Result<Reply, Failure> {
+        let (path, overwrite) = path_argument(text);
+        self.save(path.as_deref().unwrap_or(Path::new("")), overwrite, run)
+            .map(|()| Reply::Unrepeatable)
+    }
+
+    fn record_command(&mut self, text: &str, _: &mut Run) -> Result<Reply, Failure> {
+        let (path, overwrite) = path_argument(text);
+        Ok(Reply::Record {
+            path: path.map(|path| self.linker.access.permit(path)).transpose()?,
+            overwrite,
+        })
+    }
+
+    /// What could follow `typed`, the text before the cursor.
+    pub fn complete(&self, typed: &str) -> Completion {
+        let start = typed.trim_end_matches(syntax::is_name_part).len();
+        let words = |start: usize, candidates: Vec<String>| {
+            let mut words: Vec<_> =
+                candidates.into_iter().filter(|word| word.starts_with(&typed[start..])).collect();
+            words.sort();
+            words.dedup();
+            Completion::Words { start, words }
+        };
+        let command =
+            typed.trim_start().strip_prefix(':').and_then(|rest| find(first_word(rest).0));
+        let previous_word = typed
+            .trim_end_matches(|letter: char| !letter.is_whitespace())
+            .split_whitespace()
+            .last();
+        match (typed[..start].trim_start(), command) {
+            (":", _) => {
+                words(start, COMMANDS.iter().map(|command| command.name.to_owned()).collect())
+            }
+            (_, Some(command)) if command.argument.contains("FILE") => Completion::Path,
+            (_, Some(_)) if matches!(previous_word, Some("-o" | "--output" | "--svg")) => {
+                Completion::Path
+            }
+            (_, Some(command)) if command.name == "variant" => {
+                words(start, Variant::ALL.map(|variant| variant.name().to_owned()).into())
+            }
+            (before, Some(_)) if before.ends_with(" --") => {
+                words(start, super::stepping::flag_names())
+            }
+            (_, None) if previous_word == Some("from") => Completion::Path,
+            _ => {
+                let declared =
+                    self.linker.declarations().into_iter().map(|variable| &*variable.name);
+                let library = TABLE
+                    .iter()
+                    .filter(|row| row.chapter <= self.language().chapter)
+                    .map(|row| row.name);
+                words(
+                    start,
+                    declared
+                        .chain(library.map(|name| -> &str { name }))
+                        .chain(KEYWORDS)
+                        .map(str::to_owned)
+                        .collect(),
+                )
+            }
+        }
+    }
+}

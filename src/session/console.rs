@@ -1,0 +1,136 @@
+//! What a session needs from its surroundings, and the host that it makes of them.
+
+use std::time::{Duration, Instant};
+
+use crate::diagnostic::Diagnostic;
+use crate::primitive::{Halt, Host, Picture};
+use crate::styled::{Style, Styled};
+use crate::view::{self, Pane, Screen};
+
+/// A terminal, a pipe, or a transcript being recorded or replayed.
+pub trait Console {
+    /// Shows one or more lines, given without the last line end.
+    fn print(&mut self, text: &Styled);
+    fn report(&mut self, diagnostic: &Diagnostic);
+    /// Tells of wrong usage, or of trouble with a file.
+    fn complain(&mut self, message: &str);
+    fn width(&self) -> usize;
+    fn has_colour(&self) -> bool;
+    fn prompt(&mut self, question: &str) -> Option<String>;
+    fn time(&mut self) -> f64;
+    /// Asked at most once for each input, when it first needs a random number.
+    fn seed(&mut self) -> u64;
+    fn halt(&mut self) -> Option<Halt>;
+    /// The whole screen, if someone is there to press keys.
+    fn open_pane(&mut self) -> Option<Box<dyn Pane>>;
+}
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub memory: usize,
+    /// For each program or input.
+    pub time: Option<Duration>,
+    pub memory_in_use: fn() -> usize,
+}
+
+/// The host for one program or input.
+pub struct Run<'a> {
+    pub console: &'a mut dyn Console,
+    limits: Limits,
+    started: Instant,
+    random_state: Option<u64>,
+    interrupted: bool,
+    /// If this is set, what would be printed is kept here instead, without any drawings.
+    pub kept: Option<String>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(console: &'a mut dyn Console, limits: Limits) -> Run<'a> {
+        Run {
+            console,
+            limits,
+            started: Instant::now(),
+            random_state: None,
+            interrupted: false,
+            kept: None,
+        }
+    }
+
+    /// A remark of the REPL's own.
+    pub fn say(&mut self, text: &str) {
+        self.console.print(&Styled::new(Style::Faint, &crate::styled::printable(text)));
+    }
+
+    pub fn was_interrupted(&self) -> bool {
+        self.interrupted
+    }
+}
+
+impl Screen for Run<'_> {
+    fn print(&mut self, text: &Styled) {
+        match &mut self.kept {
+            Some(kept) => {
+                kept.extend(text.pieces.iter().map(|piece| piece.text.as_str()).chain(["\n"]))
+            }
+            None => self.console.print(text),
+        }
+    }
+
+    fn width(&self) -> usize {
+        if self.kept.is_some() { 100 } else { self.console.width() }
+    }
+
+    fn has_colour(&self) -> bool {
+        self.kept.is_none() && self.console.has_colour()
+    }
+}
+
+impl Host for Run<'_> {
+    fn display(&mut self, line: &str) {
+        self.print(&Styled::plain(line));
+    }
+
+    fn draw(&mut self, picture: &Picture) {
+        if self.kept.is_none() {
+            self.print(&view::diagram(picture, self.width()));
+        }
+    }
+
+    fn prompt(&mut self, question: &str) -> Option<String> {
+        let asked = Instant::now();
+        let answer = self.console.prompt(question);
+        self.started += asked.elapsed();
+        answer
+    }
+
+    fn time(&mut self) -> f64 {
+        self.console.time()
+    }
+
+    /// SplitMix64. Transcripts store only the seed, so this must never change.
+    fn random(&mut self) -> f64 {
+        let state = self
+            .random_state
+            .unwrap_or_else(|| self.console.seed())
+            .wrapping_add(0x9e37_79b9_7f4a_7c15);
+        self.random_state = Some(state);
+        let mixed = (state ^ (state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((mixed ^ (mixed >> 31)) >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    fn poll(&mut self, more_bytes: usize) -> Result<(), Halt> {
+        let Limits { memory, time, memory_in_use } = self.limits;
+        // The text that is kept will be copied once more, to be written out.
+        let wanted = more_bytes.saturating_add(self.kept.as_ref().map_or(0, String::len));
+        if let Some(halt) = self.console.halt() {
+            self.interrupted |= halt == Halt::Interrupted;
+            Err(halt)
+        } else if memory_in_use().saturating_add(wanted) > memory {
+            Err(Halt::Memory { limit: memory })
+        } else {
+            time.filter(|time| self.started.elapsed() > *time)
+                .map_or(Ok(()), |time| Err(Halt::Timeout(time)))
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! The commands that look at values: `:draw`, `:env` and `:names`.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::stepping::split_flags;
+use super::{Failure, Run, Session};
+use crate::file;
+use crate::primitive::{Capture, Definitions, Memory, Picture, brief};
+use crate::source::Source;
+use crate::styled::{Style, Styled, printable};
+use crate::syntax::LastSemicolon;
+use crate::term::{Kind, Role, Value, Variable};
+use crate::view::{self, Screen};
+
+impl Session {
+    pub(super) fn draw(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
+        let (path, text) = match split_flags(text) {
+            (flags, text) if flags.is_empty() => (None, text),
+            (flags, text)
+                if let ["--svg", path] = flags[..]
+                    && !text.is_empty() =>
+            {
+                (Some(self.linker.access.permit(path.into())?), text)
+            }
+            _ => return Err("write `:draw EXPR` or `:draw --svg FILE EXPR`".to_owned().into()),
+        };
+        let value = self.outermost_value(text, run)?;
+        let picture = Picture::of(&value, &self.machine);
+        match path {
+            Some(path) => {
+                file::write(&path, view::svg(&picture).as_bytes())?;
+                run.say(&format!("wrote the diagram to {}", path.display()));
+            }
+            None => run.print(&view::diagram(&picture, run.width())),
+        }
+        Ok(())
+    }
+
+    pub(super) fn show_captures(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
+        let function = match self.outermost_value(text, run)? {
+            Value::Function(function) => function,
+            Value::Primitive(_) => {
+                return Err(format!("`{text}` is a primitive, which captures nothing").into());
+            }
+            other => {
+                return Err(format!(
+                    "`{text}` is {}, not a function",
+                    brief(&other, &self.machine)
+                )
+                .into());
+            }
+        };
+        let closure = self.machine.closure(function);
+        let mut rows = Vec::new();
+        for (variable, capture) in &closure.captures {
+            let value = match capture {
+                Capture::Copy(value) | Capture::Shared(_, Some(value)) => Some(value),
+                Capture::Shared(_, None) => None,
+            };
+            if value != Some(&Value::Function(function)) {
+                rows.push((variable.name.to_string(), self.describe(value)));
+            }
+        }
+        if rows.is_empty() {
+            run.say(&format!("`{text}` has captured no local variables"));
+        }
+        let mut globals: Vec<Variable> = Vec::new();
+        closure.term.walk(&mut |part| {
+            let variable = part.kind().variable().filter(|variable| variable.slot().is_some());
+            globals.extend(variable.filter(|variable| !globals.contains(variable)).cloned());
+        });
+        for (declared, value) in
+            globals.iter().filter_map(|global| self.machine.global(global.slot()?))
+        {
+            if !declared.span.is_library() && value != Value::Function(function) {
+                rows.push((
+                    declared.name.to_string(),
+                    self.describe(Some(&value)).with(Style::Faint, "   (top level)"),
+                ));
+            }
+        }
+        print_table(&rows, " = ", run);
+        Ok(())
+    }
+
+    pub(super) fn list_names(&mut self, run: &mut Run) -> Result<(), Failure> {
+        let row = |variable: &Variable| {
+            let value =
+                variable.slot().and_then(|slot| self.machine.global(slot)).map(|(_, value)| value);
+            let lambda = if let Some(Value::Function(function)) = value {
+                Some(self.machine.lambda(function))
+            } else {
+                None
+            };
+            match (variable.role, lambda.as_ref().map(|lambda| lambda.kind())) {
+                (Role::Function, Some(Kind::Lambda(lambda))) => {
+                    Styled::new(Style::Keyword, "function ")
+                        .with(Style::Plain, &format!("{}{}", variable.name, lambda.signature))
+                }
+                (role, _) => {
+                    Styled::new(Style::Keyword, if role == Role::Let { "let " } else { "const " })
+                        .with(Style::Plain, &format!("{} = ", variable.name))
+                        .followed_by(&self.describe(value.as_ref()))
+                }
+            }
+        };
+        let rows: Vec<_> = self.linker.declarations().into_iter().map(row).collect();
+        if rows.is_empty() {
+            run.say("nothing is defined yet; `:doc` lists the library");
+        }
+        rows.iter().for_each(|row| run.print(row));
+        Ok(())
+    }
+
+    /// Forces nothing.
+    fn describe(&self, value: Option<&Value>) -> Styled {
+        match value {
+            None => Styled::new(Style::Faint, "(not declared yet)"),
+            Some(Value::Thunk(_)) => Styled::new(Style::Faint, "(delayed)"),
+            Some(Value::Function(function))
+                if self
+                    .machine
+                    .lambda(*function)
+                    .as_lambda()
+                    .is_some_and(|lambda| lambda.signature.name.is_none()) =>
+            {
+                let text = crate::term::Layout::ONE_LINE.text(&self.machine.lambda(*function));
+                Styled::plain(&crate::styled::shortened(&text, 60))
+            }
+            Some(value) => Styled::new(Style::Number, &printable(&brief(value, &self.machine))),
+        }
+    }
+
+    fn outermost_value(&mut self, text: &str, run: &mut Run) -> Result<Value, Failure> {
+        let program = self.linker.link_input(&Source::input(text), LastSemicolon::Optional)?;
+        let value = self.evaluate(&program, run)?;
+        Ok(self.machine.force(value, None, program.value_span(), run)?)
+    }
+}
+
+pub fn print_table(rows: &[(String, Styled)], separator: &str, run: &mut Run) {
+    let width = rows.iter().map(|(name, _)| name.width()).max().unwrap_or(0);
+    for (name, value) in rows {
+        let mut row = Styled::new(Style::Heading, name);
+        row.pad_to(width);
+        run.print(&row.with(Style::Plain, separator).followed_by(value));
+    }
+}

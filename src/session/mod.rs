@@ -1,0 +1,258 @@
+//! The REPL without a terminal: an input in, styled text out.
+
+mod command;
+mod console;
+mod help;
+mod inspect;
+mod stepping;
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+pub use command::{COMMANDS, Completion, program_part};
+pub use console::{Console, Limits, Run};
+pub use help::library_reference;
+pub use stepping::show_steps;
+
+use crate::diagnostic::Diagnostic;
+use crate::file;
+use crate::language::{Choice, Language};
+use crate::primitive::{self, Extent, Host};
+use crate::program::{self, Access, Linker, Program};
+use crate::source::Source;
+use crate::stepper::{self, Saved};
+use crate::styled::{Style, Styled};
+use crate::syntax::{self, LastSemicolon, Unfinished};
+use crate::term::{Kind, Term, Value};
+use crate::view::Screen;
+use crate::vm::Machine;
+
+pub struct Session {
+    linker: Linker,
+    machine: Machine,
+    limits: Limits,
+    last_input: Option<Rc<Source>>,
+    /// The files that `:save` has written, and so may write again.
+    saved_files: FxHashSet<PathBuf>,
+}
+
+/// What the loop around the session should do after an input.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Reply {
+    Continue,
+    /// Goes on too, but replaying the input would do harm or never end.
+    Unrepeatable,
+    Quit,
+    /// Start recording to a file, or stop.
+    Record {
+        path: Option<PathBuf>,
+        overwrite: bool,
+    },
+}
+
+/// Why something could not be done.
+pub enum Failure {
+    Program(Diagnostic),
+    /// Wrong usage, or trouble with a file.
+    Usage(String),
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Failure {
+        Failure::Program(diagnostic)
+    }
+}
+
+impl From<String> for Failure {
+    fn from(message: String) -> Failure {
+        Failure::Usage(message)
+    }
+}
+
+impl Failure {
+    pub fn report(&self, console: &mut dyn Console) {
+        match self {
+            Failure::Program(diagnostic) => console.report(diagnostic),
+            Failure::Usage(message) => console.complain(message),
+        }
+    }
+}
+
+impl Session {
+    pub fn new(language: Language, access: Access, limits: Limits) -> Session {
+        let (linker, machine) = (Linker::new(language, access), Machine::new(language));
+        Session { linker, machine, limits, last_input: None, saved_files: FxHashSet::default() }
+    }
+
+    pub fn language(&self) -> Language {
+        self.linker.language
+    }
+
+    /// Runs one input: a command, or any number of statements.
+    pub fn submit(&mut self, input: &str, console: &mut dyn Console) -> Reply {
+        let mut run = Run::new(console, self.limits);
+        let result = match input.trim_start().strip_prefix(':') {
+            Some(command) => self.command(command, &mut run),
+            None => self
+                .enter(&Source::input(input), LastSemicolon::Optional, &mut run)
+                .map(|()| Reply::Continue),
+        };
+        let interrupted = run.was_interrupted();
+        let reply = result.unwrap_or_else(|failure| {
+            failure.report(console);
+            Reply::Continue
+        });
+        if interrupted { Reply::Unrepeatable } else { reply }
+    }
+
+    /// Runs a file as if it had been typed.
+    pub fn load(&mut self, source: &Rc<Source>, console: &mut dyn Console) -> Result<(), Failure> {
+        self.enter(source, LastSemicolon::Required, &mut Run::new(console, self.limits))
+    }
+
+    /// Whether more lines should be read before `input` is submitted.
+    pub fn unfinished(&self, input: &str) -> Option<Unfinished> {
+        syntax::unfinished(command::program_part(input)?, self.language())
+    }
+
+    fn enter(
+        &mut self,
+        source: &Rc<Source>,
+        last_semicolon: LastSemicolon,
+        run: &mut Run,
+    ) -> Result<(), Failure> {
+        let program = self.linker.link_input(source, last_semicolon)?;
+        if !program.main.statements().is_empty() {
+            self.last_input = Some(source.clone());
+        }
+        let value = self.evaluate(&program, run)?;
+        if program.main.statements().iter().any(has_value) {
+            let text = value_text(&mut self.machine, value, &program, run)
+                .map_err(|error| self.with_suggestion(error))?;
+            run.print(&Styled::new(Style::Number, &text));
+        }
+        Ok(())
+    }
+
+    /// The declarations that have run stay, even if a later statement fails.
+    fn evaluate(&mut self, program: &Program, host: &mut dyn Host) -> Result<Value, Diagnostic> {
+        let result = self.machine.run(program, host, |module| self.linker.module_has_run(module));
+        self.machine.take_declared().iter().for_each(|variable| self.linker.declare(variable));
+        result.map_err(|error| self.with_suggestion(error))
+    }
+
+    /// A misspelt name inside a function comes to light only when the function runs.
+    fn with_suggestion(&self, error: Diagnostic) -> Diagnostic {
+        let name = error
+            .span
+            .text()
+            .split(|letter| !syntax::is_name_part(letter))
+            .next()
+            .unwrap_or_default();
+        if error.message != primitive::Fault::Undeclared(name.into()).message() {
+            return error;
+        }
+        let declared = self.linker.declarations();
+        let suggestion = program::suggestion(
+            name,
+            self.language(),
+            declared.iter().map(|variable| &*variable.name),
+        );
+        error.maybe_help(suggestion)
+    }
+
+    /// The current definitions, as the statements of a program.
+    pub fn definitions(&mut self, console: &mut dyn Console) -> Vec<Saved> {
+        self.saved(&mut Run::new(console, self.limits))
+    }
+
+    fn saved(&self, host: &mut dyn Host) -> Vec<Saved> {
+        let variables: Vec<_> = self.linker.declarations().into_iter().cloned().collect();
+        stepper::saved_definitions(&variables, self.language(), &self.machine, host)
+    }
+
+    fn save(&mut self, path: &Path, overwrite: bool, run: &mut Run) -> Result<(), Failure> {
+        let path = self.linker.access.permit(path.to_owned())?;
+        if path.exists() && !overwrite && !self.saved_files.contains(&path) {
+            return Err(format!(
+                "{0} exists already; to replace it, type `:save --force {0}`",
+                path.display()
+            )
+            .into());
+        }
+        let Language { chapter, variant } = self.language();
+        let statements: String = self.saved(run).into_iter().map(|saved| saved.text).collect();
+        file::write(
+            &path,
+            format!("// chapter={chapter} variant={}\n{statements}", variant.name()).as_bytes(),
+        )?;
+        run.say(&format!(
+            "saved {} to {}",
+            crate::styled::counted(self.linker.declarations().len(), "definition"),
+            path.display()
+        ));
+        self.saved_files.insert(path);
+        Ok(())
+    }
+
+    /// A session like this one, with nothing defined.
+    pub fn fresh(&self) -> Session {
+        Session::new(self.language(), self.linker.access.clone(), self.limits)
+    }
+
+    fn reset(&mut self, language: Language) {
+        *self = Session {
+            saved_files: std::mem::take(&mut self.saved_files),
+            ..Session::new(language, self.linker.access.clone(), self.limits)
+        };
+    }
+
+    /// Another variant needs other code, so the definitions are written out and entered again.
+    fn switch(&mut self, choice: Choice, run: &mut Run) -> Result<(), Failure> {
+        let language = choice.or(self.language().into()).language()?;
+        let mut dropped = Vec::new();
+        if language.variant == self.language().variant {
+            self.linker.language = language;
+        } else {
+            let saved = self.saved(run);
+            dropped =
+                self.linker.declarations().iter().map(|variable| variable.name.clone()).collect();
+            self.reset(language);
+            for statement in saved.iter().filter(|statement| !statement.is_delayed) {
+                // One that fails is reported below, by its name.
+                let linked = self
+                    .linker
+                    .link_input(&Source::input(&statement.text), LastSemicolon::Required);
+                linked.and_then(|program| self.evaluate(&program, run)).ok();
+            }
+            dropped.retain(|name| self.linker.declaration(name).is_none());
+        }
+        run.say(&format!("now in {language}"));
+        if !dropped.is_empty() {
+            run.say(&format!("these definitions do not carry over: {}", dropped.join(", ")));
+        }
+        Ok(())
+    }
+}
+
+/// The notation of a program's value, which in Lazy is forced first.
+pub fn value_text(
+    machine: &mut Machine,
+    value: Value,
+    program: &Program,
+    host: &mut dyn Host,
+) -> Result<String, Diagnostic> {
+    let span = program.value_span();
+    let value = machine.force(value, Some(Extent::Notation), span, host)?;
+    primitive::stringify(&value, machine, host)
+        .map_err(|fault| primitive::diagnose(&fault, span, std::iter::empty()))
+}
+
+fn has_value(statement: &Term) -> bool {
+    match statement.kind() {
+        Kind::Block(statements) => statements.iter().any(has_value),
+        kind => !matches!(kind, Kind::Declare(..) | Kind::Debugger),
+    }
+}

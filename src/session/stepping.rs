@@ -1,0 +1,133 @@
+//! `:step` and the other views of a reduction. None of them changes the session.
+
+use clap::{CommandFactory, Parser};
+
+use super::command::first_word;
+use super::{Failure, Run, Session};
+use crate::file;
+use crate::primitive::Definitions;
+use crate::program::{Access, Program};
+use crate::source::Source;
+use crate::stepper::Order;
+use crate::styled::Styled;
+use crate::syntax::LastSemicolon;
+use crate::view::{self, Ending, Job, Screen, StepOptions};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum View {
+    Steps,
+    Shape,
+    Tree,
+    Compare,
+}
+
+#[derive(Parser)]
+#[command(
+    name = ":step",
+    no_binary_name = true,
+    override_usage = ":step [OPTIONS] [EXPR]",
+    term_width = 100
+)]
+struct Flags {
+    #[command(flatten)]
+    options: StepOptions,
+}
+
+pub fn flag_names() -> Vec<String> {
+    Flags::command().get_arguments().filter_map(|flag| flag.get_long()).map(str::to_owned).collect()
+}
+
+/// The flags at the start, and the program after them. `-x` and `-1` are programs.
+pub fn split_flags(mut text: &str) -> (Vec<&str>, &str) {
+    let (command, mut flags) = (Flags::command(), Vec::new());
+    loop {
+        let (word, rest) = first_word(text);
+        let long = word.strip_prefix("--").filter(|name| name.starts_with(char::is_alphabetic));
+        if long.is_none() && word != "-o" {
+            return (flags, text);
+        }
+        flags.push(word);
+        text = rest;
+        let known = command.get_arguments().find(|flag| flag.get_long() == long.or(Some("output")));
+        if known.map_or(word == "--svg", |flag| flag.get_action().takes_values()) {
+            let (value, rest) = first_word(text);
+            flags.push(value);
+            text = rest;
+        }
+    }
+}
+
+impl Session {
+    pub(super) fn step(&mut self, view: View, text: &str, run: &mut Run) -> Result<(), Failure> {
+        let (flags, text) = split_flags(text);
+        let mut options = match Flags::try_parse_from(flags) {
+            Ok(flags) => flags.options,
+            Err(help) if !help.use_stderr() => {
+                run.print(&Styled::plain(help.to_string().trim_end()));
+                return Ok(());
+            }
+            Err(error) => {
+                let message = error.to_string();
+                let first =
+                    message.lines().next().unwrap_or_default().trim_start_matches("error: ");
+                return Err(format!("{first}; `:step --help` lists the flags").into());
+            }
+        };
+        let source =
+            if text.is_empty() { self.last_input.clone() } else { Some(Source::input(text)) };
+        let source = source
+            .ok_or_else(|| "there is no input to step yet; try `:step 1 + 2 * 3`".to_owned())?;
+        let program = self.linker.link_input(&source, LastSemicolon::Optional)?;
+        if view == View::Compare {
+            options.order = Some(Order::Normal);
+        }
+        let job = || {
+            Ok::<_, String>(Job {
+                program: &program,
+                earlier: Some(&self.machine),
+                options: &options,
+                settings: options.settings(program.language)?,
+            })
+        };
+        let ending = match view {
+            View::Steps => {
+                show_steps(&program, Some(&self.machine), &options, &self.linker.access, run)?
+            }
+            View::Shape => Some(view::shape(&job()?, run)),
+            View::Tree => Some(view::tree(&job()?, run)),
+            View::Compare => {
+                view::compare(&job()?, run);
+                None
+            }
+        };
+        ending
+            .and_then(Ending::error)
+            .map_or(Ok(()), |error| Err(self.with_suggestion(error).into()))
+    }
+}
+
+/// In the viewer, on the screen or in a file, as the options say. The viewer may be left before the end.
+pub fn show_steps(
+    program: &Program,
+    earlier: Option<&dyn Definitions>,
+    options: &StepOptions,
+    access: &Access,
+    run: &mut Run,
+) -> Result<Option<Ending>, String> {
+    let job = Job { program, earlier, options, settings: options.settings(program.language)? };
+    if let Some(pane) = options.wants_viewer().then(|| run.console.open_pane()).flatten() {
+        return Ok(view::browse(&job, pane, run));
+    }
+    let path = options.output.clone().map(|path| access.permit(path)).transpose()?;
+    run.kept = path.as_ref().map(|_| String::new());
+    let ending = view::export(&job, run);
+    if let Some((path, text)) = path.zip(run.kept.take()) {
+        file::write(&path, text.as_bytes())?;
+        run.say(&format!(
+            "wrote {} to {}",
+            crate::styled::counted(ending.statistics.steps, "step"),
+            path.display()
+        ));
+    }
+    Ok(Some(ending))
+}

@@ -1,0 +1,102 @@
+//! Program texts, and places in them.
+
+use std::cell::OnceCell;
+use std::fmt;
+use std::ops::Range;
+use std::path::PathBuf;
+use std::rc::Rc;
+
+pub struct Source {
+    /// What diagnostics call it: a path as the user wrote it, or a library function's name.
+    pub name: String,
+    pub text: String,
+    pub origin: Origin,
+    line_starts: OnceCell<Vec<usize>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Origin {
+    File(PathBuf),
+    /// The prompt, standard input or an argument.
+    Input,
+    Library,
+}
+
+#[derive(Clone)]
+pub struct Span {
+    pub source: Rc<Source>,
+    start: u32,
+    end: u32,
+}
+
+/// Both count from 1. The column counts characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+impl Source {
+    pub fn new(name: &str, text: &str, origin: Origin) -> Rc<Source> {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        Rc::new(Source { name: name.to_owned(), text, origin, line_starts: OnceCell::new() })
+    }
+
+    pub fn input(text: &str) -> Rc<Source> {
+        Source::new("input", text, Origin::Input)
+    }
+
+    pub fn span(self: &Rc<Self>, range: Range<usize>) -> Span {
+        let clamp = |offset| self.text.floor_char_boundary(offset) as u32;
+        Span { source: self.clone(), start: clamp(range.start), end: clamp(range.end) }
+    }
+
+    pub fn position(&self, offset: usize) -> Position {
+        let starts = self.line_starts();
+        let line = starts.partition_point(|&start| start <= offset);
+        Position { line, column: self.text[starts[line - 1]..offset].chars().count() + 1 }
+    }
+
+    /// The line around `offset`, without its line end.
+    pub fn line_around(&self, offset: usize) -> Range<usize> {
+        let starts = self.line_starts();
+        let next = starts.partition_point(|&start| start <= offset);
+        starts[next - 1]..starts.get(next).map_or(self.text.len(), |start| start - 1)
+    }
+
+    fn line_starts(&self) -> &[usize] {
+        self.line_starts.get_or_init(|| {
+            let later = self.text.match_indices('\n').map(|(offset, _)| offset + 1);
+            std::iter::once(0).chain(later).collect()
+        })
+    }
+}
+
+impl Span {
+    pub fn range(&self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn text(&self) -> &str {
+        &self.source.text[self.range()]
+    }
+
+    pub fn position(&self) -> Position {
+        self.source.position(self.start as usize)
+    }
+
+    pub fn is_library(&self) -> bool {
+        matches!(self.source.origin, Origin::Library)
+    }
+
+    /// Tells places apart, for as long as their sources live.
+    pub fn key(&self) -> (usize, u32, u32) {
+        (Rc::as_ptr(&self.source) as usize, self.start, self.end)
+    }
+}
+
+impl fmt::Debug for Span {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}:{:?}", self.source.name, self.range())
+    }
+}

@@ -1,0 +1,279 @@
+//! The substitution model: a program is rewritten, one redex at a time.
+//!
+//! The context around the redex is kept as a stack of frames, so a step costs the size of what
+//! it rewrites. `search` moves to the next redex and `reduce` rewrites it. Functions, pairs and
+//! thunks stand in terms as handles into `store`, which gives them identity and sharing; `show`
+//! unfolds them again for the reader.
+
+mod apply;
+mod frame;
+mod loops;
+mod read_back;
+mod reduce;
+mod references;
+mod search;
+mod show;
+mod step;
+mod store;
+mod variables;
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use show::{Detail, Presenter, Saved, Shown, saved_definitions};
+pub use step::{Next, Rule, Statistics};
+
+use crate::diagnostic::Diagnostic;
+use crate::language::Language;
+use crate::primitive::{self, Activation, Definitions, Fault, Host};
+use crate::program::Program;
+use crate::source::Span;
+use crate::term::{Kind, Name, Term, Value, Variable};
+use frame::{Frame, Frames};
+use step::Step;
+use store::Store;
+
+/// How many moves pass between polls of the host.
+const POLL_INTERVAL: usize = 2048;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Order {
+    /// By value: arguments are evaluated before the call
+    Applicative,
+    /// By name: arguments are substituted as they are, and evaluated wherever they are needed
+    Normal,
+    /// By need: like normal, but each argument is evaluated at most once
+    Lazy,
+}
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub order: Order,
+    /// Whether steps inside library functions count as steps.
+    pub library: bool,
+    /// The functions whose calls are one step each.
+    pub skip: Vec<String>,
+    /// Past this many reductions inside one step, the step is cut short.
+    pub longest_step: usize,
+}
+
+/// A clone is a checkpoint.
+#[derive(Clone)]
+pub struct Stepper {
+    script: Rc<Script>,
+    /// The top-level statement after the current one.
+    next_statement: usize,
+    control: Control,
+    frames: Frames,
+    store: Store,
+    globals: Vec<Option<Global>>,
+    /// The value of the last top-level statement that had one.
+    completion: Value,
+    /// The step that led here.
+    last: Option<Step>,
+    statistics: Statistics,
+    moves: usize,
+}
+
+/// What stays the same throughout a run.
+struct Script {
+    language: Language,
+    settings: Settings,
+    /// The top-level statements of the modules, and from `main_start` on those of the main text.
+    statements: Vec<Term>,
+    main_start: usize,
+    span: Span,
+    assigned_globals: FxHashSet<u32>,
+    /// The user's top-level variables. No other function may print as one of these.
+    top_level: FxHashMap<Name, Variable>,
+    /// At the prompt the top-level names go on referring to their values after the run.
+    at_prompt: bool,
+}
+
+#[derive(Clone)]
+struct Global {
+    variable: Variable,
+    value: Value,
+}
+
+/// What is in the hole of the innermost frame.
+#[derive(Clone)]
+enum Control {
+    Evaluate(Term),
+    Value(Value),
+    /// A statement has ended.
+    Completed,
+    /// The innermost frame is the redex.
+    Redex,
+    /// A top-level statement has ended with a value, and another one follows.
+    BetweenStatements,
+    Finished(Value),
+    /// The innermost frame cannot be reduced.
+    Stuck(Diagnostic),
+}
+
+impl Settings {
+    /// Every reduction is a step.
+    pub fn plain(language: Language) -> Settings {
+        let order = if language.is_lazy() { Order::Lazy } else { Order::Applicative };
+        Settings { order, library: true, skip: Vec::new(), longest_step: usize::MAX }
+    }
+}
+
+impl Stepper {
+    /// Stands at step 0. Whatever the program needs of `earlier` is copied, and never evaluated again.
+    pub fn new(
+        program: &Program,
+        earlier: Option<&dyn Definitions>,
+        settings: Settings,
+        host: &mut dyn Host,
+    ) -> Stepper {
+        let mut statements: Vec<Term> =
+            program.modules.iter().flat_map(Term::statements).cloned().collect();
+        let main_start = statements.len();
+        statements.extend_from_slice(program.main.statements());
+        let mut copy = read_back::ReadBack::new(earlier);
+        statements.iter().chain(&program.library).for_each(|statement| copy.mention(statement));
+        let read_back::Copied { store, globals, assigned_globals } = copy.finish();
+        let declared =
+            statements.iter().rev().filter_map(Term::as_declaration).map(|(variable, _)| variable);
+        let mut top_level = FxHashMap::default();
+        for variable in declared.chain(globals.iter().flatten().map(|global| &global.variable)) {
+            if !variable.span.is_library() && variable.role != crate::term::Role::Import {
+                top_level.entry(variable.name.clone()).or_insert_with(|| variable.clone());
+            }
+        }
+        let (language, span, at_prompt) =
+            (program.language, program.value_span().clone(), earlier.is_some());
+        let script = Script {
+            language,
+            settings,
+            statements,
+            main_start,
+            span,
+            assigned_globals,
+            top_level,
+            at_prompt,
+        };
+        let mut stepper = Stepper {
+            script: Rc::new(script),
+            next_statement: 0,
+            control: Control::Completed,
+            frames: Frames::default(),
+            store,
+            globals,
+            completion: Value::Undefined,
+            last: None,
+            statistics: Statistics::default(),
+            moves: 0,
+        };
+        stepper.declare_library(&program.library);
+        stepper.start_statement();
+        stepper.search(host);
+        stepper
+    }
+
+    /// Takes one step, unless the run is over or this attempt ends it with an error.
+    pub fn step(&mut self, host: &mut dyn Host) -> bool {
+        if self.store.wants_collection() {
+            self.collect();
+        }
+        let Some(step) = self.reduce(host) else { return false };
+        self.statistics.steps += 1;
+        self.frames.mark_produced();
+        self.last = Some(step);
+        self.search(host);
+        let mut reductions = 1;
+        while self.is_hidden() && reductions < self.script.settings.longest_step {
+            if self.store.wants_collection() {
+                self.collect();
+            }
+            let Some(hidden) = self.reduce(host) else { break };
+            if let Some(step) = self.last.as_mut() {
+                step.absorb(&hidden);
+            }
+            self.search(host);
+            reductions += 1;
+        }
+        true
+    }
+
+    /// Takes all the remaining steps.
+    pub fn finish(mut self, host: &mut dyn Host) -> Result<String, Diagnostic> {
+        loop {
+            while self.step(host) {}
+            if let Some(outcome) = self.outcome(host) {
+                return outcome;
+            }
+        }
+    }
+
+    /// The text of the program's value, or its error, once the run is over.
+    pub fn outcome(&self, host: &mut dyn Host) -> Option<Result<String, Diagnostic>> {
+        match &self.control {
+            Control::Finished(value) => Some(
+                primitive::stringify(value, &self.store, host)
+                    .map_err(|fault| self.diagnose(&fault, &self.script.span)),
+            ),
+            Control::Stuck(diagnostic) => Some(Err(diagnostic.clone())),
+            _ => None,
+        }
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        self.statistics
+    }
+
+    /// Whether the last step was cut short, inside a library or skipped function.
+    pub fn is_cut_short(&self) -> bool {
+        self.last.is_some() && self.is_hidden()
+    }
+
+    /// Roughly what a clone costs.
+    pub fn size(&self) -> usize {
+        self.frames.len() + self.store.capacity() + self.globals.len()
+    }
+
+    /// Whether the next reduction is part of the current step.
+    fn is_hidden(&self) -> bool {
+        let Some((term, operands)) = self.redex() else { return false };
+        let calls_user = || {
+            let callee = operands.first().filter(|_| matches!(term.kind(), Kind::Call { .. }));
+            callee
+                .and_then(|callee| self.store.function(callee))
+                .is_some_and(|function| !function.lambda.span().is_library())
+        };
+        self.frames.is_skipping()
+            || (!self.script.settings.library && term.span().is_library() && !calls_user())
+    }
+
+    fn redex(&self) -> Option<(&Term, &[Value])> {
+        self.frames.node().filter(|_| matches!(self.control, Control::Redex))
+    }
+
+    fn is_strict(&self) -> bool {
+        self.script.settings.order == Order::Applicative
+    }
+
+    fn fail(&mut self, fault: &Fault, at: &Span) {
+        self.control = Control::Stuck(self.diagnose(fault, at));
+    }
+
+    fn diagnose(&self, fault: &Fault, at: &Span) -> Diagnostic {
+        let activations = self.frames.iter().rev().filter_map(|frame| match frame {
+            Frame::Call(call) => Some(Activation {
+                waiting: Some(call.site.span()),
+                entry: call.entry.as_ref().map(Term::span),
+            }),
+            Frame::Force { entry, .. } => {
+                Some(Activation { waiting: None, entry: entry.as_ref().map(Term::span) })
+            }
+            _ => None,
+        });
+        primitive::diagnose(fault, at, activations)
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,333 @@
+//! Moves to the next redex. Nothing here is a step: it changes what is shown only by dropping
+//! finished statements and `return`, and by putting values in the place of constants and thunks.
+
+use super::frame::{Frame, Stage};
+use super::store::{Object, Thunk};
+use super::{Control, Order, POLL_INTERVAL, Rule, Stepper};
+use crate::primitive::{Demand, Extent, Fault, Forcing, Host, Memory};
+use crate::term::{Handle, Kind, Replacement, Role, Term, Unary, Value, Variable};
+
+impl Stepper {
+    pub(super) fn search(&mut self, host: &mut dyn Host) {
+        loop {
+            self.moves += 1;
+            let polled = if self.moves.is_multiple_of(POLL_INTERVAL) {
+                host.poll(self.growth_bytes())
+            } else {
+                Ok(())
+            };
+            let moved = match (std::mem::replace(&mut self.control, Control::Redex), polled) {
+                (end @ (Control::Finished(_) | Control::Stuck(_)), _) => return self.control = end,
+                (_, Err(halt)) => Err(halt.into()),
+                (Control::Evaluate(term), _) => {
+                    self.enter(term);
+                    continue;
+                }
+                (Control::Value(value), _) => self.receive(value),
+                (Control::Completed, _) => {
+                    self.complete();
+                    continue;
+                }
+                (poised, _) => return self.control = poised,
+            };
+            if let Err(fault) = moved {
+                let around = self.frames.outwards().find_map(|(_, frame, _)| match frame {
+                    Frame::Node { term, .. } | Frame::Force { code: term, .. } => Some(term.span()),
+                    _ => None,
+                });
+                return self.fail(&fault, &around.unwrap_or(&self.script.span).clone());
+            }
+        }
+    }
+
+    /// What the store and the stack would take if they doubled now.
+    fn growth_bytes(&self) -> usize {
+        self.store.capacity() * size_of::<Object>() + self.frames.len() * size_of::<Frame>()
+    }
+
+    fn enter(&mut self, term: Term) {
+        self.control = match term.kind() {
+            Kind::Value(value) => Control::Value(value.clone()),
+            Kind::Name(variable) if let Some(value) = self.constant(variable) => {
+                Control::Value(value)
+            }
+            Kind::Lambda(_) => Control::Value(self.store.add_function(term, None)),
+            Kind::Declare(variable, value) if value.as_lambda().is_some() => {
+                let function = self.store.add_function(value.clone(), Some(variable.name.clone()));
+                self.declare(variable, function);
+                Control::Completed
+            }
+            Kind::Return(value) => {
+                while !matches!(self.frames.top(), Some(Frame::Call(_)) | None) {
+                    self.frames.pop();
+                }
+                Control::Evaluate(value.clone())
+            }
+            Kind::Block(statements) if statements.is_empty() => Control::Completed,
+            Kind::Block(_) => {
+                let block = self.with_cells(&term);
+                let first = block.statements()[0].clone();
+                self.frames.push(Frame::Block { block, index: 0 });
+                Control::Evaluate(first)
+            }
+            kind => {
+                let is_next_turn = matches!(self.frames.top(), Some(Frame::Turn(turn)) if turn.stage == Stage::Rest);
+                if matches!(kind, Kind::If { .. } | Kind::While { .. } | Kind::For { .. })
+                    && !is_next_turn
+                {
+                    self.set_completion(Value::Undefined);
+                }
+                let term = if super::loops::counter_needs_cell(&term) {
+                    self.with_cells(&term)
+                } else {
+                    term
+                };
+                self.frames.push_node(term);
+                return self.next_operand();
+            }
+        };
+    }
+
+    /// Gives a block's variables their own cells, so that functions can refer to them before they
+    /// have values, and after the block has gone.
+    fn with_cells(&mut self, scope: &Term) -> Term {
+        let cell = |variable: &Variable| {
+            (variable.clone(), Replacement::Variable(self.store.add_cell(variable, None)))
+        };
+        scope.substitute(&scope.binders().map(cell).collect::<Vec<_>>())
+    }
+
+    /// Goes into the innermost node's next operand, or else stops before the node.
+    fn next_operand(&mut self) {
+        let Some((term, operands)) = self.frames.node() else { return };
+        if let Some(operand) = self.operand(term, operands) {
+            self.control = Control::Evaluate(operand.clone());
+            return;
+        }
+        let term = term.clone();
+        self.control = match (term.kind(), operands) {
+            (Kind::Expression(_), [value]) => {
+                self.set_completion(value.clone());
+                self.frames.pop();
+                return self.end_statement();
+            }
+            (Kind::Declare(variable, _), [value]) if variable.role == Role::Import => {
+                self.declare(variable, value.clone());
+                self.frames.pop();
+                Control::Completed
+            }
+            // These three read the same before and after, so they are values already.
+            (Kind::Unary(Unary::Negate, _), &[Value::Number(number)])
+                if number.is_sign_positive() && !number.is_nan() =>
+            {
+                self.frames.pop();
+                Control::Value(Value::Number(-number))
+            }
+            (Kind::Array(_), _) => {
+                let elements = self.frames.pop_node();
+                Control::Value(self.store.add_array(elements))
+            }
+            (Kind::Call { .. }, [Value::Primitive(primitive), argument, ..])
+                if let (Forcing::Deep(extent), false) =
+                    (primitive.row().forcing, self.is_strict()) =>
+            {
+                return self.start_demand(argument.clone(), extent);
+            }
+            (Kind::Call { arguments, .. }, &[Value::Primitive(primitive), ..])
+                if primitive.row().forcing == Forcing::Delays =>
+            {
+                self.data_literal(primitive, arguments).map_or(Control::Redex, Control::Value)
+            }
+            _ => Control::Redex,
+        };
+    }
+
+    /// The child to evaluate after those that gave `operands`, if any.
+    fn operand<'a>(&self, term: &'a Term, operands: &[Value]) -> Option<&'a Term> {
+        match (term.kind(), operands.len()) {
+            (Kind::Call { callee, .. }, 0) => Some(callee),
+            (Kind::Call { arguments, .. }, done) => {
+                let forces = matches!(operands[0], Value::Primitive(primitive)
+                    if primitive.row().forcing != Forcing::Delays && primitive.row().arity.accepts(arguments.len()));
+                arguments.get(done - 1).filter(|_| forces || self.is_strict())
+            }
+            (Kind::Array(elements), done) => elements.get(done),
+            (Kind::For { start, .. }, 0) => {
+                Some(start.as_declaration().map_or(start, |(_, value)| value))
+            }
+            (
+                Kind::Unary(_, first)
+                | Kind::Binary(_, first, _)
+                | Kind::Logical(_, first, _)
+                | Kind::Conditional { test: first, .. }
+                | Kind::If { test: first, .. }
+                | Kind::Spread(first)
+                | Kind::Index { array: first, .. }
+                | Kind::AssignIndex { array: first, .. }
+                | Kind::Assign(_, first)
+                | Kind::Declare(_, first)
+                | Kind::Expression(first),
+                0,
+            ) => Some(first),
+            (
+                Kind::Binary(_, _, second)
+                | Kind::Index { index: second, .. }
+                | Kind::AssignIndex { index: second, .. },
+                1,
+            ) => Some(second),
+            (Kind::AssignIndex { value, .. }, 2) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// Hands a value to the innermost frame.
+    fn receive(&mut self, value: Value) -> Result<(), Fault> {
+        let needs_value = match self.frames.top() {
+            Some(Frame::Node { term, .. }) => {
+                !matches!(term.kind(), Kind::Expression(_) | Kind::Declare(..))
+            }
+            top => !matches!(top, Some(Frame::Call(_))),
+        };
+        let value = self.store.settled(value);
+        if let (Value::Thunk(thunk), true) = (&value, needs_value) {
+            return self.force(*thunk);
+        }
+        match self.frames.top_mut() {
+            Some(Frame::Node { .. }) => {
+                self.frames.push_operand(value);
+                self.next_operand();
+            }
+            Some(Frame::Turn(turn)) => {
+                turn.test = turn.test.with_kind(Kind::Value(value.clone()));
+                let test = turn.test.clone();
+                self.frames.push_node(test);
+                self.frames.push_operand(value);
+            }
+            Some(Frame::Demand(_)) => self.continue_demand()?,
+            Some(&mut Frame::Force { thunk, .. }) => {
+                self.store[thunk] = Object::Thunk(Thunk::Forced(value.clone()));
+                if let Some(step) = self.last.as_mut().filter(|step| step.continued.is_none()) {
+                    step.forced.push(thunk);
+                }
+                self.frames.pop();
+                self.control = Control::Value(value);
+            }
+            Some(Frame::Call(_) | Frame::Block { .. }) | None => self.return_from_call(value),
+        }
+        Ok(())
+    }
+
+    fn return_from_call(&mut self, value: Value) {
+        if let Some(step) = &mut self.last {
+            // Calls that began within this step are of no interest, and may be millions.
+            if step.returned.last().is_none_or(|(depth, _)| *depth > self.frames.calls()) {
+                step.returned.push((self.frames.calls(), value.clone()));
+            }
+            if step.open_call.take_if(|depth| *depth == self.frames.len()).is_some() {
+                step.result = Some(value.clone());
+                if step.continued.is_some() {
+                    step.rule = Rule::WholeCall;
+                }
+            }
+        }
+        self.frames.pop();
+        self.control = Control::Value(value);
+    }
+
+    fn force(&mut self, thunk: Handle) -> Result<(), Fault> {
+        self.control = Control::Value(Value::Thunk(thunk));
+        let (code, entry) = match &self.store[thunk] {
+            Object::Thunk(Thunk::Pending { code, entry }) => (code.clone(), entry.clone()),
+            Object::Thunk(Thunk::Running(code)) => {
+                return Err(Fault::NeedsItself(code.span().clone()));
+            }
+            _ => return Ok(()),
+        };
+        // Printing must find its work done when it looks again, and a name has no work to repeat.
+        let remembers = self.script.settings.order == Order::Lazy
+            || matches!(self.frames.top(), Some(Frame::Demand(_)))
+            || matches!(code.kind(), Kind::Name(_));
+        if remembers {
+            self.statistics.recursive |= !code.span().is_library() && self.frames.is_running(&code);
+            self.store[thunk] = Object::Thunk(Thunk::Running(code.clone()));
+            self.frames.push(Frame::Force { thunk, code: code.clone(), entry });
+        }
+        self.control = Control::Evaluate(code);
+        Ok(())
+    }
+
+    fn start_demand(&mut self, value: Value, extent: Extent) {
+        self.frames.push(Frame::Demand(Box::new((Demand::new(value.clone(), extent), value))));
+        self.control = Control::Value(Value::Undefined);
+    }
+
+    fn continue_demand(&mut self) -> Result<(), Fault> {
+        let Some(Frame::Demand(demand)) = self.frames.top_mut() else { return Ok(()) };
+        if let Some(thunk) = demand.0.next(&self.store)? {
+            return self.force(thunk);
+        }
+        let value = self.store.settled(demand.1.clone());
+        self.frames.pop();
+        self.control =
+            if self.frames.len() == 0 { Control::Finished(value) } else { Control::Redex };
+        Ok(())
+    }
+
+    /// After a statement that has a value, which is shown before the next top-level one starts.
+    fn end_statement(&mut self) {
+        let is_silent = |statement: &Term| {
+            statement.as_declaration().is_some_and(|(_, value)| value.as_lambda().is_some())
+        };
+        let more = || !self.script.statements[self.next_statement..].iter().all(is_silent);
+        self.control = if self.frames.len() == 0 && more() {
+            Control::BetweenStatements
+        } else {
+            Control::Completed
+        };
+    }
+
+    /// Goes on after a statement.
+    fn complete(&mut self) {
+        match self.frames.top_mut() {
+            None => self.start_statement(),
+            Some(Frame::Block { block, index }) if *index + 1 < block.statements().len() => {
+                *index += 1;
+                self.control = Control::Evaluate(block.statements()[*index].clone());
+            }
+            Some(Frame::Turn(turn)) if turn.stage == Stage::Body => self.next_turn(),
+            Some(Frame::Call(_)) => {
+                if let Some(step) = self.last.as_mut() {
+                    step.ran_off_end = true;
+                }
+                self.return_from_call(Value::Undefined);
+            }
+            Some(_) => {
+                self.frames.pop();
+                self.control = Control::Completed;
+            }
+        }
+    }
+
+    pub(super) fn start_statement(&mut self) {
+        if self.next_statement == self.script.main_start {
+            self.completion = Value::Undefined;
+        }
+        match self.script.statements.get(self.next_statement) {
+            Some(statement) => {
+                self.control = Control::Evaluate(statement.clone());
+                self.next_statement += 1;
+            }
+            None if self.is_strict() => self.control = Control::Finished(self.completion.clone()),
+            None => {
+                let value = std::mem::replace(&mut self.completion, Value::Undefined);
+                self.start_demand(value, Extent::Notation);
+            }
+        }
+    }
+
+    fn set_completion(&mut self, value: Value) {
+        if self.frames.calls() == 0 {
+            self.completion = value;
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! What a step did, what the next one will do, and the running totals.
+
+use super::{Control, Stepper};
+use crate::term::{Handle, Kind, Name, Term, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rule {
+    /// A function's body takes the place of its call.
+    Apply,
+    TailCall,
+    /// A whole call of a library or skipped function.
+    WholeCall,
+    Primitive,
+    Operator,
+    Logical,
+    Conditional,
+    Declare,
+    Read,
+    Assign,
+    Index,
+    AssignIndex,
+    Spread,
+    Unroll,
+    LoopTest,
+    Break,
+    Continue,
+    Debugger,
+    NextStatement,
+}
+
+#[derive(Clone)]
+pub struct Step {
+    pub rule: Rule,
+    pub redex: Term,
+    /// For a call, the callee and then the arguments.
+    pub operands: Vec<Value>,
+    pub result: Option<Value>,
+    /// The thunks that got their value on the way to the next redex.
+    pub forced: Vec<Handle>,
+    /// Whether a call made thunks of its arguments.
+    pub delayed: bool,
+    /// The calls that returned on that way, each with its depth, and whether one ran off its end.
+    pub returned: Vec<(usize, Value)>,
+    pub ran_off_end: bool,
+    /// The library function that went on working within this step.
+    pub continued: Option<Term>,
+    /// Where the frame of the call that this step began stands, until it returns.
+    pub open_call: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Statistics {
+    pub steps: usize,
+    pub calls: usize,
+    /// The most operations that ever waited on a call.
+    pub max_depth: usize,
+    /// Whether a function was called while a call of it was waiting.
+    pub recursive: bool,
+}
+
+/// The redex that a stepper stands before.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Next {
+    /// A call of a function that is not a primitive.
+    Call {
+        name: Option<Name>,
+        tail: bool,
+    },
+    Debugger,
+    Statement,
+    Other,
+    Nothing,
+}
+
+impl Rule {
+    pub fn name(self) -> &'static str {
+        match self {
+            Rule::Apply | Rule::TailCall | Rule::WholeCall => "apply",
+            Rule::Primitive => "primitive",
+            Rule::Operator => "operator",
+            Rule::Logical => "logical",
+            Rule::Conditional => "conditional",
+            Rule::Declare => "declare",
+            Rule::Read => "read",
+            Rule::Assign | Rule::AssignIndex => "assign",
+            Rule::Index => "index",
+            Rule::Spread => "spread",
+            Rule::Unroll | Rule::LoopTest => "loop",
+            Rule::Break => "break",
+            Rule::Continue => "continue",
+            Rule::Debugger => "debugger",
+            Rule::NextStatement => "next",
+        }
+    }
+}
+
+impl Step {
+    pub fn new(rule: Rule, redex: Term, operands: Vec<Value>, result: Option<Value>) -> Step {
+        Step {
+            rule,
+            redex,
+            operands,
+            result,
+            forced: Vec::new(),
+            delayed: false,
+            returned: Vec::new(),
+            ran_off_end: false,
+            continued: None,
+            open_call: None,
+        }
+    }
+
+    /// Takes in a reduction that is not shown by itself.
+    pub fn absorb(&mut self, hidden: &Step) {
+        self.continued.get_or_insert_with(|| hidden.redex.clone());
+    }
+}
+
+impl Stepper {
+    pub fn next(&self) -> Next {
+        match (&self.control, self.redex()) {
+            (Control::Finished(_) | Control::Stuck(_), _) => Next::Nothing,
+            (Control::BetweenStatements, _) => Next::Statement,
+            (_, Some((term, operands))) => {
+                match (term.kind(), operands.first().and_then(|first| self.store.function(first))) {
+                    (Kind::Call { .. }, Some(function)) => Next::Call {
+                        name: function.name.clone(),
+                        tail: self.frames.is_tail_position(1),
+                    },
+                    (Kind::Debugger, _) => Next::Debugger,
+                    _ => Next::Other,
+                }
+            }
+            (_, None) => Next::Other,
+        }
+    }
+
+    /// Whether a call returned in the last step.
+    pub fn has_returned(&self) -> bool {
+        self.last.as_ref().is_some_and(|step| !step.returned.is_empty())
+    }
+
+    pub fn last_rule(&self) -> Option<Rule> {
+        self.last.as_ref().map(|step| step.rule)
+    }
+
+    /// How many calls are under way. Tail calls share one.
+    pub fn call_depth(&self) -> usize {
+        self.frames.calls()
+    }
+
+    /// How many operations are waiting around the redex.
+    pub fn deferred(&self) -> usize {
+        self.frames
+            .deferred()
+            .saturating_sub(usize::from(self.frames.top_is_deferred() && self.redex().is_some()))
+    }
+}

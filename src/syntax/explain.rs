@@ -1,0 +1,502 @@
+//! Says what is missing or unexpected in a text that did not parse.
+//!
+//! tree-sitter recovers from an error by guessing, so its error nodes mark where it resumed and
+//! not what went wrong. This follows Source's grammar to the first token that cannot continue
+//! a program. It builds nothing, and runs only after an error.
+
+use super::token::{Class, KEYWORDS, Token, is_line_end};
+use super::{Input, LastSemicolon, MAX_DEPTH, brackets};
+use crate::diagnostic::{Diagnostic, closest};
+use crate::source::Span;
+use crate::styled::shortened;
+use crate::term::Binary;
+
+pub struct SyntaxError {
+    pub diagnostic: Diagnostic,
+    /// The token may be JavaScript that Source lacks, for which a query has better words.
+    pub foreign: bool,
+}
+
+type Followed<T = ()> = Result<T, SyntaxError>;
+
+struct Follower<'a> {
+    input: &'a Input<'a>,
+    next: usize,
+    depth: usize,
+    statement_start: usize,
+}
+
+pub fn syntax_error(input: &Input) -> SyntaxError {
+    let mut follower = Follower { input, next: 0, depth: 0, statement_start: 0 };
+    let mut followed = Ok(());
+    while followed.is_ok() && follower.token(0).is_some() {
+        followed = follower.statement();
+    }
+    let error = followed.err().unwrap_or_else(|| {
+        plain(Diagnostic::refusal(
+            &input.source.span(0..input.source.text.len()),
+            "this is not a Source program",
+        ))
+    });
+    // A lost brace upsets the grammar far from the cause, which the indentation gives away.
+    match brackets::misplaced_brace(input) {
+        Some(brace)
+            if brace.span.range().start <= error.diagnostic.span.range().start
+                && !error.foreign =>
+        {
+            let stopped_at_brace = matches!(follower.peek(), "" | "}" | "else");
+            if stopped_at_brace { plain(brace) } else { error }
+        }
+        _ => error,
+    }
+}
+
+pub fn needless_semicolon(span: &Span) -> Diagnostic {
+    Diagnostic::refusal(span, "this `;` ends no statement; remove it")
+}
+
+pub fn return_without_value(keyword: &Span) -> Diagnostic {
+    Diagnostic::refusal(keyword, "`return` needs a value, which must start on the same line")
+        .help("to return nothing in particular, write `return undefined;`")
+}
+
+pub fn not_assignable(span: &Span) -> Diagnostic {
+    Diagnostic::refusal(span, "only a name or an array element can be assigned")
+        .help("to compare, write `===`")
+}
+
+fn plain(diagnostic: Diagnostic) -> SyntaxError {
+    SyntaxError { diagnostic, foreign: false }
+}
+
+impl Follower<'_> {
+    fn statement(&mut self) -> Followed {
+        self.statement_start = self.next;
+        match self.peek() {
+            "{" => self.block("the block"),
+            "function" => {
+                self.next += 1;
+                self.name("the function's name")?;
+                self.parameters()?;
+                self.block("the function's body")
+            }
+            "if" => self.if_statement(),
+            "while" => self.condition("while").and_then(|()| self.block("the loop's body")),
+            "for" => self.for_statement(),
+            "const" | "let" => self.declaration().and_then(|()| self.semicolon()),
+            "return" => {
+                self.next += 1;
+                if matches!(self.peek(), ";" | "}") || self.starts_line() {
+                    return Err(plain(return_without_value(&self.previous_span())));
+                }
+                self.expression().and_then(|()| self.semicolon())
+            }
+            "break" | "continue" | "debugger" => {
+                self.next += 1;
+                self.semicolon()
+            }
+            "import" | "export" => self.module_statement(),
+            ";" => Err(plain(needless_semicolon(&self.span()))),
+            "else" => Err(self.here(
+                "this `else` follows no `if`",
+                Some("`else` comes right after the `}` of an `if`"),
+            )),
+            closer @ (")" | "]" | "}") => {
+                Err(self.here(&format!("this `{closer}` closes nothing"), None))
+            }
+            _ => self.expression().and_then(|()| self.semicolon()),
+        }
+    }
+
+    fn block(&mut self, what: &str) -> Followed {
+        let opener = self.next;
+        if self.peek() == ";" {
+            return Err(
+                self.here(&format!("this `;` stands where {what} should start; remove it"), None)
+            );
+        }
+        if !self.take("{") {
+            return Err(self.expected(
+                &format!("`{{` to start {what}"),
+                Some("Source always needs the braces"),
+            ));
+        }
+        while !matches!(self.peek(), "}" | "") {
+            self.nested(Self::statement)?;
+        }
+        self.close(opener, "}")
+    }
+
+    fn if_statement(&mut self) -> Followed {
+        self.condition("if")?;
+        self.block("the branch")?;
+        match (self.take("else"), self.peek()) {
+            (false, _) => Ok(()),
+            (true, "if") => self.nested(Self::if_statement),
+            (true, "(") => {
+                Err(self.here("`else` takes no condition", Some("write `else if (...)`")))
+            }
+            (true, _) => self.block("the branch"),
+        }
+    }
+
+    fn condition(&mut self, keyword: &str) -> Followed {
+        self.next += 1;
+        let opener = self.next;
+        self.require("(", &format!("`(` before the condition of `{keyword}`"))?;
+        self.expression()?;
+        self.close(opener, ")")
+    }
+
+    fn for_statement(&mut self) -> Followed {
+        self.next += 1;
+        let opener = self.next;
+        self.require("(", "`(` after `for`")?;
+        if matches!(self.peek(), "let" | "const") {
+            self.declaration()
+        } else {
+            self.expression()
+        }?;
+        for _ in 0..2 {
+            self.require(";", "`;` between the three parts of `for (start; test; update)`")?;
+            self.expression()?;
+        }
+        self.close(opener, ")")?;
+        self.block("the loop's body")
+    }
+
+    fn declaration(&mut self) -> Followed {
+        self.next += 1;
+        self.name("a name to declare")?;
+        if self.peek() == "(" {
+            return Err(self.expected(
+                "`=`",
+                Some("declare a function as `function f(x) { ... }` or `const f = x => ...;`"),
+            ));
+        }
+        self.require("=", "`=` and a value")?;
+        self.expression()
+    }
+
+    fn module_statement(&mut self) -> Followed {
+        let importing = self.peek() == "import";
+        self.next += 1;
+        if !importing && matches!(self.peek(), "const" | "let" | "function") {
+            return self.statement();
+        }
+        self.items("{", "}", |this| {
+            this.name("a name")?;
+            if this.take("as") { this.name("a name after `as`") } else { Ok(()) }
+        })?;
+        if importing {
+            self.require("from", "`from` and a file's path")?;
+            self.take_class(Class::String)
+                .then_some(())
+                .ok_or_else(|| self.expected("a path in quotes", None))?;
+        }
+        self.semicolon()
+    }
+
+    fn expression(&mut self) -> Followed {
+        self.nested(|this| {
+            if this.is_lambda() {
+                return this.lambda();
+            }
+            let start = this.next;
+            let mut assignable = this.operand()?;
+            while Binary::ALL.map(Binary::symbol).contains(&this.peek())
+                || matches!(this.peek(), "&&" | "||")
+            {
+                this.next += 1;
+                this.operand()?;
+                assignable = false;
+            }
+            let question = this.next;
+            match this.peek() {
+                "?" => {
+                    this.next += 1;
+                    this.expression()?;
+                    if !this.take(":") {
+                        let mut error = this.expected("`:` and the alternative", None);
+                        error.diagnostic = error
+                            .diagnostic
+                            .related(&this.span_at(question), "this `?` needs a `:`");
+                        return Err(error);
+                    }
+                    this.expression()
+                }
+                "=" if matches!(this.peek_at(1), "<" | ">") => {
+                    let help = if this.peek_at(1) == "<" {
+                        "write `<=`"
+                    } else {
+                        "write `=>` or `>=`, without a space"
+                    };
+                    Err(this.here(
+                        &format!("`=` followed by `{}` is no operator", this.peek_at(1)),
+                        Some(help),
+                    ))
+                }
+                "=" if !assignable => {
+                    let range = this.span_at(start).range().start..this.previous_span().range().end;
+                    Err(plain(not_assignable(&this.input.source.span(range))))
+                }
+                "=" => {
+                    this.next += 1;
+                    this.expression()
+                }
+                _ => Ok(()),
+            }
+        })
+    }
+
+    /// Whether it could stand left of `=`.
+    fn operand(&mut self) -> Followed<bool> {
+        let start = self.next;
+        while self.take("-") || self.take("!") {}
+        let (opener, mut assignable) = (self.next, self.next == start);
+        match (self.peek(), self.token(0).map(|token| token.class)) {
+            (_, Some(Class::Name)) => self.next += 1,
+            ("true" | "false" | "null", _) | (_, Some(Class::Number | Class::String)) => {
+                (self.next, assignable) = (self.next + 1, false);
+            }
+            ("(", _) => {
+                self.next += 1;
+                self.expression()?;
+                self.close(opener, ")")?;
+            }
+            ("[", _) => self.items("[", "]", Self::expression)?,
+            ("if", _) => {
+                return Err(self
+                    .expected("an expression", Some("as an expression, write `test ? yes : no`")));
+            }
+            (word, Some(Class::Reserved)) => {
+                let diagnostic =
+                    Diagnostic::refusal(&self.span(), format!("`{word}` is not part of Source"));
+                return Err(SyntaxError { diagnostic, foreign: true });
+            }
+            _ if self.next == 0 => return Err(self.expected("a statement", None)),
+            _ => {
+                return Err(self.expected(
+                    &format!("an expression after `{}`", self.previous_span().text()),
+                    None,
+                ));
+            }
+        }
+        loop {
+            let opener = self.next;
+            if self.peek() == "(" {
+                assignable = false;
+                self.items("(", ")", |this| {
+                    this.take("...");
+                    this.expression()
+                })?;
+            } else if self.take("[") {
+                assignable = true;
+                self.expression()?;
+                self.close(opener, "]")?;
+            } else {
+                return Ok(assignable);
+            }
+        }
+    }
+
+    fn is_lambda(&self) -> bool {
+        let is_word = |ahead| {
+            self.token(ahead)
+                .is_some_and(|token| !matches!(token.class, Class::Symbol | Class::Number))
+        };
+        if self.peek() != "(" {
+            return is_word(0) && self.peek_at(1) == "=>";
+        }
+        let end =
+            (1..).find(|&ahead| !is_word(ahead) && !matches!(self.peek_at(ahead), "," | "..."));
+        end.is_some_and(|end| self.peek_at(end) == ")" && self.peek_at(end + 1) == "=>")
+    }
+
+    fn lambda(&mut self) -> Followed {
+        if self.peek() == "(" { self.parameters() } else { self.name("a parameter") }?;
+        self.require("=>", "`=>`")?;
+        match self.peek() {
+            "{" => self.block("the function's body"),
+            "return" => Err(self
+                .here("`return` can only stand inside braces", Some("leave it out: `x => x + 1`"))),
+            _ => self.expression(),
+        }
+    }
+
+    fn parameters(&mut self) -> Followed {
+        self.items("(", ")", |this| {
+            this.take("...");
+            this.name("a parameter's name")
+        })
+    }
+
+    fn items(&mut self, open: &str, close: &str, item: impl Fn(&mut Self) -> Followed) -> Followed {
+        let opener = self.next;
+        self.require(open, &format!("`{open}`"))?;
+        let mut more = self.peek() != close;
+        while more {
+            item(self)?;
+            more = self.take(",");
+        }
+        if self.starts_operand() {
+            return Err(self.expected(&format!("`,` or `{close}`"), None));
+        }
+        self.close(opener, close)
+    }
+
+    fn close(&mut self, opener: usize, closer: &str) -> Followed {
+        if self.take(closer) {
+            return Ok(());
+        }
+        let mut error = self.expected(&format!("`{closer}`"), None);
+        if !error.foreign {
+            let opener = self.span_at(opener);
+            error.diagnostic = error
+                .diagnostic
+                .related(&opener, format!("this `{}` is still open", opener.text()));
+        }
+        Err(error)
+    }
+
+    fn semicolon(&mut self) -> Followed {
+        let optional =
+            self.peek().is_empty() && self.input.last_semicolon == LastSemicolon::Optional;
+        if self.take(";") || optional {
+            return Ok(());
+        }
+        let first = self.span_at(self.statement_start);
+        let ends_here =
+            matches!(self.peek(), "" | "}") || (self.starts_line() && self.peek() != "{");
+        let keyword = match first.text() {
+            _ if ends_here || (self.next > self.statement_start + 1 && self.peek() != "{") => None,
+            "def" | "fun" | "func" | "fn" => Some("function"),
+            "elif" | "elseif" | "elsif" => Some("else if"),
+            "int" | "float" | "double" | "val" => Some("const"),
+            word if KEYWORDS.contains(&word) => None,
+            word => closest(word, KEYWORDS.into_iter()),
+        };
+        Err(match (keyword, self.peek()) {
+            (Some(keyword), _) => plain(Diagnostic::refusal(
+                &first,
+                format!("`{}` is not a keyword; did you mean `{keyword}`?", first.text()),
+            )),
+            (_, closer @ (")" | "]")) => {
+                self.here(&format!("this `{closer}` closes nothing"), None)
+            }
+            (_, "and") => self.here("`and` is not part of Source; use `&&`", None),
+            (_, "or") => self.here("`or` is not part of Source; use `||`", None),
+            _ if ends_here && !self.is_foreign() => plain(Diagnostic::refusal(
+                &self.after_previous(),
+                "a `;` is missing at the end of this statement",
+            )),
+            _ => self.expected("an operator or `;`", None),
+        })
+    }
+
+    fn name(&mut self, what: &str) -> Followed {
+        match self.token(0).map(|token| token.class) {
+            Some(Class::Keyword | Class::Reserved) => Err(self.here(
+                &format!("`{}` is a reserved word, so it cannot be a name", self.peek()),
+                None,
+            )),
+            _ if self.take_class(Class::Name) => Ok(()),
+            _ => Err(self.expected(what, None)),
+        }
+    }
+
+    fn require(&mut self, symbol: &str, what: &str) -> Followed {
+        if self.take(symbol) { Ok(()) } else { Err(self.expected(what, None)) }
+    }
+
+    fn nested(&mut self, follow: impl FnOnce(&mut Self) -> Followed) -> Followed {
+        if self.depth == MAX_DEPTH {
+            return Err(plain(super::too_deep(&self.span())));
+        }
+        self.depth += 1;
+        let start = self.statement_start;
+        follow(self)?;
+        (self.depth, self.statement_start) = (self.depth - 1, start);
+        Ok(())
+    }
+
+    fn expected(&self, what: &str, help: Option<&str>) -> SyntaxError {
+        let (foreign, help) = (self.is_foreign(), help.map(str::to_owned));
+        let found = match self.peek() {
+            "" => "the program ends".to_owned(),
+            text => format!("found `{}`", shortened(text, 30)),
+        };
+        // What is missing belongs at the end of the line before, not at the start of the next.
+        let span = if self.starts_line() && !foreign { self.after_previous() } else { self.span() };
+        let diagnostic = Diagnostic::refusal(&span, format!("expected {what}, but {found}"));
+        SyntaxError { diagnostic: diagnostic.maybe_help(help), foreign }
+    }
+
+    fn here(&self, message: &str, help: Option<&str>) -> SyntaxError {
+        plain(Diagnostic::refusal(&self.span(), message).maybe_help(help.map(str::to_owned)))
+    }
+
+    fn is_foreign(&self) -> bool {
+        const PUNCTUATION: [&str; 16] =
+            ["(", ")", "[", "]", "{", "}", ",", ";", "?", ":", "=", "=>", "!", "&&", "||", "..."];
+        let known = PUNCTUATION.contains(&self.peek())
+            || Binary::ALL.map(Binary::symbol).contains(&self.peek());
+        self.token(0).is_some_and(|token| token.class == Class::Symbol && !known)
+    }
+
+    fn starts_operand(&self) -> bool {
+        self.token(0)
+            .is_some_and(|token| matches!(token.class, Class::Name | Class::Number | Class::String))
+    }
+
+    fn starts_line(&self) -> bool {
+        let gap = || self.previous_span().range().end..self.span().range().start;
+        self.next > 0
+            && (self.token(0).is_none() || self.input.source.text[gap()].contains(is_line_end))
+    }
+
+    fn take(&mut self, text: &str) -> bool {
+        let found = self.peek() == text;
+        self.next += usize::from(found);
+        found
+    }
+
+    fn take_class(&mut self, class: Class) -> bool {
+        let found = self.token(0).is_some_and(|token| token.class == class);
+        self.next += usize::from(found);
+        found
+    }
+
+    fn span(&self) -> Span {
+        self.span_at(self.next)
+    }
+
+    fn previous_span(&self) -> Span {
+        self.span_at(self.next.saturating_sub(1))
+    }
+
+    fn after_previous(&self) -> Span {
+        let end = self.previous_span().range().end;
+        self.input.source.span(end..end)
+    }
+
+    fn span_at(&self, index: usize) -> Span {
+        let end = self.input.source.text.len();
+        self.input.source.span(self.input.tokens.get(index).map_or(end..end, |token| token.range()))
+    }
+}
+
+impl<'a> Follower<'a> {
+    fn token(&self, ahead: usize) -> Option<Token> {
+        self.input.tokens.get(self.next + ahead).copied()
+    }
+
+    /// Empty at the end of the text.
+    fn peek(&self) -> &'a str {
+        self.peek_at(0)
+    }
+
+    fn peek_at(&self, ahead: usize) -> &'a str {
+        self.token(ahead).map_or("", |token| token.text(&self.input.source.text))
+    }
+}

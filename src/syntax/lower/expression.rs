@@ -1,0 +1,144 @@
+use std::rc::Rc;
+
+use tree_sitter::Node;
+
+use super::{Lowered, Lowering, Place, refuse_duplicates};
+use crate::diagnostic::Diagnostic;
+use crate::syntax::{literal, tree};
+use crate::term::{Binary, Kind, Lambda, Logical, Name, Role, Signature, Term, Unary, Value};
+
+impl Lowering<'_> {
+    pub(super) fn expression(&mut self, node: Node) -> Lowered {
+        let leaf = match node.kind() {
+            "identifier" => Kind::Name(self.variable(node, Role::Open)?),
+            "number" => Kind::Value(Value::Number(literal::number(&self.span(node))?)),
+            "string" | "template_string" => {
+                Kind::Value(Value::String(literal::string(&self.span(node))?))
+            }
+            "true" | "false" => Kind::Value(Value::Boolean(node.kind() == "true")),
+            "null" => Kind::Value(Value::Null),
+            "parenthesized_expression" if let [_, inner, _] = tree::children(node)[..] => {
+                return self.deeper(node, |this| this.expression(inner));
+            }
+            _ => {
+                return self
+                    .descend(node, |this, kinds, children| this.compound(node, kinds, children));
+            }
+        };
+        Ok(Term::new(leaf, &self.span(node)))
+    }
+
+    fn compound(&mut self, node: Node, kinds: &[&str], children: &[Node]) -> Lowered<Kind> {
+        Ok(match (node.kind(), kinds) {
+            ("unary_expression", [symbol, _]) => {
+                match Unary::ALL.into_iter().find(|each| each.symbol() == *symbol) {
+                    Some(operator) => Kind::Unary(operator, self.operand(children[1])?),
+                    None => return Err(self.unknown(node)),
+                }
+            }
+            ("binary_expression", [_, symbol, _]) => {
+                let (left, right) = (self.operand(children[0])?, self.operand(children[2])?);
+                match (*symbol, Binary::ALL.into_iter().find(|each| each.symbol() == *symbol)) {
+                    (_, Some(operator)) => Kind::Binary(operator, left, right),
+                    ("&&", _) => Kind::Logical(Logical::And, left, right),
+                    ("||", _) => Kind::Logical(Logical::Or, left, right),
+                    _ => return Err(self.unknown(node)),
+                }
+            }
+            ("ternary_expression", [_, "?", _, ":", _]) => Kind::Conditional {
+                test: self.operand(children[0])?,
+                consequent: self.expression(children[2])?,
+                alternative: self.expression(children[4])?,
+            },
+            ("call_expression", [_, "arguments"]) => {
+                let callee = self.operand(children[0])?;
+                let arguments = self.separated(&tree::children(children[1]))?;
+                let arguments = arguments.into_iter().map(|argument| self.argument(argument));
+                Kind::Call { callee, arguments: arguments.collect::<Lowered<_>>()? }
+            }
+            ("arrow_function", [_, "=>", _]) => {
+                if !self.on_one_line(children[0], children[1]) {
+                    return Err(
+                        self.refuse(children[1], "`=>` must be on the same line as the parameters")
+                    );
+                }
+                self.lambda(None, children[0], children[2])?
+            }
+            ("array", _) => {
+                let elements =
+                    self.separated(children)?.into_iter().map(|element| self.expression(element));
+                Kind::Array(elements.collect::<Lowered<_>>()?)
+            }
+            ("subscript_expression", [_, "[", _, "]"]) => Kind::Index {
+                array: self.operand(children[0])?,
+                index: self.expression(children[2])?,
+            },
+            ("assignment_expression", [_, "=", _]) => {
+                let (target, value) =
+                    (self.expression(children[0])?, self.expression(children[2])?);
+                match target.kind().clone() {
+                    Kind::Name(variable) => Kind::Assign(variable, value),
+                    Kind::Index { array, index } => Kind::AssignIndex { array, index, value },
+                    _ => return Err(crate::syntax::explain::not_assignable(target.span()).into()),
+                }
+            }
+            _ => return Err(self.unknown(node)),
+        })
+    }
+
+    /// The grammar lets a lambda or an assignment stand as an operand, which JavaScript does not.
+    fn operand(&mut self, node: Node) -> Lowered {
+        let term = self.expression(node)?;
+        let refuse =
+            |message, help| Err(Diagnostic::refusal(term.span(), message).help(help).into());
+        match node.kind() {
+            "arrow_function" => {
+                refuse("a lambda needs parentheses here", "if you meant to compare, write `>=`")
+            }
+            "assignment_expression" => {
+                refuse("an assignment needs parentheses here", "to compare, write `===`")
+            }
+            _ => Ok(term),
+        }
+    }
+
+    fn argument(&mut self, node: Node) -> Lowered {
+        match node.kind() {
+            "spread_element" if let Some(array) = node.child(1) => {
+                self.descend(node, |this, _, _| Ok(Kind::Spread(this.expression(array)?)))
+            }
+            _ => self.expression(node),
+        }
+    }
+
+    pub(super) fn lambda(
+        &mut self,
+        name: Option<Name>,
+        parameters: Node,
+        body: Node,
+    ) -> Lowered<Kind> {
+        let nodes = match parameters.kind() {
+            "formal_parameters" => self.separated(&tree::children(parameters))?,
+            _ => vec![parameters],
+        };
+        let mut signature = Signature { name, parameters: Vec::new(), rest: false };
+        for mut node in nodes {
+            if signature.rest {
+                return Err(self.refuse(node, "no parameter can follow the one with `...`"));
+            }
+            if let ("rest_pattern", Some(name)) = (node.kind(), node.child(1)) {
+                (signature.rest, node) = (true, name);
+            }
+            signature.parameters.push(self.variable(node, Role::Parameter)?);
+        }
+        let body =
+            self.within(Place { in_function: true, in_loop: false }, |this| match body.kind() {
+                "statement_block" => this.block(body),
+                _ => this.expression(body),
+            })?;
+        let locals =
+            matches!(body.kind(), Kind::Block(_)).then(|| body.binders()).into_iter().flatten();
+        refuse_duplicates(signature.parameters.iter().chain(locals))?;
+        Ok(Kind::Lambda(Lambda { signature: Rc::new(signature), body, written: None }))
+    }
+}

@@ -1,0 +1,171 @@
+use super::*;
+use crate::styled::Style;
+use crate::testing::{language, with_large_stack};
+
+/// The message, and the text with the underlined part in « ».
+fn refusal(text: &str, header: &str) -> (String, String) {
+    let error =
+        parse(&Source::input(text), language(header), LastSemicolon::Required).expect_err(text);
+    let range = error.span.range();
+    (
+        error.message.clone(),
+        format!("{}«{}»{}", &text[..range.start], &text[range.clone()], &text[range.end..]),
+    )
+}
+
+#[track_caller]
+fn check_in(header: &str, marked: &str, message: &str) {
+    assert_eq!(
+        refusal(&marked.replace(['«', '»'], ""), header),
+        (message.to_owned(), marked.to_owned())
+    );
+}
+
+#[track_caller]
+fn check(marked: &str, message: &str) {
+    check_in("chapter=4", marked, message);
+}
+
+#[test]
+fn a_later_construct_is_refused_with_its_chapter() {
+    check_in("chapter=1", "f(«null»);", "`null` is not part of Source §1; chapter 2 brings it");
+    check_in(
+        "variant=lazy",
+        "«let» x = 1;",
+        "`let` is not part of Source §2 Lazy; chapter 3 brings it",
+    );
+    check_in(
+        "chapter=2",
+        "if («x = 1») {} else {}",
+        "assignment is not part of Source §2; chapter 3 brings it",
+    );
+    check_in(
+        "chapter=1",
+        "«if (x) {}»",
+        "`if` without `else` is not part of Source §1; chapter 3 brings it",
+    );
+}
+
+#[test]
+fn other_javascript_is_refused_with_its_replacement() {
+    check("1 «==» 1;", "`==` is not part of Source; use `===`");
+    check("«Math.sqrt»(2);", "`Math.sqrt` is not part of Source; use `math_sqrt`");
+    check("«console.log»(1)", "`console.log` is not part of Source; use `display`");
+    check("«console.log»(1;", "`console.log` is not part of Source; use `display`");
+}
+
+#[test]
+fn the_first_of_two_faults_is_reported() {
+    check_in(
+        "chapter=1",
+        "«null»; 1 == 1;",
+        "`null` is not part of Source §1; chapter 2 brings it",
+    );
+    check("const a = 1«»\na == 1;", "a `;` is missing at the end of this statement");
+}
+
+#[test]
+fn a_syntax_error_says_what_is_missing() {
+    check("1 + «;»", "expected an expression after `+`, but found `;`");
+    check("f(1 «2»);", "expected `,` or `)`, but found `2`");
+    check("f(g(1)«;»", "expected `)`, but found `;`");
+    check("a ? b«;»", "expected `:` and the alternative, but found `;`");
+    check("f(1)«)»;", "this `)` closes nothing");
+    check("if «x» {} else {}", "expected `(` before the condition of `if`, but found `x`");
+    check("function f(x) { «retrun» x; }", "`retrun` is not a keyword; did you mean `return`?");
+    check("const «let» = 1;", "`let` is a reserved word, so it cannot be a name");
+}
+
+#[test]
+fn a_lost_brace_is_found_by_indentation() {
+    let text = "function f(x) {\n    if (x) {\n        return 1;\n    } else «{»\n        return 2;\n}\nf(1);\n";
+    check(text, "this `{` is never closed; a `}` is missing");
+    let text = "function f(x) {\n    if (x) «{»\n        return 1;\n    else {\n        return 2;\n    }\n}\n";
+    check(text, "this `{` is never closed; a `}` is missing");
+}
+
+#[test]
+fn a_pasted_character_is_named_with_its_plain_form() {
+    check("1 «−» 2;", "`−` is a typographic minus sign (U+2212); use the plain `-`");
+    check("x «⇒» x;", "`⇒` is an arrow (U+21D2); use the plain `=>`");
+    check("f«（»1);", "`（` is a full-width character (U+FF08); use the plain `(`");
+    check(
+        "a«\u{200b}»b;",
+        "there is an invisible character here, a zero-width space (U+200B); delete it",
+    );
+}
+
+#[test]
+fn words_that_the_grammar_reserves_are_ordinary_names() {
+    for name in ["async", "of", "get", "set", "using", "from", "as", "undefined", "target", "meta"]
+    {
+        let text = format!(
+            "let {name} = {name} => {name}({name}); {name} = {name}[0]; {name}(1); for ({name} = 1; {name}; {name}) {{}}"
+        );
+        assert!(
+            parse(&Source::input(&text), Language::FULL, LastSemicolon::Required).is_ok(),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn only_the_last_semicolon_is_optional_at_the_prompt() {
+    let parses =
+        |text| parse(&Source::input(text), Language::FULL, LastSemicolon::Optional).is_ok();
+    assert!(parses("const a = 1; a // done"));
+    assert!(!parses("const a = 1\na"));
+    assert!(!parses("function f() { return 1 }"));
+}
+
+#[test]
+fn nesting_is_accepted_up_to_the_limit_and_refused_past_it() {
+    with_large_stack(|| {
+        // The statement is one level.
+        let nested = |depth: usize| format!("{}1{};", "(".repeat(depth - 1), ")".repeat(depth - 1));
+        assert!(
+            parse(&Source::input(&nested(MAX_DEPTH)), Language::FULL, LastSemicolon::Required)
+                .is_ok()
+        );
+        assert!(
+            refusal(&nested(MAX_DEPTH + 1), "chapter=4").0.starts_with("this is nested too deeply")
+        );
+        assert!(
+            refusal(&"(".repeat(10 * MAX_DEPTH), "chapter=4")
+                .0
+                .starts_with("this is nested too deeply")
+        );
+    });
+}
+
+#[test]
+fn unfinished_input_waits_and_wrong_input_does_not() {
+    let depth =
+        |text, header| unfinished(text, language(header)).map(|unfinished| unfinished.depth);
+    assert_eq!(depth("function f(x) { if (x) {", "chapter=1"), Some(2));
+    assert_eq!(depth("const f = x =>", "chapter=1"), Some(1));
+    assert_eq!(depth("x > 0 ? 1", "chapter=1"), Some(1));
+    assert_eq!(depth("function f(x)", "chapter=1"), Some(0));
+    assert_eq!(depth("if (x) { 1; }", "chapter=1"), Some(0));
+    assert_eq!(depth("`a", "chapter=1"), Some(0));
+    for finished in ["if (x) { 1; }", "f(\"(\") // {", "f(]", "\"a", "function f() {} f()", "x++"] {
+        assert_eq!(depth(finished, "chapter=3"), None, "{finished}");
+    }
+}
+
+#[test]
+fn unfinished_text_is_coloured_too() {
+    let text = "const a = f(1, \"x";
+    let parts: Vec<_> =
+        highlight(text).into_iter().map(|(range, style)| (&text[range], style)).collect();
+    assert_eq!(
+        parts,
+        [
+            ("const", Style::Keyword),
+            ("f", Style::Function),
+            ("1", Style::Number),
+            ("\"x", Style::String)
+        ]
+    );
+    assert_eq!(matching_bracket("f(g(\")\"))", 9), Some(1));
+}

@@ -1,0 +1,104 @@
+//! Gathers lines into whole inputs, from a keyboard or from a pipe.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use super::editor::{Editor, Typed};
+use super::{Terminal, input, signals};
+use crate::session::{Console, Session};
+use crate::syntax;
+
+pub struct Reader {
+    session: Rc<RefCell<Session>>,
+    /// There is none for a pipe.
+    editor: Option<Editor>,
+    /// The lines of a paste that are still to be read.
+    pasted: VecDeque<String>,
+}
+
+impl Reader {
+    pub fn new(session: Rc<RefCell<Session>>, terminal: &Terminal) -> Reader {
+        let editor = terminal
+            .is_interactive()
+            .then(|| Editor::new(session.clone(), terminal.has_colour()).ok())
+            .flatten();
+        signals::catch_interrupts();
+        Reader { session, editor, pasted: VecDeque::new() }
+    }
+
+    /// The next input, or `None` at the end.
+    pub fn read(&mut self) -> Option<String> {
+        let (mut input, mut depth) = (String::new(), 0);
+        loop {
+            let line = match self.next_line(&input, depth) {
+                Typed::Line(line) => line,
+                Typed::Cancelled => {
+                    (input, depth) = (String::new(), 0);
+                    continue;
+                }
+                // What is unfinished at the end is handed in, to be told what it lacks.
+                Typed::End if input.is_empty() => return None,
+                Typed::End => break,
+            };
+            input += &line;
+            let unfinished = self.session.borrow().unfinished(&input);
+            let gives_up =
+                line.trim().is_empty() && self.editor.is_some() && self.pasted.is_empty();
+            match unfinished {
+                Some(unfinished) if !(gives_up && unfinished.balanced) => depth = unfinished.depth,
+                _ if input.trim().is_empty() => {
+                    input.clear();
+                    continue;
+                }
+                _ if self.continues(&input) => {}
+                _ => break,
+            }
+            input.push('\n');
+        }
+        let input = input.trim_end().to_owned();
+        if let Some(editor) = self.editor.as_mut() {
+            editor.remember(&input);
+        }
+        signals::set_interrupted(false);
+        Some(input)
+    }
+
+    fn next_line(&mut self, earlier_lines: &str, depth: usize) -> Typed {
+        if let Some(line) = self.pasted.pop_front() {
+            return Typed::Line(line);
+        }
+        let Some(editor) = &mut self.editor else {
+            return input::read_line().map_or(Typed::End, Typed::Line);
+        };
+        match editor.read(earlier_lines, depth) {
+            // A pasted program is one input, but each command among its lines is another.
+            Typed::Line(text)
+                if text.lines().skip(1).any(is_command)
+                    || (is_command(&text) && text.contains('\n')) =>
+            {
+                self.pasted = text.lines().map(str::to_owned).collect();
+                self.next_line(earlier_lines, depth)
+            }
+            typed => typed,
+        }
+    }
+
+    /// Whether a line that has arrived already, such as `? 1` or `else {`, belongs to this input.
+    fn continues(&mut self, input: &str) -> bool {
+        if input.trim_end().ends_with(';') || crate::session::program_part(input).is_none() {
+            return false;
+        }
+        match (self.pasted.front(), &self.editor) {
+            (Some(line), _) => syntax::continues_previous_line(line),
+            (None, None) => {
+                input::waiting_line().is_some_and(|line| syntax::continues_previous_line(&line))
+            }
+            (None, Some(_)) => false,
+        }
+    }
+}
+
+fn is_command(line: &str) -> bool {
+    line.strip_prefix(':').is_some_and(|rest| rest.starts_with(char::is_alphabetic))
+}

@@ -1,0 +1,114 @@
+//! What the unit tests share, and the properties that span several modules.
+
+mod generate;
+mod properties;
+
+use proptest::test_runner::{Config, RngSeed};
+
+pub use generate::{Features, programs};
+
+use crate::diagnostic::Diagnostic;
+use crate::language::{Choice, Language};
+use crate::primitive::{Halt, Host, Picture};
+use crate::program::{Access, Linker, Program};
+use crate::source::Source;
+use crate::stepper::{Settings, Stepper};
+use crate::vm::Machine;
+
+/// The same cases on every run. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` make a longer or another run.
+pub fn seeded(cases: u32) -> Config {
+    let (given, is_set) = (Config::default(), |name| std::env::var_os(name).is_some());
+    Config {
+        cases: if is_set("PROPTEST_CASES") { given.cases } else { cases },
+        rng_seed: if is_set("PROPTEST_RNG_SEED") { given.rng_seed } else { RngSeed::Fixed(2026) },
+        failure_persistence: None,
+        max_global_rejects: u32::MAX,
+        ..given
+    }
+}
+
+/// Keeps the output, and interrupts a program after some polls.
+pub struct TestHost {
+    pub output: String,
+    pub polls_left: usize,
+}
+
+impl TestHost {
+    pub fn patient() -> TestHost {
+        TestHost { output: String::new(), polls_left: usize::MAX }
+    }
+
+    pub fn impatient() -> TestHost {
+        TestHost { output: String::new(), polls_left: 60 }
+    }
+}
+
+impl Host for TestHost {
+    fn display(&mut self, line: &str) {
+        self.output += &format!("{line}\n");
+    }
+
+    fn draw(&mut self, _: &Picture) {}
+
+    fn prompt(&mut self, _: &str) -> Option<String> {
+        None
+    }
+
+    fn time(&mut self) -> f64 {
+        0.0
+    }
+
+    fn random(&mut self) -> f64 {
+        0.5
+    }
+
+    fn poll(&mut self, _: usize) -> Result<(), Halt> {
+        self.polls_left = self.polls_left.checked_sub(1).ok_or(Halt::Interrupted)?;
+        Ok(())
+    }
+}
+
+/// From a header's words, such as `chapter=2 variant=lazy`.
+pub fn language(header: &str) -> Language {
+    Choice::from_header(&format!("// {header}")).unwrap().language().unwrap()
+}
+
+pub fn link(text: &str, language: Language) -> Result<Program, Diagnostic> {
+    Linker::new(language, Access::default()).link_file(&Source::input(text))
+}
+
+/// All that can be seen of a run: its output, and its value or its error's line and message.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Observed {
+    pub output: String,
+    pub outcome: Result<String, (usize, String)>,
+}
+
+/// `None` if the program was interrupted.
+pub fn observe(
+    mut host: TestHost,
+    run: impl FnOnce(&mut TestHost) -> Result<String, Diagnostic>,
+) -> Option<Observed> {
+    let outcome =
+        run(&mut host).map_err(|error| (error.span.position().line, error.message.clone()));
+    (host.polls_left > 0).then_some(Observed { output: host.output, outcome })
+}
+
+pub fn on_vm(program: &Program, host: TestHost) -> Option<Observed> {
+    observe(host, |host| {
+        let mut machine = Machine::new(program.language);
+        let value = machine.run(program, host, |_| {})?;
+        crate::session::value_text(&mut machine, value, program, host)
+    })
+}
+
+pub fn on_stepper(program: &Program, host: TestHost) -> Option<Observed> {
+    observe(host, |host| {
+        Stepper::new(program, None, Settings::plain(program.language), host).finish(host)
+    })
+}
+
+/// Runs a test on a stack as large as the program's own.
+pub fn with_large_stack(test: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().stack_size(crate::STACK_BYTES).spawn(test).unwrap().join().unwrap();
+}

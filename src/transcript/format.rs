@@ -1,0 +1,261 @@
+//! Reading and writing the lines of a transcript.
+
+use std::ops::Range;
+
+use crate::styled::is_unprintable;
+
+/// An input, with what followed it.
+#[derive(Debug, PartialEq)]
+pub struct Entry {
+    pub input: Input,
+    /// Counted from 0, like the other line numbers here.
+    pub line: usize,
+    pub answers: Answers,
+    /// Still escaped, as in the file.
+    pub expected: Vec<String>,
+    pub expected_lines: Range<usize>,
+    /// What the lines of its fenced block start with.
+    pub indentation: usize,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Input {
+    /// After `$ source`.
+    Command(String),
+    Typed(String),
+}
+
+/// What the outside world told one input.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Answers {
+    pub seed: Option<u64>,
+    /// Each time, with how often in a row it was given.
+    pub times: Vec<(f64, usize)>,
+    pub prompts: Vec<Option<String>>,
+    /// The current folder, as seen from the transcript's.
+    pub folder: Option<String>,
+}
+
+/// A fault in a transcript's own form, with its line.
+pub type Malformed = (usize, String);
+
+pub fn parse(text: &str, is_markdown: bool) -> Result<Vec<Entry>, Malformed> {
+    let lines: Vec<&str> = text.lines().collect();
+    let starts_plainly = lines
+        .iter()
+        .find(|line| !line.trim().is_empty())
+        .is_some_and(|line| command(line).is_some());
+    let has_fences = lines.iter().any(|line| fence(line).is_some());
+    let blocks = if !starts_plainly && (is_markdown || has_fences) {
+        fenced_blocks(&lines)
+    } else {
+        vec![(0..lines.len(), 0)]
+    };
+    let mut entries = Vec::new();
+    for (range, indentation) in blocks {
+        for number in range {
+            let line = lines[number];
+            let margin = line.len() - line.trim_start_matches(' ').len();
+            read_line(&line[margin.min(indentation)..], number, indentation, &mut entries)?;
+        }
+    }
+    Ok(entries)
+}
+
+fn read_line(
+    line: &str,
+    number: usize,
+    indentation: usize,
+    entries: &mut Vec<Entry>,
+) -> Result<(), Malformed> {
+    let input = command(line)
+        .map(|words| Input::Command(words.to_owned()))
+        .or(after(line, '>').map(|text| Input::Typed(text.to_owned())));
+    if let Some(input) = input {
+        let (answers, expected) = Default::default();
+        entries.push(Entry {
+            input,
+            line: number,
+            answers,
+            expected,
+            expected_lines: number + 1..number + 1,
+            indentation,
+        });
+        return Ok(());
+    }
+    // Whatever comes before the first input is prose.
+    let Some(entry) = entries.last_mut() else { return Ok(()) };
+    let follows_input = entry.expected_lines == (number..number);
+    match (&mut entry.input, after(line, '.'), after(line, '~')) {
+        (Input::Typed(text), Some(more), _) if follows_input => *text += &format!("\n{more}"),
+        (_, _, Some(answer)) if follows_input => entry
+            .answers
+            .read(answer)
+            .ok_or((number, format!("cannot read the answer `{answer}`")))?,
+        // Blank lines count only between lines of output.
+        _ if line.trim().is_empty() => return Ok(()),
+        _ => {
+            entry.expected.resize(number - entry.expected_lines.start, String::new());
+            entry.expected.push(line.trim_end().to_owned());
+            entry.expected_lines.end = number + 1;
+            return Ok(());
+        }
+    }
+    entry.expected_lines = number + 1..number + 1;
+    Ok(())
+}
+
+fn command(line: &str) -> Option<&str> {
+    let words = after(line, '$')?;
+    let rest = words.strip_prefix("env ").unwrap_or(words).strip_prefix("source")?;
+    (rest.is_empty() || rest.starts_with(' ')).then(|| rest.trim())
+}
+
+/// The text after a mark and its space. Editors strip the space from an otherwise empty line.
+fn after(line: &str, mark: char) -> Option<&str> {
+    let rest = line.strip_prefix(mark)?;
+    if rest.is_empty() { Some(rest) } else { rest.strip_prefix([' ', '\u{a0}', '\t']) }
+}
+
+/// A fence's indentation and its run of backquotes or tildes.
+fn fence(line: &str) -> Option<(usize, &str)> {
+    let text = line.trim_start_matches(' ');
+    let mark = text.chars().next().filter(|mark| matches!(mark, '`' | '~'))?;
+    let run = &text[..text.len() - text.trim_start_matches(mark).len()];
+    (run.len() >= 3 && !text[run.len()..].contains('`')).then_some((line.len() - text.len(), run))
+}
+
+/// The insides of the fenced blocks that start with a command or an input, each with its indentation.
+fn fenced_blocks(lines: &[&str]) -> Vec<(Range<usize>, usize)> {
+    let (mut blocks, mut next) = (Vec::new(), 0);
+    while let Some(line) = lines.get(next) {
+        next += 1;
+        let Some((indentation, run)) = fence(line) else { continue };
+        let closes = |line: &&str| {
+            fence(line)
+                .is_some_and(|(_, closing)| closing.starts_with(run) && line.trim() == closing)
+        };
+        let end = lines[next..].iter().position(closes).map_or(lines.len(), |length| next + length);
+        let first = lines[next..end]
+            .iter()
+            .map(|line| line.trim_start())
+            .find(|line| !line.is_empty())
+            .unwrap_or_default();
+        if command(first).is_some() || after(first, '>').is_some() {
+            blocks.push((next..end, indentation));
+        }
+        next = end + 1;
+    }
+    blocks
+}
+
+impl Answers {
+    fn read(&mut self, line: &str) -> Option<()> {
+        match line.trim_end().split_once(' ')? {
+            ("seed", seed) => self.seed = Some(seed.parse().ok()?),
+            ("time", time) => {
+                let (time, count) = time.split_once(" x").unwrap_or((time, "1"));
+                self.times
+                    .push((time.parse().ok()?, count.parse().ok().filter(|count| *count > 0)?));
+            }
+            ("prompt", answer) => self.prompts.push(serde_json::from_str(answer).ok()?),
+            ("folder", folder) => self.folder = Some(folder.to_owned()),
+            _ => return None,
+        }
+        Some(())
+    }
+
+    fn lines(&self) -> Vec<String> {
+        let times = self.times.iter().map(|(time, count)| {
+            if *count > 1 { format!("time {time} x{count}") } else { format!("time {time}") }
+        });
+        let prompts =
+            self.prompts.iter().map(|answer| format!("prompt {}", serde_json::json!(answer)));
+        let others = self
+            .folder
+            .iter()
+            .map(|folder| format!("folder {folder}"))
+            .chain(self.seed.map(|seed| format!("seed {seed}")));
+        others.chain(times).chain(prompts).map(|line| format!("~ {line}")).collect()
+    }
+}
+
+/// One input with its answers and output, ending with a line end.
+pub fn entry_text(input: &str, answers: &Answers, output: &str) -> String {
+    let marks = std::iter::once('>').chain(std::iter::repeat('.'));
+    let input = input.split('\n').zip(marks).map(|(line, mark)| {
+        if line.is_empty() { mark.to_string() } else { format!("{mark} {line}") }
+    });
+    input.chain(answers.lines()).chain(output_lines(output)).map(|line| line + "\n").collect()
+}
+
+/// Output as it stands in a transcript. A backslash goes before a line that would be misread, and
+/// after one that ends in a space or a backslash, so that different outputs never look alike.
+pub fn output_lines(output: &str) -> Vec<String> {
+    let lines: Vec<&str> =
+        output.strip_suffix('\n').map_or(Vec::new(), |text| text.split('\n').collect());
+    let last_with_text = lines.iter().rposition(|line| !line.is_empty());
+    let escape = |(position, line): (usize, &&str)| {
+        let is_marked = ['>', '.', '$', '~'].into_iter().any(|mark| after(line, mark).is_some());
+        let is_lost = line.is_empty() && last_with_text.is_none_or(|last| position > last);
+        let has_controls = line.contains(is_unprintable);
+        let before = if is_marked
+            || is_lost
+            || has_controls
+            || line.starts_with('\\')
+            || fence(line).is_some()
+        {
+            "\\"
+        } else {
+            ""
+        };
+        let after = if line.ends_with(|letter: char| letter.is_whitespace() || letter == '\\') {
+            "\\"
+        } else {
+            ""
+        };
+        format!("{before}{}{after}", crate::styled::printable(line))
+    };
+    lines.iter().enumerate().map(escape).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn awkward_lines() -> impl Strategy<Value = Vec<String>> {
+        let piece = prop::sample::select(vec![
+            ">", ".", "$", "~", " ", "source", "```", "~~~", "\\", "x", "\r", "\u{a0}", "seed 1",
+        ]);
+        prop::collection::vec(
+            prop::collection::vec(piece, 0..4).prop_map(|pieces| pieces.concat()),
+            0..6,
+        )
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(2000))]
+
+        #[test]
+        fn any_output_survives_the_round_trip(lines in awkward_lines(), markdown: bool) {
+            let output: String = lines.iter().map(|line| format!("{line}\n")).collect();
+            let answers = Answers { seed: Some(7), times: vec![(5.0, 2)], prompts: vec![None, Some("a\n".into())], folder: None };
+            let session = format!("$ source repl\n{}> 2\n", entry_text("f(\n\n1)", &answers, &output));
+            let entries = parse(&if markdown { format!("Text.\n```\n{session}```\n") } else { session }, markdown).unwrap();
+            prop_assert_eq!(entries.len(), 3);
+            prop_assert_eq!(&entries[1].input, &Input::Typed("f(\n\n1)".into()));
+            prop_assert_eq!(&entries[1].answers, &answers);
+            prop_assert_eq!(&entries[1].expected, &output_lines(&output));
+        }
+
+        #[test]
+        fn any_text_is_read_or_refused_at_one_of_its_lines(lines in awkward_lines(), markdown: bool) {
+            match parse(&lines.join("\n"), markdown) {
+                Ok(entries) => prop_assert!(entries.iter().all(|entry| entry.expected_lines.end <= lines.len())),
+                Err((line, _)) => prop_assert!(line < lines.len()),
+            }
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! Runs a transcript's inputs again, and compares what they print.
+
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+
+use super::WIDTH;
+use super::format::{self, Answers, Entry, Input};
+use crate::diagnostic::Diagnostic;
+use crate::file::{self, TextFile};
+use crate::primitive::Halt;
+use crate::session::{Console, Reply, Session};
+use crate::styled::Styled;
+use crate::view::Pane;
+
+/// Carries out the words after `$ source`.
+pub type Launcher<'a> = &'a dyn Fn(&[String], &mut dyn Console) -> Launched;
+
+pub enum Launched {
+    /// With the error, if any, of a file that was to be loaded unseen.
+    Repl(Box<Session>, Option<String>),
+    Finished,
+}
+
+pub struct Replayed {
+    pub path: PathBuf,
+    pub checks: Vec<Check>,
+    /// Why the transcript, or the file to load, could not be used.
+    pub problem: Option<String>,
+    pub updated: bool,
+}
+
+/// One input's output, held against what was expected.
+pub struct Check {
+    pub line: usize,
+    pub input: String,
+    pub expected: Vec<String>,
+    pub actual: Vec<String>,
+}
+
+impl Check {
+    pub fn passed(&self) -> bool {
+        self.expected == self.actual
+    }
+}
+
+impl Replayed {
+    /// A page of prose has nothing to check.
+    pub fn is_empty(&self) -> bool {
+        self.checks.is_empty() && self.problem.is_none()
+    }
+
+    pub fn passed(&self) -> bool {
+        self.problem.is_none() && (self.updated || self.checks.iter().all(Check::passed))
+    }
+}
+
+/// Paths in a transcript start from its own folder, which is the current one meanwhile.
+pub fn replay(path: &Path, update: bool, launch: Launcher) -> Result<Replayed, String> {
+    let file = TextFile::read(path)?;
+    let mut replayed =
+        Replayed { path: path.to_owned(), checks: Vec::new(), problem: None, updated: false };
+    let entries = match format::parse(
+        &file.text,
+        path.extension().is_some_and(|extension| extension == "md"),
+    ) {
+        Ok(entries) => entries,
+        Err((line, message)) => {
+            return Ok(Replayed {
+                problem: Some(format!("line {}: {message}", line + 1)),
+                ..replayed
+            });
+        }
+    };
+    let lost = |error: std::io::Error| format!("cannot replay {}: {error}", path.display());
+    let home = std::env::current_dir().map_err(lost)?;
+    let folder = home.join(path.parent().unwrap_or(Path::new("")));
+    let mut session = None;
+    for entry in &entries {
+        if matches!(entry.input, Input::Command(_)) || entry.answers.folder.is_some() {
+            // A folder that is gone shows as a difference, in the input that needs it.
+            std::env::set_current_dir(folder.join(entry.answers.folder.as_deref().unwrap_or(".")))
+                .ok();
+        }
+        let check = run_entry(entry, &mut session, launch, &mut replayed.problem);
+        if matches!(entry.input, Input::Typed(_))
+            || session.is_none()
+            || !check.passed()
+            || !check.expected.is_empty()
+        {
+            replayed.checks.push(check);
+        }
+    }
+    std::env::set_current_dir(home).map_err(lost)?;
+    if update && replayed.problem.is_none() && !replayed.passed() {
+        file::write(path, &file.encode(&rewritten(&file.text, &entries, &replayed.checks)))?;
+        replayed.updated = true;
+    }
+    Ok(replayed)
+}
+
+fn run_entry(
+    entry: &Entry,
+    session: &mut Option<Box<Session>>,
+    launch: Launcher,
+    problem: &mut Option<String>,
+) -> Check {
+    let (mut console, line) = (Replaying::new(entry.answers.clone()), entry.line + 1);
+    let mut note = |message: String| *problem = problem.take().or(Some(message));
+    let input = match (&entry.input, session.as_mut()) {
+        (Input::Command(words), _) => {
+            *session = None;
+            match shlex::split(words).map(|words| launch(&words, &mut console)) {
+                Some(Launched::Repl(started, trouble)) => {
+                    *session = Some(started);
+                    trouble.into_iter().for_each(note);
+                }
+                Some(Launched::Finished) => {}
+                None => note(format!("line {line}: a quote in the command is never closed")),
+            }
+            format!("$ source {words}")
+        }
+        (Input::Typed(text), Some(running)) => {
+            match running.submit(text, &mut console) {
+                Reply::Quit => *session = None,
+                Reply::Record { .. } => {
+                    console.complain("a replayed transcript cannot record another")
+                }
+                Reply::Continue | Reply::Unrepeatable => {}
+            }
+            format!("> {}", text.replace('\n', "\n. "))
+        }
+        (Input::Typed(text), None) => {
+            note(format!(
+                "line {line}: no REPL is running; start one with a line such as `$ source repl --chapter 2`"
+            ));
+            format!("> {text}")
+        }
+    };
+    Check {
+        line,
+        input,
+        expected: entry.expected.clone(),
+        actual: format::output_lines(&console.output),
+    }
+}
+
+/// The same text with other outputs.
+fn rewritten(text: &str, entries: &[Entry], checks: &[Check]) -> String {
+    let mut lines: Vec<String> = text.lines().map(str::to_owned).collect();
+    for check in checks.iter().rev().filter(|check| !check.passed()) {
+        let entry = &entries[entries.partition_point(|entry| entry.line + 1 < check.line)];
+        let indented = check.actual.iter().map(|line| {
+            if line.is_empty() { String::new() } else { " ".repeat(entry.indentation) + line }
+        });
+        lines.splice(entry.expected_lines.clone(), indented);
+    }
+    lines.join("\n") + if text.ends_with('\n') { "\n" } else { "" }
+}
+
+/// A console that keeps the output, and gives the recorded answers.
+#[derive(Default)]
+pub struct Replaying {
+    pub output: String,
+    seed: u64,
+    times: VecDeque<(f64, usize)>,
+    last_time: f64,
+    prompts: VecDeque<Option<String>>,
+}
+
+impl Replaying {
+    pub fn new(Answers { seed, times, prompts, .. }: Answers) -> Replaying {
+        Replaying {
+            output: String::new(),
+            seed: seed.unwrap_or(0),
+            times: times.into(),
+            last_time: 0.0,
+            prompts: prompts.into(),
+        }
+    }
+}
+
+impl Console for Replaying {
+    fn print(&mut self, text: &Styled) {
+        self.output += &(text.text() + "\n");
+    }
+
+    fn report(&mut self, diagnostic: &Diagnostic) {
+        self.output += &diagnostic.render(false, WIDTH);
+    }
+
+    fn complain(&mut self, message: &str) {
+        self.output += &format!("error: {message}\n");
+    }
+
+    fn width(&self) -> usize {
+        WIDTH
+    }
+
+    fn has_colour(&self) -> bool {
+        false
+    }
+
+    fn prompt(&mut self, _: &str) -> Option<String> {
+        self.prompts.pop_front().flatten()
+    }
+
+    /// Past the recorded answers the clock ticks at each look, so that waiting for it ends.
+    fn time(&mut self) -> f64 {
+        self.last_time = self.times.front().map_or(self.last_time + 1.0, |(time, _)| *time);
+        if let Some((_, count)) = self.times.front_mut() {
+            *count -= 1;
+        }
+        self.times.pop_front_if(|(_, count)| *count == 0);
+        self.last_time
+    }
+
+    fn seed(&mut self) -> u64 {
+        self.seed
+    }
+
+    fn halt(&mut self) -> Option<Halt> {
+        // No transcript can be larger than a file that can be read.
+        (self.output.len() > file::MAX_FILE_BYTES).then_some(Halt::OutputClosed)
+    }
+
+    fn open_pane(&mut self) -> Option<Box<dyn Pane>> {
+        None
+    }
+}

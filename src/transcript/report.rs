@@ -1,0 +1,161 @@
+//! The results of replaying, for people and for marking scripts.
+
+use std::time::Duration;
+
+use serde_json::json;
+use similar::{Algorithm, ChangeTag};
+
+use super::replay::{Check, Replayed};
+use crate::styled::{Style, Styled, counted, printable, shortened};
+use crate::view::{escape_markup, json};
+
+/// A hand-in that prints without end should not fill the report.
+const MOST_LINES: usize = 200;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum ReportFormat {
+    Text,
+    Json,
+    Junit,
+}
+
+pub fn report(results: &[Replayed], format: ReportFormat) -> Styled {
+    match format {
+        ReportFormat::Text => text(results),
+        ReportFormat::Json => Styled::plain(&json::line(&as_json(results))),
+        ReportFormat::Junit => Styled::plain(&junit(results)),
+    }
+}
+
+fn totals(results: &[Replayed]) -> (usize, usize) {
+    let passed = |result: &Replayed| {
+        result.checks.iter().filter(|check| check.passed() || result.updated).count()
+    };
+    let all: usize = results
+        .iter()
+        .map(|result| result.checks.len() + usize::from(result.problem.is_some()))
+        .sum();
+    let passed = results.iter().map(passed).sum();
+    (passed, all - passed)
+}
+
+fn text(results: &[Replayed]) -> Styled {
+    let mut rows = Vec::new();
+    for result in results {
+        let path = result.path.display();
+        rows.extend(
+            result.problem.iter().map(|problem| {
+                Styled::new(Style::Error, &printable(&format!("{path}: {problem}")))
+            }),
+        );
+        let differing = || result.checks.iter().filter(|check| !check.passed());
+        if result.updated {
+            rows.push(Styled::plain(&format!(
+                "{path}: updated {}",
+                counted(differing().count(), "output")
+            )));
+            continue;
+        }
+        for check in differing() {
+            rows.push(
+                Styled::new(Style::Heading, &format!("{path}:{}:", check.line))
+                    .with(Style::Plain, " the output differs (- expected, + now)"),
+            );
+            rows.extend(
+                check
+                    .input
+                    .lines()
+                    .take(10)
+                    .map(|line| Styled::plain(&format!("  {}", printable(line)))),
+            );
+            rows.extend(difference(check));
+        }
+    }
+    let (passed, failed) = totals(results);
+    let summary =
+        format!("{}: {passed} passed, {failed} failed", counted(results.len(), "transcript"));
+    rows.push(Styled::new(if failed == 0 { Style::Success } else { Style::Error }, &summary));
+    Styled::joined(&rows)
+}
+
+fn difference(check: &Check) -> Vec<Styled> {
+    let deadline = std::time::Instant::now() + Duration::from_secs(1);
+    let operations = similar::capture_diff_slices_deadline(
+        Algorithm::Myers,
+        &check.expected,
+        &check.actual,
+        Some(deadline),
+    );
+    let groups = similar::group_diff_ops(operations, 3);
+    let changes = groups
+        .iter()
+        .flatten()
+        .flat_map(|operation| operation.iter_changes(&check.expected, &check.actual));
+    let row = |change: similar::Change<String>| {
+        let (style, sign) = match change.tag() {
+            ChangeTag::Delete => (Style::Error, '-'),
+            ChangeTag::Insert => (Style::Success, '+'),
+            ChangeTag::Equal => (Style::Faint, ' '),
+        };
+        Styled::new(style, &format!("{sign} {}", printable(&shortened(&change.value(), 1000))))
+    };
+    let mut rows: Vec<_> = changes.take(MOST_LINES + 1).map(row).collect();
+    if let Some(last) = rows.get_mut(MOST_LINES) {
+        *last = Styled::new(Style::Faint, "  …");
+    }
+    rows
+}
+
+fn as_json(results: &[Replayed]) -> serde_json::Value {
+    let check = |check: &Check| {
+        let actual = check
+            .actual
+            .iter()
+            .take(check.expected.len() + MOST_LINES)
+            .cloned()
+            .collect::<Vec<_>>();
+        json!({ "line": check.line, "input": check.input, "passed": check.passed(), "expected": check.expected.join("\n"), "actual": actual.join("\n") })
+    };
+    let transcript = |result: &Replayed| {
+        let checks: Vec<_> = result.checks.iter().map(check).collect();
+        json!({ "file": result.path.to_string_lossy(), "passed": result.passed(), "error": result.problem, "inputs": checks })
+    };
+    let (passed, failed) = totals(results);
+    json!({ "passed": passed, "failed": failed, "transcripts": results.iter().map(transcript).collect::<Vec<_>>() })
+}
+
+fn junit(results: &[Replayed]) -> String {
+    let suite = |result: &Replayed| {
+        let path = escape_markup(&result.path.to_string_lossy());
+        let case = |name: &str, failure: Option<(&str, String)>| {
+            let failure = failure.map(|(message, detail)| {
+                format!("<failure message=\"{message}\">{}</failure>", escape_markup(&detail))
+            });
+            format!(
+                "    <testcase classname=\"{path}\" name=\"{}\">{}</testcase>\n",
+                escape_markup(name),
+                failure.unwrap_or_default()
+            )
+        };
+        let problem = result.problem.iter().map(|problem| {
+            case("loading", Some(("the transcript could not run as written", problem.clone())))
+        });
+        let checks = result.checks.iter().map(|check| {
+            let failure = (!check.passed() && !result.updated)
+                .then(|| ("the output differs", Styled::joined(&difference(check)).text()));
+            case(&format!("line {}: {}", check.line, shortened(&check.input, 80)), failure)
+        });
+        let (passed, failed) = totals(std::slice::from_ref(result));
+        let cases: String = problem.chain(checks).collect();
+        format!(
+            "  <testsuite name=\"{path}\" tests=\"{}\" failures=\"{failed}\">\n{cases}  </testsuite>\n",
+            passed + failed
+        )
+    };
+    let (passed, failed) = totals(results);
+    let suites: String = results.iter().map(suite).collect();
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites tests=\"{}\" failures=\"{failed}\">\n{suites}</testsuites>",
+        passed + failed
+    )
+}

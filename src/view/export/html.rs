@@ -1,0 +1,71 @@
+//! One page that needs no other file. The steps are plain markup, and the script only hides some.
+
+use super::PAGE_WIDTH;
+use crate::styled::{Piece, Style, Styled, printable};
+use crate::view::listing::Columns;
+use crate::view::trace::{Job, Line};
+
+const PAGE: &str = include_str!("page.html");
+
+/// Leaves room for the explanations beside the terms.
+const TERM_WIDTH: usize = 70;
+
+pub fn document(job: &Job, lines: &[Line], closing: &[Styled]) -> String {
+    let columns = Columns { width: PAGE_WIDTH, brackets: false, outline: job.options.calls };
+    let step = |line: &Line| {
+        let output = line.output.iter().map(|output| {
+            format!("<pre class=\"output\">{}</pre>", markup(&output.styled(TERM_WIDTH)))
+        });
+        let standalone = line.standalone.iter().map(|program| {
+            format!(
+                "<details><summary>as a program</summary><pre>{}</pre></details>",
+                escape(program)
+            )
+        });
+        format!(
+            "<li data-step=\"{0}\"><span class=\"number\">{0}</span><div><pre>{1}</pre>{2}</div><span class=\"remark\">{3}</span></li>\n",
+            line.number,
+            markup(&Styled::joined(&columns.state_rows(line, TERM_WIDTH))),
+            output.chain(standalone).collect::<String>(),
+            escape(line.remark(job.options.calls)),
+        )
+    };
+    let source = &job.program.main.span().source;
+    let parts = [
+        escape(&format!("{}, step by step", source.name)),
+        escape(source.text.trim_end()),
+        lines.iter().map(step).collect(),
+        markup(&Styled::joined(closing)),
+    ];
+    // One pass over the template, so that nothing in a program is taken for a placeholder.
+    PAGE.split("<!--here-->")
+        .zip(parts.into_iter().chain([String::new()]))
+        .map(|(fixed, part)| fixed.to_owned() + &part)
+        .collect()
+}
+
+fn markup(text: &Styled) -> String {
+    let piece = |Piece { text, style, emphasis }: &Piece| {
+        let classes = [
+            (emphasis.redex, "redex"),
+            (emphasis.produced, "produced"),
+            (*style == Style::Faint, "faint"),
+            (*style == Style::Error, "error"),
+        ];
+        match classes
+            .into_iter()
+            .filter_map(|(applies, class)| applies.then_some(class))
+            .collect::<Vec<_>>()
+        {
+            classes if classes.is_empty() => escape(text),
+            classes => format!("<span class=\"{}\">{}</span>", classes.join(" "), escape(text)),
+        }
+    };
+    text.pieces.iter().map(piece).collect()
+}
+
+/// For HTML and XML alike.
+pub fn escape(text: &str) -> String {
+    let text = printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}

@@ -1,0 +1,107 @@
+//! The JSON that scripts read. Fields may be added, but never changed or removed.
+
+use serde_json::{Map, Value as Json, json};
+
+use super::Screen;
+use super::trace::{Ending, Job, Line, Output};
+use crate::diagnostic::Diagnostic;
+use crate::stepper::{Detail, Rule, Statistics};
+use crate::styled::printable;
+use crate::term::Layout;
+
+/// One line, with no character in it that a terminal would obey.
+pub fn line(json: &Json) -> String {
+    printable(&json.to_string()).into_owned()
+}
+
+/// The fields of `run --json`.
+pub fn result(output: &str, outcome: Option<&Result<String, Diagnostic>>) -> Json {
+    let (value, error) = match outcome {
+        Some(Ok(value)) => (Some(value), None),
+        Some(Err(error)) => (None, Some(diagnostic(error))),
+        None => (None, None),
+    };
+    json!({ "output": output, "value": value, "error": error })
+}
+
+pub fn diagnostic(diagnostic: &Diagnostic) -> Json {
+    let (span, position) = (&diagnostic.span, diagnostic.span.position());
+    json!({
+        "phase": diagnostic.phase.name(),
+        "file": span.source.name,
+        "line": position.line,
+        "column": position.column,
+        "message": diagnostic.message,
+    })
+}
+
+/// With the end of the underline and the advice, for editors.
+pub fn full_diagnostic(report: &Diagnostic) -> Json {
+    let end = report.span.source.position(report.span.range().end);
+    merged(
+        diagnostic(report),
+        json!({ "end_line": end.line, "end_column": end.column, "help": report.help }),
+    )
+}
+
+/// Calls `emit` with one object a step, and then the last one.
+pub(super) fn steps(
+    job: &Job,
+    screen: &mut dyn Screen,
+    mut emit: impl FnMut(&Json, &mut dyn Screen),
+) -> Ending {
+    let mut output = String::new();
+    let ending = job.lines(Detail::FULL, screen, |line, screen| {
+        output += &Output::text(&line.output);
+        emit(&step(&line), screen);
+    });
+    emit(&last_line(&(output + &Output::text(&ending.output)), &ending), screen);
+    ending
+}
+
+pub fn last_line(output: &str, ending: &Ending) -> Json {
+    let Statistics { steps, calls, max_depth, recursive } = ending.statistics;
+    let process = if recursive {
+        "recursive"
+    } else if calls > 0 {
+        "iterative"
+    } else {
+        "none"
+    };
+    let totals = json!({ "steps": steps, "calls": calls, "max_depth": max_depth, "finished": ending.outcome.is_some(), "process": process });
+    merged(result(output, ending.outcome.as_ref()), totals)
+}
+
+fn step(line: &Line) -> Json {
+    let mut object = json!({
+        "step": line.number,
+        "rule": line.rule.map_or("start", Rule::name),
+        "program": Layout::ONE_LINE.text(&line.shown.term),
+        "explanation": if line.rule.is_some() { &line.shown.explanation } else { "start" },
+    });
+    if line.rule == Some(Rule::TailCall) {
+        object["tail_call"] = true.into();
+    }
+    if !line.shown.store.is_empty() {
+        let entries = line
+            .shown
+            .store
+            .iter()
+            .map(|(name, value)| (name.to_string(), Layout::ONE_LINE.text(value).into()));
+        object["store"] = entries.collect::<Map<_, _>>().into();
+    }
+    if let Some(output) = Some(Output::text(&line.output)).filter(|output| !output.is_empty()) {
+        object["output"] = output.into();
+    }
+    if let Some(program) = &line.standalone {
+        object["standalone"] = program.as_str().into();
+    }
+    object
+}
+
+fn merged(mut first: Json, second: Json) -> Json {
+    if let (Json::Object(first), Json::Object(second)) = (&mut first, second) {
+        first.extend(second);
+    }
+    first
+}

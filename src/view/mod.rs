@@ -1,0 +1,37 @@
+//! Steps and data as text, JSON, Markdown, LaTeX, HTML and diagrams.
+
+mod compare;
+mod diagram;
+mod export;
+pub mod json;
+mod listing;
+mod options;
+mod shape;
+mod svg;
+mod timeline;
+mod trace;
+mod tree;
+mod viewer;
+
+pub use compare::compare;
+pub use diagram::diagram;
+pub use export::{escape_markup, export};
+pub use listing::list;
+pub use options::{Format, StepOptions};
+pub use shape::shape;
+pub use svg::svg;
+pub use trace::{Ending, Job};
+pub use tree::tree;
+pub use viewer::{Key, Pane, browse};
+
+use crate::primitive::Host;
+use crate::styled::Styled;
+
+/// Somewhere to show text, which is also the host of the program that the text is about.
+pub trait Screen: Host {
+    /// Shows one or more lines, given without the last line end.
+    fn print(&mut self, text: &Styled);
+    fn width(&self) -> usize;
+    /// Without colour, the redex is marked by brackets.
+    fn has_colour(&self) -> bool;
+}

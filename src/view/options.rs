@@ -1,0 +1,95 @@
+//! The flags that `source step` and `:step` share.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use crate::language::{Chapter, Language};
+use crate::stepper::{Order, Settings};
+
+/// A few seconds' work. It keeps `--limit` meaningful for an endless call of a library function.
+const LONGEST_STEP: usize = 10_000_000;
+
+#[derive(Args, Clone, Debug, Default)]
+pub struct StepOptions {
+    /// Stop after N steps; 0 for no limit [default: 1000]
+    #[arg(long, value_name = "N")]
+    pub limit: Option<usize>,
+    /// Show only calls and returns, as the book's figures do
+    #[arg(long)]
+    pub calls: bool,
+    /// Show no steps, only the last line
+    #[arg(long)]
+    pub summary: bool,
+    /// Show the steps inside library functions too
+    #[arg(long)]
+    pub library: bool,
+    /// Treat a call of this function as one step (may be repeated)
+    #[arg(long, value_name = "NAME")]
+    pub skip: Vec<String>,
+    /// The order of evaluation, in chapters 1 and 2
+    #[arg(long)]
+    pub order: Option<Order>,
+    /// Also give each step as a complete program, in strict chapters 1 and 2
+    #[arg(long)]
+    pub standalone: bool,
+    /// List the steps instead of opening the viewer
+    #[arg(long)]
+    pub print: bool,
+    /// How to write the steps [default: text, or as the output file's extension says]
+    #[arg(long)]
+    pub format: Option<Format>,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+    Markdown,
+    Latex,
+    Html,
+}
+
+impl StepOptions {
+    pub fn format(&self) -> Format {
+        self.format.unwrap_or_else(|| {
+            match self.output.as_ref().and_then(|path| path.extension()?.to_str()) {
+                Some("json" | "jsonl") => Format::Json,
+                Some("md") => Format::Markdown,
+                Some("tex") => Format::Latex,
+                Some("html" | "htm") => Format::Html,
+                _ => Format::Text,
+            }
+        })
+    }
+
+    pub fn wants_viewer(&self) -> bool {
+        self.format() == Format::Text
+            && !(self.print || self.summary || self.standalone || self.output.is_some())
+    }
+
+    pub fn limit_or(&self, default: usize) -> usize {
+        Some(self.limit.unwrap_or(default)).filter(|limit| *limit > 0).unwrap_or(usize::MAX)
+    }
+
+    pub fn settings(&self, language: Language) -> Result<Settings, String> {
+        let order = self.order.unwrap_or(Settings::plain(language).order);
+        if order != Order::Applicative && language.chapter > Chapter::Two {
+            return Err(format!(
+                "normal and lazy order need chapter 1 or 2, where nothing is assigned; this is {language}"
+            ));
+        }
+        if self.standalone && !has_standalone_steps(language, order) {
+            return Err("`--standalone` needs chapter 1 or 2, and applicative order".to_owned());
+        }
+        let longest_step = if self.limit == Some(0) { usize::MAX } else { LONGEST_STEP };
+        Ok(Settings { order, library: self.library, skip: self.skip.clone(), longest_step })
+    }
+}
+
+pub fn has_standalone_steps(language: Language, order: Order) -> bool {
+    language.chapter <= Chapter::Two && order == Order::Applicative && !language.is_lazy()
+}

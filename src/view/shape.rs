@@ -1,0 +1,74 @@
+//! The shape of a process: deferred operations, plotted against steps.
+
+use super::Screen;
+use super::trace::{Ending, Job};
+use crate::stepper::Next;
+use crate::styled::{Style, Styled, grouped};
+
+const DEFAULT_LIMIT: usize = 1_000_000;
+const TALLEST: usize = 12;
+
+/// At this many samples, neighbours are merged, so that a long run needs no more memory.
+const MOST_SAMPLES: usize = 4096;
+
+const EIGHTHS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+
+pub fn shape(job: &Job, screen: &mut dyn Screen) -> Ending {
+    let (mut samples, mut steps_per_sample, mut waiting) = (Vec::<usize>::new(), 1, 0);
+    let ending = job.run(job.options.limit_or(DEFAULT_LIMIT), screen, |stepper, output, _| {
+        output.clear();
+        // An operation is deferred when it waits on a call, not when it waits on `n - 1`.
+        let is_call = matches!(stepper.next(), Next::Call { .. });
+        waiting = if is_call {
+            stepper.deferred()
+        } else {
+            waiting.min(
+                stepper.deferred()
+                    + usize::from(stepper.has_returned() && stepper.next() != Next::Nothing),
+            )
+        };
+        if stepper.statistics().steps / steps_per_sample == MOST_SAMPLES {
+            samples = samples.chunks(2).map(|pair| pair[0].max(pair[1])).collect();
+            steps_per_sample *= 2;
+        }
+        samples.resize(stepper.statistics().steps / steps_per_sample + 1, 0);
+        if let Some(last) = samples.last_mut() {
+            *last = waiting.max(*last);
+        }
+    });
+    screen.print(&plot(&samples, ending.statistics.steps, screen.width()));
+    screen.print(&ending.summary(true));
+    ending
+}
+
+fn plot(samples: &[usize], steps: usize, width: usize) -> Styled {
+    let highest = samples.iter().copied().max().unwrap_or(0);
+    let (height, margin) = (highest.clamp(1, TALLEST), grouped(highest).len());
+    let count = samples.len().min(width.saturating_sub(margin + 2).max(10));
+    let column = |index: usize| {
+        samples[index * samples.len() / count..(index + 1) * samples.len() / count].iter().max()
+    };
+    let eighths: Vec<_> = (0..count)
+        .map(|index| (column(index).unwrap_or(&0) * height * 8).div_ceil(highest.max(1)))
+        .collect();
+    let mut rows = vec![Styled::new(Style::Faint, "deferred operations")];
+    for row in (0..height).rev() {
+        let label = if highest > 0 && (row + 1 == height || height == highest) {
+            grouped((row + 1) * highest / height)
+        } else {
+            String::new()
+        };
+        let bars: String =
+            eighths.iter().map(|level| EIGHTHS[level.saturating_sub(row * 8).min(8)]).collect();
+        rows.push(
+            Styled::new(Style::Faint, &format!("{label:>margin$} │"))
+                .with(Style::Function, bars.trim_end()),
+        );
+    }
+    rows.push(Styled::new(Style::Faint, &format!("{:>margin$} └{}", 0, "─".repeat(count))));
+    rows.push(Styled::new(
+        Style::Faint,
+        &format!("{:>1$}", format!("step {}", grouped(steps)), margin + 2 + count),
+    ));
+    Styled::joined(&rows)
+}

@@ -1,0 +1,150 @@
+//! The tree of calls, with their results.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::Screen;
+use super::trace::{Ending, Job};
+use crate::stepper::{Next, Presenter};
+use crate::styled::{Style, Styled, counted, shortened};
+
+const DEFAULT_LIMIT: usize = 1_000_000;
+const MOST_CALLS: usize = 200;
+const GAP: usize = 2;
+
+#[derive(Default)]
+struct Call {
+    text: String,
+    result: Option<String>,
+    tail: bool,
+    children: Vec<usize>,
+}
+
+pub fn tree(job: &Job, screen: &mut dyn Screen) -> Ending {
+    // Call 0 stands for the program. Each open call is listed with its depth.
+    let (mut calls, mut open) = (vec![Call::default()], vec![(0, 0)]);
+    let mut presenter = Presenter::default();
+    let ending = job.run(job.options.limit_or(DEFAULT_LIMIT), screen, |stepper, output, _| {
+        output.clear();
+        let is_new_call = matches!(stepper.next(), Next::Call { .. }) && calls.len() <= MOST_CALLS;
+        let closes_one = stepper.has_returned()
+            && open.last().is_some_and(|(_, depth)| *depth > stepper.call_depth());
+        if !is_new_call && !closes_one {
+            return;
+        }
+        let (returned, text) = presenter.returns_and_redex(stepper);
+        for (depth, value) in returned {
+            while let Some((call, _)) = open.pop_if(|(_, open_depth)| *open_depth >= depth) {
+                calls[call].result = Some(value.clone());
+            }
+        }
+        if let (Next::Call { tail, .. }, true) = (stepper.next(), is_new_call) {
+            let (parent, index) = (open.last().map_or(0, |(call, _)| *call), calls.len());
+            calls[parent].children.push(index);
+            calls.push(Call { text, tail, ..Call::default() });
+            open.push((index, stepper.call_depth() + usize::from(!tail)));
+        }
+    });
+    for &root in &calls[0].children {
+        let drawn = top_down(&calls, root);
+        let branches = calls.iter().skip(1).any(|call| call.children.len() > 1);
+        let rows = if branches && drawn.width <= screen.width() {
+            drawn.rows
+        } else {
+            indented(&calls, root, screen.width())
+        };
+        rows.iter().for_each(|row| screen.print(row));
+    }
+    if ending.statistics.calls > MOST_CALLS {
+        screen.print(&Styled::new(
+            Style::Faint,
+            &format!("… and {} more", counted(ending.statistics.calls - MOST_CALLS, "call")),
+        ));
+    }
+    screen.print(&ending.summary(true));
+    ending
+}
+
+struct Drawn {
+    rows: Vec<Styled>,
+    width: usize,
+    /// The column that the root hangs from.
+    middle: usize,
+}
+
+/// As the book draws `fib(5)`.
+fn top_down(calls: &[Call], index: usize) -> Drawn {
+    let call = &calls[index];
+    let result = format!("= {}", call.result.as_deref().unwrap_or("?"));
+    let children: Vec<_> = call.children.iter().map(|child| top_down(calls, *child)).collect();
+    let below = children.iter().map(|child| child.width + GAP).sum::<usize>().saturating_sub(GAP);
+    let own = call.text.width().max(result.width());
+    let (mut left, mut middles, mut lower_rows) =
+        (own.saturating_sub(below) / 2, Vec::new(), Vec::new());
+    for child in &children {
+        middles.push(left + child.middle);
+        lower_rows.resize(lower_rows.len().max(child.rows.len()), Styled::default());
+        for (row, part) in lower_rows.iter_mut().zip(&child.rows) {
+            row.pad_to(left);
+            row.append(part);
+        }
+        left += child.width + GAP;
+    }
+    let width = own.max(below);
+    let ends = middles.first().copied().zip(middles.last().copied());
+    let middle = ends.map_or(own / 2, |(first, last)| usize::midpoint(first, last));
+    let centred = |style, text: &str| {
+        let start = middle.saturating_sub(text.width() / 2).min(width - text.width());
+        Styled::plain(&" ".repeat(start)).with(style, text)
+    };
+    let mut rows = vec![centred(Style::Plain, &call.text), centred(Style::Number, &result)];
+    if let Some((first, last)) = ends {
+        let joint = |column| match (column == middle, middles.contains(&column)) {
+            _ if first == last => '│',
+            _ if column == first => '┌',
+            _ if column == last => '┐',
+            (true, true) => '┼',
+            (true, false) => '┴',
+            (false, true) => '┬',
+            (false, false) => '─',
+        };
+        rows.push(Styled::new(
+            Style::Faint,
+            &(" ".repeat(first) + &(first..=last).map(joint).collect::<String>()),
+        ));
+    }
+    Drawn { rows: [rows, lower_rows].concat(), width, middle }
+}
+
+/// One call a line. A tail call takes its caller's place, so it is not indented further.
+fn indented(calls: &[Call], root: usize, width: usize) -> Vec<Styled> {
+    let (mut rows, mut pending) = (Vec::new(), vec![(root, String::new(), String::new())]);
+    while let Some((index, own_prefix, prefix)) = pending.pop() {
+        let call = &calls[index];
+        let hidden = own_prefix.chars().count().saturating_sub(width / 2);
+        let shown: String = own_prefix.chars().skip(hidden).collect();
+        let room = width.saturating_sub(shown.width() + 16) / 2;
+        let row =
+            Styled::new(Style::Faint, &format!("{}{shown}", if hidden > 0 { "…" } else { "" }))
+                .with(Style::Plain, &shortened(&call.text, room.max(12)))
+                .with(
+                    Style::Number,
+                    &format!(
+                        " = {}",
+                        shortened(call.result.as_deref().unwrap_or("?"), room.max(8))
+                    ),
+                );
+        rows.push(row.with(Style::Faint, if call.tail { "   tail call" } else { "" }));
+        let last_nested = call.children.iter().rposition(|child| !calls[*child].tail);
+        for (position, &child) in call.children.iter().enumerate().rev() {
+            let (joint, under) = if calls[child].tail {
+                ("", "")
+            } else if Some(position) == last_nested {
+                ("└─ ", "   ")
+            } else {
+                ("├─ ", "│  ")
+            };
+            pending.push((child, prefix.clone() + joint, prefix.clone() + under));
+        }
+    }
+    rows
+}

@@ -1,0 +1,182 @@
+use super::Compiler;
+use crate::primitive::{Behaviour, Forcing, Predeclared};
+use crate::term::{Kind, Term, Value, Variable};
+use crate::vm::instruction::{Instruction, Register};
+
+/// More arguments or elements than this are gathered in an array instead of registers.
+const MOST_IN_REGISTERS: usize = 255;
+
+impl Compiler<'_> {
+    /// Without a destination, the call's value is returned.
+    pub(super) fn call(
+        &mut self,
+        term: &Term,
+        callee: &Term,
+        arguments: &[Term],
+        to: Option<Register>,
+    ) {
+        let (base, tail, count) = (self.function.top, to.is_none(), arguments.len() as u16);
+        let by_user = !term.span().is_library();
+        if let Some(row) = self.known_primitive(term) {
+            self.primitive(term, row, arguments, to.unwrap_or(base));
+            if tail {
+                self.emit(Instruction::Return { from: base }, term);
+            }
+            return;
+        }
+        if let Some(function) = self.known_function(callee, arguments) {
+            // The callee needs no closure, so it is read only to see that it has been declared.
+            if function.early.get() {
+                self.push(callee)
+            } else {
+                self.reserve(callee)
+            };
+            arguments.iter().for_each(|argument| self.push_argument(argument, true));
+            let enters_library = by_user && function.span.is_library();
+            let instruction = match tail {
+                true => Instruction::TailCallDirect { base, count, enters_library, entry: 0 },
+                false => Instruction::CallDirect { base, entry: 0 },
+            };
+            let address = self.emit(instruction, term);
+            self.function.direct_calls.push((address, function));
+        } else {
+            self.push(callee);
+            self.force(callee, base);
+            let instruction = if fit_registers(arguments) {
+                arguments.iter().for_each(|argument| self.push_argument(argument, true));
+                if tail {
+                    Instruction::TailCall { base, count, by_user }
+                } else {
+                    Instruction::Call { base, count }
+                }
+            } else {
+                self.array(term, arguments);
+                Instruction::CallWithArray { base, tail }
+            };
+            self.emit(instruction, term);
+        }
+        match to {
+            Some(to) => self.copy(to, base, term),
+            None => drop(self.emit(Instruction::Return { from: base }, term)),
+        }
+    }
+
+    /// An array of elements or arguments, in a newly reserved register.
+    pub(super) fn array(&mut self, term: &Term, elements: &[Term]) -> Register {
+        let array = self.function.top;
+        let (first, rest) =
+            elements.split_at(if fit_registers(elements) { elements.len() } else { 0 });
+        self.scoped(|this| {
+            first.iter().for_each(|element| this.push_argument(element, true));
+            this.emit(
+                Instruction::NewArray { to: array, first: array, count: first.len() as u16 },
+                term,
+            );
+        });
+        self.reserve(term);
+        for element in rest {
+            self.scoped(|this| {
+                let from = this.function.top;
+                if let Kind::Spread(spread) = element.kind() {
+                    this.push(spread);
+                    this.emit(Instruction::PushAll { array, from }, element);
+                } else {
+                    this.push_argument(element, true);
+                    this.emit(Instruction::Push { array, from }, element);
+                }
+            });
+        }
+        array
+    }
+
+    /// The jump for a call of `is_null` or `is_pair`.
+    pub(super) fn list_test(&mut self, term: &Term, when: bool) -> Option<Instruction> {
+        let Kind::Call { arguments, .. } = term.kind() else { return None };
+        match (self.known_primitive(term)?.name, arguments.as_slice()) {
+            ("is_null", [only]) => {
+                Some(Instruction::JumpNull { from: self.forced(only, &[]), when, target: 0 })
+            }
+            ("is_pair", [only]) => {
+                Some(Instruction::JumpPair { from: self.forced(only, &[]), when, target: 0 })
+            }
+            _ => None,
+        }
+    }
+
+    fn primitive(&mut self, term: &Term, row: &Predeclared, arguments: &[Term], to: Register) {
+        let instruction = match (row.name, row.behaviour, arguments) {
+            ("is_null" | "is_pair", ..) => return self.truth(term, to),
+            ("head", _, [pair]) => Instruction::Head { to, from: self.forced(pair, &[]) },
+            ("tail", _, [pair]) => Instruction::Tail { to, from: self.forced(pair, &[]) },
+            ("pair", _, [head, tail]) if !self.must_delay(head) && !self.must_delay(tail) => {
+                Instruction::Pair {
+                    to,
+                    head: self.operand(head, &[tail]),
+                    tail: self.operand(tail, &[]),
+                }
+            }
+            (_, Behaviour::Math(function), [number]) => {
+                Instruction::Math { to, from: self.forced(number, &[]), function }
+            }
+            _ => {
+                let first = self.function.top;
+                arguments.iter().for_each(|argument| {
+                    self.push_argument(argument, row.forcing == Forcing::Delays)
+                });
+                match row.name {
+                    "pair" => Instruction::Pair { to, head: first, tail: first + 1 },
+                    _ => Instruction::Primitive { to, first, count: arguments.len() as u16 },
+                }
+            }
+        };
+        self.emit(instruction, term);
+    }
+
+    /// In Lazy, the argument is either delayed or forced.
+    fn push_argument(&mut self, argument: &Term, delayed: bool) {
+        if delayed && self.must_delay(argument) {
+            self.thunk(argument, self.function.top);
+            self.reserve(argument);
+        } else {
+            let register = self.push(argument);
+            if !delayed {
+                self.force(argument, register);
+            }
+        }
+    }
+
+    /// Evaluating a literal, a lambda or a declared name early cannot be noticed.
+    fn must_delay(&self, argument: &Term) -> bool {
+        self.language.is_lazy()
+            && match argument.kind() {
+                Kind::Value(_) | Kind::Lambda(_) => false,
+                Kind::Name(variable) => variable.early.get(),
+                _ => true,
+            }
+    }
+
+    /// The primitive that a call names, if it can be applied without the general calling machinery.
+    fn known_primitive(&self, call: &Term) -> Option<&'static Predeclared> {
+        let Kind::Call { callee, arguments } = call.kind() else { return None };
+        let Kind::Value(Value::Primitive(primitive)) = callee.kind() else { return None };
+        let row = primitive.row();
+        let forces_deeply = self.language.is_lazy() && matches!(row.forcing, Forcing::Deep(_));
+        let returns = !matches!(row.behaviour, Behaviour::Apply);
+        (fit_registers(arguments)
+            && row.arity.accepts(arguments.len())
+            && returns
+            && !forces_deeply)
+            .then_some(row)
+    }
+
+    fn known_function(&self, callee: &Term, arguments: &[Term]) -> Option<Variable> {
+        let Kind::Name(variable) = callee.kind() else { return None };
+        let (parameters, _) = self.code.direct.get(variable)?;
+        (fit_registers(arguments) && *parameters == arguments.len()).then(|| variable.clone())
+    }
+}
+
+fn fit_registers(arguments: &[Term]) -> bool {
+    arguments.len() <= MOST_IN_REGISTERS
+        && !arguments.iter().any(|argument| matches!(argument.kind(), Kind::Spread(_)))
+}

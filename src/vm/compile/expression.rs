@@ -1,0 +1,294 @@
+use super::{Compiler, Jumps};
+use crate::primitive::Test;
+use crate::term::{Binary, Kind, Role, Term, Unary, Value, Variable};
+use crate::vm::instruction::{Instruction, Orders, Register};
+use crate::vm::word::Word;
+
+impl Compiler<'_> {
+    /// In Lazy the result may be a thunk.
+    pub(super) fn expression(&mut self, term: &Term, to: Register) {
+        self.scoped(|this| match term.kind() {
+            Kind::Value(value) => this.constant(term, value, to),
+            Kind::Name(variable) => this.read(term, variable, to),
+            Kind::Unary(Unary::Negate, operand) => {
+                let from = this.forced(operand, &[]);
+                this.emit(Instruction::Negate { to, from }, term);
+            }
+            Kind::Binary(operator, left, right) if !operator.is_comparison() => {
+                let instruction = this.arithmetic(*operator, left, right, to);
+                this.emit(instruction, term);
+            }
+            Kind::Unary(..) | Kind::Binary(..) => this.truth(term, to),
+            Kind::Logical(..) | Kind::Conditional { .. } => this.choice(term, Some(to)),
+            Kind::Call { callee, arguments } => this.call(term, callee, arguments, Some(to)),
+            Kind::Lambda(lambda) => this.closure(term, lambda, None, to),
+            Kind::Array(elements) => {
+                let array = this.array(term, elements);
+                this.copy(to, array, term);
+            }
+            Kind::Index { array, index } => {
+                let (array, index) = (this.operand(array, &[index]), this.operand(index, &[]));
+                this.emit(Instruction::GetElement { to, array, index }, term);
+            }
+            Kind::Assign(..) | Kind::AssignIndex { .. } => {
+                let from = this.assignment(term);
+                this.copy(to, from, term);
+            }
+            _ => {}
+        });
+    }
+
+    pub(super) fn effect(&mut self, term: &Term) {
+        match term.kind() {
+            Kind::Assign(..) | Kind::AssignIndex { .. } => {
+                self.scoped(|this| this.assignment(term));
+            }
+            _ => self.expression(term, self.function.top),
+        }
+    }
+
+    /// Returns the term's value from the function.
+    pub(super) fn tail(&mut self, term: &Term) {
+        self.scoped(|this| match term.kind() {
+            Kind::Logical(..) | Kind::Conditional { .. } => this.choice(term, None),
+            Kind::Call { callee, arguments } => this.call(term, callee, arguments, None),
+            _ => {
+                let from = this.operand(term, &[]);
+                this.emit(Instruction::Return { from }, term);
+            }
+        });
+    }
+
+    /// Without a destination, each branch returns.
+    fn choice(&mut self, term: &Term, to: Option<Register>) {
+        let (otherwise, first, second) = match term.kind() {
+            Kind::Conditional { test, consequent, alternative } => {
+                (self.condition(test, false), consequent, alternative.clone())
+            }
+            Kind::Logical(operator, left, right) => {
+                let deciding = operator.deciding_value();
+                let jumps = self.branch(left, deciding, Test::Left(*operator), left);
+                (jumps, right, term.with_kind(Kind::Value(Value::Boolean(deciding))))
+            }
+            _ => return,
+        };
+        let Some(to) = to else {
+            self.tail(first);
+            self.land(otherwise);
+            return self.tail(&second);
+        };
+        self.expression(first, to);
+        let done = self.emit(Instruction::Jump { target: 0 }, term);
+        self.land(otherwise);
+        self.expression(&second, to);
+        self.land(vec![done]);
+    }
+
+    /// The value of a term that is compiled to jumps.
+    pub(super) fn truth(&mut self, term: &Term, to: Register) {
+        let otherwise = self.condition(term, false);
+        self.emit(Instruction::Constant { to, word: Word::TRUE }, term);
+        let done = self.emit(Instruction::Jump { target: 0 }, term);
+        self.land(otherwise);
+        self.emit(Instruction::Constant { to, word: Word::FALSE }, term);
+        self.land(vec![done]);
+    }
+
+    /// The jumps that are taken when the test's value is `when`.
+    pub(super) fn condition(&mut self, test: &Term, when: bool) -> Jumps {
+        self.branch(test, when, Test::Condition, test)
+    }
+
+    fn branch(&mut self, term: &Term, when: bool, test: Test, blamed: &Term) -> Jumps {
+        self.scoped(|this| match term.kind() {
+            Kind::Unary(Unary::Not, operand) => this.branch(operand, !when, Test::Not, term),
+            Kind::Logical(operator, left, right) => {
+                let mut decided =
+                    this.branch(left, operator.deciding_value(), Test::Left(*operator), left);
+                let mut jumps = this.branch(right, when, test, blamed);
+                if operator.deciding_value() == when {
+                    decided.append(&mut jumps)
+                } else {
+                    this.land(std::mem::replace(&mut decided, jumps))
+                }
+                decided
+            }
+            Kind::Binary(operator, left, right) if operator.is_comparison() => {
+                let instruction = this.comparison(*operator, left, right, when);
+                vec![this.emit(instruction, term)]
+            }
+            _ => {
+                let instruction = this.list_test(term, when);
+                let instruction = instruction.unwrap_or_else(|| Instruction::JumpIf {
+                    from: this.forced(term, &[]),
+                    when,
+                    test,
+                    target: 0,
+                });
+                vec![this.emit(instruction, blamed)]
+            }
+        })
+    }
+
+    fn comparison(
+        &mut self,
+        operator: Binary,
+        left: &Term,
+        right: &Term,
+        when: bool,
+    ) -> Instruction {
+        let (left, orders, target) = (self.forced(left, &[right]), Orders::new(operator, when), 0);
+        if let Kind::Value(Value::Number(right)) = *right.kind() {
+            return Instruction::JumpOrderNumber { left, right, orders, target };
+        }
+        let right = self.forced(right, &[]);
+        match operator {
+            Binary::Equal => Instruction::JumpEqual { left, right, when, target },
+            Binary::NotEqual => Instruction::JumpEqual { left, right, when: !when, target },
+            _ => Instruction::JumpOrder { left, right, orders, target },
+        }
+    }
+
+    fn arithmetic(
+        &mut self,
+        operator: Binary,
+        left: &Term,
+        right: &Term,
+        to: Register,
+    ) -> Instruction {
+        let left = self.forced(left, &[right]);
+        match (operator, right.kind()) {
+            (Binary::Add, &Kind::Value(Value::Number(right))) => {
+                Instruction::AddNumber { to, left, right }
+            }
+            (Binary::Subtract, &Kind::Value(Value::Number(right))) => {
+                Instruction::SubtractNumber { to, left, right }
+            }
+            (Binary::Multiply, &Kind::Value(Value::Number(right))) => {
+                Instruction::MultiplyNumber { to, left, right }
+            }
+            (Binary::Remainder, &Kind::Value(Value::Number(right))) => {
+                Instruction::RemainderNumber { to, left, right }
+            }
+            (Binary::Add, _) => Instruction::Add { to, left, right: self.forced(right, &[]) },
+            (Binary::Subtract, _) => {
+                Instruction::Subtract { to, left, right: self.forced(right, &[]) }
+            }
+            (Binary::Multiply, _) => {
+                Instruction::Multiply { to, left, right: self.forced(right, &[]) }
+            }
+            (Binary::Divide, _) => Instruction::Divide { to, left, right: self.forced(right, &[]) },
+            _ => Instruction::Remainder { to, left, right: self.forced(right, &[]) },
+        }
+    }
+
+    fn constant(&mut self, term: &Term, value: &Value, to: Register) {
+        let instruction = match value {
+            Value::String(text) => {
+                let index = *self.literals.entry(text.units().to_vec()).or_insert_with(|| {
+                    let word = self.heap.new_string(text.clone());
+                    self.heap.literals.push(word);
+                    self.heap.literals.len() as u32 - 1
+                });
+                Instruction::Literal { to, index }
+            }
+            _ => Instruction::Constant { to, word: self.heap.word(value.clone()) },
+        };
+        self.emit(instruction, term);
+    }
+
+    fn read(&mut self, term: &Term, variable: &Variable, to: Register) {
+        if let Some(slot) = self.slot(variable) {
+            self.emit(Instruction::GetGlobal { to, slot }, term);
+        } else if variable.needs_box() {
+            let cell = self.holder(variable, self.function.top, term);
+            self.emit(Instruction::GetBox { to, cell }, term);
+        } else {
+            let from = self.holder(variable, to, term);
+            self.copy(to, from, term);
+        }
+    }
+
+    /// The register that holds the assigned value afterwards.
+    fn assignment(&mut self, term: &Term) -> Register {
+        match term.kind() {
+            Kind::Assign(variable, value) if let Some(to) = self.own_register(variable) => {
+                self.expression(value, to);
+                to
+            }
+            Kind::Assign(variable, value) => {
+                let from = self.operand(value, &[]);
+                let instruction = match self.slot(variable) {
+                    Some(slot) if variable.role == Role::Open => {
+                        Instruction::SetOpenGlobal { slot, from }
+                    }
+                    Some(slot) => Instruction::SetGlobal { slot, from },
+                    None => Instruction::SetBox {
+                        cell: self.holder(variable, self.function.top, term),
+                        from,
+                    },
+                };
+                self.emit(instruction, term);
+                from
+            }
+            Kind::AssignIndex { array, index, value } => {
+                let (array, index) =
+                    (self.operand(array, &[index, value]), self.operand(index, &[value]));
+                let from = self.operand(value, &[]);
+                self.emit(Instruction::SetElement { array, index, from }, term);
+                from
+            }
+            _ => self.operand(term, &[]),
+        }
+    }
+
+    /// A register with the term's value, which keeps it while the `later` operands are evaluated.
+    pub(super) fn operand(&mut self, term: &Term, later: &[&Term]) -> Register {
+        match term.kind() {
+            Kind::Name(variable)
+                if let Some(register) = self.own_register(variable)
+                    && (!variable.assigned.get() || later.iter().all(|term| is_plain(term))) =>
+            {
+                register
+            }
+            _ => self.push(term),
+        }
+    }
+
+    /// Like `operand`, but never a thunk.
+    pub(super) fn forced(&mut self, term: &Term, later: &[&Term]) -> Register {
+        let register = self.operand(term, later);
+        self.force(term, register);
+        register
+    }
+
+    pub(super) fn force(&mut self, term: &Term, register: Register) {
+        let never_delayed = matches!(
+            term.kind(),
+            Kind::Value(_) | Kind::Lambda(_) | Kind::Unary(..) | Kind::Binary(..)
+        );
+        if self.language.is_lazy() && !never_delayed {
+            self.emit(Instruction::Force { register, top: self.function.top }, term);
+        }
+    }
+
+    pub(super) fn push(&mut self, term: &Term) -> Register {
+        self.expression(term, self.function.top);
+        self.reserve(term)
+    }
+
+    fn own_register(&self, variable: &Variable) -> Option<Register> {
+        self.function.locals.get(variable).copied().filter(|_| !variable.needs_box())
+    }
+}
+
+/// Whether a term plainly assigns nothing. Looking deeper would make compiling quadratic.
+fn is_plain(term: &Term) -> bool {
+    let is_leaf = |term: &Term| matches!(term.kind(), Kind::Value(_) | Kind::Name(_));
+    match term.kind() {
+        Kind::Binary(_, left, right) | Kind::Index { array: left, index: right } => {
+            is_leaf(left) && is_leaf(right)
+        }
+        _ => is_leaf(term),
+    }
+}

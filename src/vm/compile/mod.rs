@@ -1,0 +1,282 @@
+//! Compiles resolved terms to instructions, in one pass.
+//!
+//! Registers are used as a stack: an expression may use those from `top` on, and writes its
+//! destination last. Closures are flat, with a copy of each variable they mention, or of its box.
+
+mod call;
+mod expression;
+mod statement;
+
+use rustc_hash::FxHashMap;
+
+use super::code::{Code, Prototype, Site};
+use super::heap::Heap;
+use super::instruction::{Address, Instruction, Register};
+use super::word::Word;
+use crate::diagnostic::Diagnostic;
+use crate::language::Language;
+use crate::styled::grouped;
+use crate::term::{Kind, Lambda, Term, Variable};
+
+/// Leaves room for the few registers that one instruction names past the top.
+pub const MAX_REGISTERS: Register = 65_000;
+
+struct Compiler<'a> {
+    language: Language,
+    code: &'a mut Code,
+    heap: &'a mut Heap,
+    function: Function,
+    /// Equal literals share one string, so that comparing them is mostly comparing words.
+    literals: FxHashMap<Vec<u16>, u32>,
+    /// Direct calls, to be given their entries once everything is compiled.
+    direct_calls: Vec<(usize, Variable)>,
+    too_large: Option<Diagnostic>,
+}
+
+/// The function, thunk or top level being compiled.
+#[derive(Default)]
+struct Function {
+    instructions: Vec<Instruction>,
+    sites: Vec<Site>,
+    direct_calls: Vec<(usize, Variable)>,
+    top: Register,
+    locals: FxHashMap<Variable, Register>,
+    captures: Vec<Variable>,
+    capture_offsets: FxHashMap<Variable, u16>,
+    /// Where the captures start in the object.
+    first_capture: u16,
+    loops: Vec<Loop>,
+    /// At the top level, the register for the value of the last statement.
+    completion: Option<Register>,
+}
+
+#[derive(Default)]
+struct Loop {
+    breaks: Jumps,
+    continues: Jumps,
+}
+
+/// Jumps that wait for their common target.
+type Jumps = Vec<usize>;
+
+pub fn top_level(
+    statements: &[Term],
+    language: Language,
+    code: &mut Code,
+    heap: &mut Heap,
+) -> Result<Address, Diagnostic> {
+    for (variable, value) in statements.iter().filter_map(Term::as_declaration) {
+        let signature = value.as_lambda().map(|lambda| &lambda.signature);
+        if let Some(signature) =
+            signature.filter(|signature| !signature.rest && !variable.role.is_assignable())
+        {
+            code.direct.insert(variable.clone(), (signature.parameters.len(), 0));
+        }
+    }
+    let function = Function { top: 2, completion: Some(1), ..Function::default() };
+    let (literals, direct_calls) = Default::default();
+    let mut compiler =
+        Compiler { language, code, heap, function, literals, direct_calls, too_large: None };
+    if let (Some(first), Some(last)) = (statements.first(), statements.last()) {
+        compiler.emit(Instruction::Constant { to: 1, word: Word::UNDEFINED }, first);
+        statements.iter().for_each(|statement| compiler.statement(statement));
+        compiler.emit(Instruction::Return { from: 1 }, last);
+    }
+    let function = std::mem::take(&mut compiler.function);
+    let entry = compiler.append(function);
+    let Compiler { direct_calls, too_large, .. } = compiler;
+    for (address, callee) in direct_calls {
+        if let Instruction::CallDirect { entry, .. } | Instruction::TailCallDirect { entry, .. } =
+            &mut code.instructions[address]
+        {
+            *entry = code.direct[&callee].1;
+        }
+    }
+    too_large.map_or(Ok(entry), Err)
+}
+
+impl Compiler<'_> {
+    /// `declared` is the variable whose value this lambda is, if any.
+    fn closure(
+        &mut self,
+        term: &Term,
+        Lambda { signature, body, .. }: &Lambda,
+        declared: Option<&Variable>,
+        to: Register,
+    ) {
+        let own = declared
+            .filter(|own| own.slot().is_none() && !own.needs_box() && !own.role.is_assignable());
+        let locals = own.map(|own| (own.clone(), 0)).into_iter().collect();
+        let function = self.nested(
+            Function { top: 1, first_capture: 1, locals, ..Function::default() },
+            |this| {
+                for parameter in &signature.parameters {
+                    let register = this.reserve(term);
+                    this.function.locals.insert(parameter.clone(), register);
+                }
+                for parameter in
+                    signature.parameters.iter().filter(|parameter| parameter.needs_box())
+                {
+                    let register = this.function.locals[parameter];
+                    this.emit(Instruction::NewBox { to: register, from: register }, term);
+                }
+                if matches!(body.kind(), Kind::Block(_)) {
+                    this.statement(body);
+                    this.emit(Instruction::Constant { to: 0, word: Word::UNDEFINED }, body);
+                    this.emit(Instruction::Return { from: 0 }, body);
+                } else {
+                    this.tail(body);
+                }
+            },
+        );
+        let prototype = Prototype {
+            term: term.clone(),
+            name: declared.map(|own| own.name.clone()),
+            captures: Vec::new(),
+            own: own.cloned(),
+        };
+        let parameters = if signature.rest { u16::MAX } else { signature.parameters.len() as u16 };
+        let entry = self.instantiate(function, prototype, |first, count, entry| {
+            Instruction::Closure { to, first, count, header: Word::header(entry, parameters) }
+        });
+        if let Some((_, direct)) = declared.and_then(|variable| self.code.direct.get_mut(variable))
+        {
+            *direct = entry;
+        }
+    }
+
+    fn thunk(&mut self, term: &Term, to: Register) {
+        let function = self
+            .nested(Function { top: 1, first_capture: 2, ..Function::default() }, |this| {
+                this.tail(term)
+            });
+        let prototype =
+            Prototype { term: term.clone(), name: None, captures: Vec::new(), own: None };
+        self.instantiate(function, prototype, |first, count, entry| Instruction::Thunk {
+            to,
+            first,
+            count,
+            header: Word::header(entry, term.span().is_library().into()),
+        });
+    }
+
+    fn nested(&mut self, function: Function, compile: impl FnOnce(&mut Self)) -> Function {
+        let outer = std::mem::replace(&mut self.function, function);
+        compile(self);
+        std::mem::replace(&mut self.function, outer)
+    }
+
+    /// Adds the function to the code, and emits what makes an object of it. Returns its entry.
+    fn instantiate(
+        &mut self,
+        mut function: Function,
+        prototype: Prototype,
+        make: impl FnOnce(Register, u16, Address) -> Instruction,
+    ) -> Address {
+        let (captures, term) = (std::mem::take(&mut function.captures), prototype.term.clone());
+        let words = u32::from(function.first_capture) + captures.len() as u32;
+        self.code
+            .instructions
+            .push(Instruction::Prototype { index: self.code.prototypes.len() as u32, words });
+        self.code.sites.push(Site { term: None, live: 0 });
+        let entry = self.append(function);
+        self.scoped(|this| {
+            let in_place = match captures.as_slice() {
+                [only] => this.function.locals.get(only).copied(),
+                _ => None,
+            };
+            let first = in_place.unwrap_or(this.function.top);
+            for variable in captures.iter().filter(|_| in_place.is_none()) {
+                let to = this.function.top;
+                let from = this.holder(variable, to, &term);
+                this.copy(to, from, &term);
+                this.reserve(&term);
+            }
+            this.emit(make(first, captures.len() as u16, entry), &term);
+        });
+        self.code.prototypes.push(Prototype { captures, ..prototype });
+        entry
+    }
+
+    fn append(&mut self, mut function: Function) -> Address {
+        let entry = self.code.instructions.len();
+        function
+            .instructions
+            .iter_mut()
+            .filter_map(Instruction::target_mut)
+            .for_each(|target| *target += entry as Address);
+        self.direct_calls.extend(
+            function.direct_calls.into_iter().map(|(offset, callee)| (entry + offset, callee)),
+        );
+        self.code.instructions.append(&mut function.instructions);
+        self.code.sites.append(&mut function.sites);
+        entry as Address
+    }
+
+    /// The register with a local variable's value or box. A captured one is fetched into `scratch`.
+    fn holder(&mut self, variable: &Variable, scratch: Register, term: &Term) -> Register {
+        let function = &mut self.function;
+        if let Some(register) = function.locals.get(variable) {
+            return *register;
+        }
+        let offset = *function.capture_offsets.entry(variable.clone()).or_insert_with(|| {
+            function.captures.push(variable.clone());
+            function.first_capture.wrapping_add((function.captures.len() - 1) as u16)
+        });
+        self.emit(Instruction::GetCapture { to: scratch, offset }, term);
+        scratch
+    }
+
+    fn slot(&mut self, variable: &Variable) -> Option<u32> {
+        variable.slot().inspect(|slot| self.code.slots = self.code.slots.max(*slot as usize + 1))
+    }
+
+    /// Claims the top register, which must have been written already or be written before any allocation.
+    fn reserve(&mut self, term: &Term) -> Register {
+        let register = self.function.top;
+        if register < MAX_REGISTERS {
+            self.function.top += 1;
+        } else {
+            let limit = grouped(MAX_REGISTERS.into());
+            let message = format!(
+                "a function can hold at most {limit} names and unfinished operands at once"
+            );
+            self.too_large.get_or_insert_with(|| Diagnostic::refusal(term.span(), message));
+        }
+        self.code.widest_frame = self.code.widest_frame.max(usize::from(register) + 4);
+        register
+    }
+
+    /// Frees the registers that `compile` reserves.
+    fn scoped<T>(&mut self, compile: impl FnOnce(&mut Self) -> T) -> T {
+        let top = self.function.top;
+        let result = compile(self);
+        self.function.top = top;
+        result
+    }
+
+    fn copy(&mut self, to: Register, from: Register, term: &Term) {
+        if to != from {
+            self.emit(Instruction::Move { to, from }, term);
+        }
+    }
+
+    fn emit(&mut self, instruction: Instruction, blamed: &Term) -> usize {
+        self.function.instructions.push(instruction);
+        self.function.sites.push(Site { term: Some(blamed.clone()), live: self.function.top });
+        self.function.instructions.len() - 1
+    }
+
+    fn here(&self) -> Address {
+        self.function.instructions.len() as Address
+    }
+
+    fn land(&mut self, jumps: Jumps) {
+        let here = self.here();
+        for jump in jumps {
+            if let Some(target) = self.function.instructions[jump].target_mut() {
+                *target = here;
+            }
+        }
+    }
+}

@@ -1,0 +1,322 @@
+//! Every case that the inner loop leaves: strings, primitives, rest parameters and all errors.
+
+use super::instruction::{Address, Instruction, Register};
+use super::word::Word;
+use super::{Frame, Machine, code};
+use crate::primitive::{self, Demand, Fault, Forcing, Found, Host, Memory, Outcome, operator};
+use crate::term::{Binary, Handle, Kind, Name, PrimitiveId, Role, Unary, Value, Variable};
+
+impl Machine {
+    /// Runs the instruction at `pc`, whatever its operands.
+    pub(super) fn general(&mut self, host: &mut dyn Host) -> Result<(), Fault> {
+        if self.heap.is_full() {
+            self.collect(self.live_top(), host)?;
+        }
+        let next = match self.code.instructions[self.pc as usize] {
+            Instruction::Call { base, count } => {
+                self.call(base, self.values(base + 1, count), false, host)?
+            }
+            Instruction::TailCall { base, count, .. } => {
+                self.call(base, self.values(base + 1, count), true, host)?
+            }
+            Instruction::CallWithArray { base, tail } => {
+                self.call(base, operator::spread(&self.read(base + 1), self)?, tail, host)?
+            }
+            Instruction::JumpOrder { left, right, orders, target } => {
+                (self.binary(left, self.read(right), host)? == Value::Boolean(orders.when()))
+                    .then_some(target)
+            }
+            Instruction::JumpOrderNumber { left, right, orders, target } => {
+                (self.binary(left, Value::Number(right), host)? == Value::Boolean(orders.when()))
+                    .then_some(target)
+            }
+            Instruction::JumpEqual { left, right, when, target } => {
+                // The operator checks the operands; the jump is on their being equal, whichever it is.
+                self.binary(left, self.read(right), host)?;
+                ((self.read(left) == self.read(right)) == when).then_some(target)
+            }
+            Instruction::JumpIf { from, when, test, target } => {
+                (operator::test(&self.read(from), test, self)? == when).then_some(target)
+            }
+            Instruction::JumpPair { from, when, target } => {
+                (self.as_pair(&self.read(from)).is_some() == when).then_some(target)
+            }
+            Instruction::NextArgument => self.next_argument(host)?,
+            Instruction::NextDemand => match self.next_demanded(1)? {
+                true => None,
+                false => Some(code::FORCE),
+            },
+            other => self.straight(other, host).map(|()| None)?,
+        };
+        self.pc = next.unwrap_or(self.pc + 1);
+        Ok(())
+    }
+
+    /// The instructions that always go on to the next.
+    fn straight(&mut self, instruction: Instruction, host: &mut dyn Host) -> Result<(), Fault> {
+        let (to, value) = match instruction {
+            Instruction::Add { to, left, right }
+            | Instruction::Subtract { to, left, right }
+            | Instruction::Multiply { to, left, right }
+            | Instruction::Divide { to, left, right }
+            | Instruction::Remainder { to, left, right } => {
+                (to, self.binary(left, self.read(right), host)?)
+            }
+            Instruction::AddNumber { to, left, right }
+            | Instruction::SubtractNumber { to, left, right }
+            | Instruction::MultiplyNumber { to, left, right }
+            | Instruction::RemainderNumber { to, left, right } => {
+                (to, self.binary(left, Value::Number(right), host)?)
+            }
+            Instruction::Negate { to, from } => {
+                (to, operator::unary(Unary::Negate, &self.read(from), self)?)
+            }
+            Instruction::Head { to, from }
+            | Instruction::Tail { to, from }
+            | Instruction::Math { to, from, .. } => {
+                (to, self.known_primitive(&[self.read(from)], host)?)
+            }
+            Instruction::Primitive { to, first, count } => {
+                let value = match count {
+                    1 => self.known_primitive(&[self.read(first)], host),
+                    2 => self.known_primitive(&[self.read(first), self.read(first + 1)], host),
+                    _ => self.known_primitive(&self.values(first, count), host),
+                };
+                (to, value?)
+            }
+            Instruction::NewArray { to, first, count } => {
+                let elements =
+                    self.stack[self.base + usize::from(first)..][..count.into()].to_vec();
+                (to, Value::Array(Handle(self.heap.new_array(elements).0)))
+            }
+            Instruction::GetElement { to, array, index } => {
+                let (array, index) = operator::place(&self.read(array), &self.read(index), self)?;
+                (to, self.element(array, index))
+            }
+            Instruction::SetElement { array, index, from } => {
+                let (array, index) = operator::place(&self.read(array), &self.read(index), self)?;
+                if let Some(growth) = self
+                    .heap
+                    .array_index(Word(array.0))
+                    .and_then(|array| self.heap.arrays[array].growth_bytes())
+                {
+                    host.poll(growth)?;
+                }
+                self.heap.set_element(Word(array.0), index, self.word(from));
+                return Ok(());
+            }
+            Instruction::Push { array, from } => {
+                return self.push(array, vec![self.read(from)], host);
+            }
+            Instruction::PushAll { array, from } => {
+                return self.push(array, operator::spread(&self.read(from), self)?, host);
+            }
+            Instruction::DeclareGlobal { slot, from } => {
+                let variable = self.variable().cloned();
+                self.newly_declared
+                    .extend(variable.clone().filter(|variable| !variable.span.is_library()));
+                (self.globals[slot as usize], self.declarations[slot as usize]) =
+                    (self.word(from), variable);
+                return Ok(());
+            }
+            Instruction::SetOpenGlobal { slot, from } => {
+                match &self.declarations[slot as usize] {
+                    Some(declared) if declared.role.is_assignable() => {
+                        self.globals[slot as usize] = self.word(from)
+                    }
+                    Some(declared) => return Err(Fault::Constant(declared.name.clone())),
+                    None => return Err(self.missing_variable()),
+                }
+                return Ok(());
+            }
+            Instruction::Force { register, .. } => {
+                return Err(Fault::NeedsItself(
+                    self.lambda(Handle(self.word(register).0)).span().clone(),
+                ));
+            }
+            _ => return Err(self.missing_variable()),
+        };
+        self.write(to, value);
+        Ok(())
+    }
+
+    fn binary(&self, left: Register, right: Value, host: &mut dyn Host) -> Result<Value, Fault> {
+        let operator = match self.blamed() {
+            Some(Kind::Binary(operator, ..)) => *operator,
+            _ => Binary::Add,
+        };
+        operator::binary(operator, [&self.read(left), &right], self.language.chapter, self, host)
+    }
+
+    fn known_primitive(
+        &mut self,
+        arguments: &[Value],
+        host: &mut dyn Host,
+    ) -> Result<Value, Fault> {
+        if let Some(Kind::Call { callee, .. }) = self.blamed()
+            && let Kind::Value(Value::Primitive(primitive)) = *callee.kind()
+            && let Outcome::Return(value) = primitive.apply(arguments, self, host)?
+        {
+            return Ok(value);
+        }
+        unreachable!("the compiler calls only a named primitive so, and only one that returns")
+    }
+
+    fn push(
+        &mut self,
+        array: Register,
+        values: Vec<Value>,
+        host: &mut dyn Host,
+    ) -> Result<(), Fault> {
+        let array = Handle(self.word(array).0);
+        host.poll(0)?;
+        values.into_iter().for_each(|value| self.set_element(array, self.length(array), value));
+        Ok(())
+    }
+
+    /// Where to go on, unless a primitive has returned already.
+    fn call(
+        &mut self,
+        base: Register,
+        mut arguments: Vec<Value>,
+        tail: bool,
+        host: &mut dyn Host,
+    ) -> Result<Option<Address>, Fault> {
+        let mut callee = self.read(base);
+        let function = loop {
+            let primitive = match callee {
+                Value::Function(function) => break function,
+                Value::Primitive(primitive) => primitive,
+                _ => return Err(Fault::NotFunction(Found::of(&callee, self))),
+            };
+            primitive.check_arity(arguments.len())?;
+            if self.language.is_lazy() && primitive.row().forcing != Forcing::Delays {
+                let words = self.words(arguments);
+                let registers = [self.word(base), self.heap.new_array(words), Word::number(0.0)];
+                return self
+                    .enter(base, &registers, false, host)
+                    .map(|()| Some(code::LAZY_PRIMITIVE));
+            }
+            match primitive.apply(&arguments, self, host)? {
+                Outcome::Call(next, next_arguments) => (callee, arguments) = (next, next_arguments),
+                Outcome::Return(value) => {
+                    self.write(base, value);
+                    return Ok(None);
+                }
+            }
+            host.poll(0)?;
+        };
+        let header = self.heap.words[Word(function.0).index()];
+        let prototype = self.code.prototype(header);
+        let Some(arity) = prototype.term.as_lambda().map(|lambda| lambda.signature.arity()) else {
+            return Ok(None);
+        };
+        primitive::check_arity(prototype.name.as_deref(), arity, arguments.len())?;
+        let mut registers = self.words([vec![callee], arguments].concat());
+        if arity.most.is_none() {
+            let rest = registers.split_off(arity.least + 1);
+            registers.push(self.heap.new_array(rest));
+        }
+        self.enter(base, &registers, tail, host).map(|()| Some(header.index() as Address))
+    }
+
+    fn enter(
+        &mut self,
+        base: Register,
+        registers: &[Word],
+        tail: bool,
+        host: &mut dyn Host,
+    ) -> Result<(), Fault> {
+        if self.fuel == 0 {
+            self.refuel(host)?;
+        }
+        self.fuel -= 1;
+        if !tail {
+            while self.base + usize::from(base) > self.highest_base {
+                self.grow_stack(host)?;
+            }
+            self.frames.push(Frame { resume: self.pc + 1, base: self.base as u32, entry: 0 });
+            self.base += usize::from(base);
+        } else if let Some(frame) = self.frames.last_mut()
+            && self.code.span(self.pc).is_some_and(|span| !span.is_library())
+        {
+            frame.entry = self.pc;
+        }
+        self.stack[self.base..][..registers.len()].copy_from_slice(registers);
+        Ok(())
+    }
+
+    /// One turn of the routine that forces a primitive's arguments and then applies it.
+    fn next_argument(&mut self, host: &mut dyn Host) -> Result<Option<Address>, Fault> {
+        let (primitive, arguments) =
+            (PrimitiveId(self.word(0).index() as u8), Handle(self.word(1).0));
+        let (done, count) = (self.word(2).float() as usize, self.length(arguments));
+        if done < count {
+            self.write(2, Value::Number((done + 1) as f64));
+            self.write(3, self.element(arguments, done));
+            return Ok(None);
+        }
+        if let Forcing::Deep(extent) = primitive.row().forcing {
+            if done == count {
+                self.write(2, Value::Number((done + 1) as f64));
+                self.demands.push(Demand::new(self.element(arguments, 0), extent));
+            }
+            if self.next_demanded(3)? {
+                return Ok(None);
+            }
+        }
+        let Outcome::Return(value) =
+            primitive.apply(&operator::spread(&self.read(1), self)?, self, host)?
+        else {
+            unreachable!("Lazy has no primitive that hands back a call")
+        };
+        self.write(0, value);
+        Ok(Some(code::RETURN))
+    }
+
+    /// Puts the innermost demand's next thunk in a register, or else drops the demand.
+    fn next_demanded(&mut self, to: Register) -> Result<bool, Fault> {
+        let Some(mut demand) = self.demands.pop() else { return Ok(false) };
+        let Some(thunk) = demand.next(self)? else { return Ok(false) };
+        self.demands.push(demand);
+        self.write(to, Value::Thunk(thunk));
+        Ok(true)
+    }
+
+    fn missing_variable(&self) -> Fault {
+        let name = self.variable().map_or_else(|| Name::from(""), |variable| variable.name.clone());
+        if self.variable().is_some_and(|variable| variable.role == Role::Open) {
+            Fault::Undeclared(name)
+        } else {
+            Fault::TooEarly(name)
+        }
+    }
+
+    fn blamed(&self) -> Option<&Kind> {
+        self.code.site(self.pc).term.as_ref().map(|term| term.kind())
+    }
+
+    fn variable(&self) -> Option<&Variable> {
+        self.blamed()?.variable()
+    }
+
+    fn word(&self, register: Register) -> Word {
+        self.stack[self.base + usize::from(register)]
+    }
+
+    fn read(&self, register: Register) -> Value {
+        self.value(self.word(register))
+    }
+
+    fn write(&mut self, register: Register, value: Value) {
+        self.stack[self.base + usize::from(register)] = self.heap.word(value);
+    }
+
+    fn values(&self, first: Register, count: u16) -> Vec<Value> {
+        (first..first + count).map(|register| self.read(register)).collect()
+    }
+
+    fn words(&mut self, values: Vec<Value>) -> Vec<Word> {
+        values.into_iter().map(|value| self.heap.word(value)).collect()
+    }
+}

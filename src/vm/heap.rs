@@ -1,0 +1,132 @@
+//! The objects: pairs, closures, thunks and boxes as runs of words, and strings and arrays in
+//! tables beside them.
+
+use super::word::{Tag, Word};
+use crate::primitive::Elements;
+use crate::term::Value;
+use crate::text::Text;
+
+/// Half a megabyte, which stays in the processor's cache while little survives.
+pub const SMALLEST_BUDGET: usize = 1 << 16;
+
+pub struct Heap {
+    /// A pair is its head and tail. A closure is a header and its captures, and a thunk has its
+    /// state between the two. A box is one word.
+    pub words: Vec<Word>,
+    pub strings: Vec<Text>,
+    pub arrays: Vec<Elements<Word>>,
+    /// The string literals of all the code.
+    pub literals: Vec<Word>,
+    /// The length of `words` at which to collect. Memory outside `words` lowers it.
+    pub limit: usize,
+    /// The collector's other half, kept to spare the page faults.
+    pub spare: Vec<Word>,
+}
+
+impl Heap {
+    pub fn new() -> Heap {
+        let (words, strings, arrays, literals, spare) = Default::default();
+        Heap { words, strings, arrays, literals, limit: SMALLEST_BUDGET, spare }
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.words.len() >= self.limit
+    }
+
+    pub fn is_large(&self) -> bool {
+        self.is_full()
+            || self.words.capacity() > 16 * SMALLEST_BUDGET
+            || !self.arrays.is_empty()
+            || !self.strings.is_empty()
+    }
+
+    pub fn shrink(&mut self) {
+        self.spare = Vec::new();
+        self.words.shrink_to_fit();
+    }
+
+    #[inline]
+    pub fn allocate<const N: usize>(&mut self, tag: Tag, words: [Word; N]) -> Word {
+        let object = Word::new(tag, self.words.len());
+        self.words.extend_from_slice(&words);
+        object
+    }
+
+    pub fn new_string(&mut self, text: Text) -> Word {
+        self.charge(size_of::<Text>() + text.own_bytes());
+        self.strings.push(text);
+        Word::new(Tag::String, self.strings.len() - 1)
+    }
+
+    pub fn new_array(&mut self, elements: Vec<Word>) -> Word {
+        self.charge(size_of::<Elements<Word>>() + size_of_val(&*elements));
+        self.arrays.push(elements.into());
+        Word::new(Tag::Array, self.arrays.len() - 1)
+    }
+
+    #[inline]
+    pub fn charge(&mut self, bytes: usize) {
+        self.limit = self.limit.saturating_sub(bytes / size_of::<Word>());
+    }
+
+    pub fn word(&mut self, value: Value) -> Word {
+        match value {
+            Value::Undefined => Word::UNDEFINED,
+            Value::Null => Word::NULL,
+            Value::Boolean(truth) => Word::boolean(truth),
+            Value::Number(number) => Word::number(number),
+            Value::String(text) => self.new_string(text),
+            Value::Primitive(primitive) => Word::new(Tag::Primitive, primitive.0.into()),
+            Value::Array(handle) | Value::Function(handle) | Value::Thunk(handle) => Word(handle.0),
+        }
+    }
+
+    /// The head and tail, if the word is a pair that has stayed one.
+    #[inline]
+    pub fn pair(&self, word: Word) -> Option<[Word; 2]> {
+        if !word.is(Tag::Pair) {
+            return None;
+        }
+        let parts = *self.words.get(word.index()..)?.first_chunk::<2>()?;
+        (parts[0] != Word::GROWN).then_some(parts)
+    }
+
+    /// Where in `arrays` the elements are, unless the word is a plain pair.
+    pub fn array_index(&self, array: Word) -> Option<usize> {
+        match self.pair(array) {
+            Some(_) => None,
+            None if array.is(Tag::Pair) => Some(self.words[array.index() + 1].index()),
+            None => Some(array.index()),
+        }
+    }
+
+    pub fn set_element(&mut self, array: Word, index: usize, element: Word) {
+        if let Some(parts) = self.pair(array) {
+            if index < 2 {
+                self.words[array.index() + index] = element;
+                return;
+            }
+            let grown = self.new_array(parts.into());
+            self.words[array.index()..][..2].copy_from_slice(&[Word::GROWN, grown]);
+        }
+        if let Some(elements) = self.array_index(array).map(|index| &mut self.arrays[index]) {
+            let before = elements.stored();
+            elements.set(index, element, Word::UNDEFINED);
+            let added = elements.stored() - before;
+            self.charge(added * size_of::<Word>());
+        }
+    }
+
+    #[inline]
+    pub fn thunk_value(&self, thunk: Word) -> Option<Word> {
+        let state = self.words[thunk.index() + 1];
+        (!state.is(Tag::Pending) && !state.is(Tag::Running)).then_some(state)
+    }
+
+    /// After an error, so that the thunk can be forced again at the prompt.
+    pub fn abandon_thunk(&mut self, thunk: Word) {
+        let state = &mut self.words[thunk.index() + 1];
+        *state = Word::new(Tag::Pending, state.index());
+    }
+}

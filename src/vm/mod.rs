@@ -1,0 +1,243 @@
+//! The fast evaluator: a register machine with 8-byte values, a copying collector, and its
+//! frames on the heap.
+//!
+//! `execute` is the inner loop and knows only the common case of each instruction. It hands
+//! everything else, errors included, to `general`, which uses the shared `primitive` code.
+
+mod code;
+mod collect;
+mod compile;
+mod execute;
+mod general;
+mod heap;
+mod instruction;
+mod memory;
+mod word;
+
+use code::Code;
+use execute::Exit;
+use heap::Heap;
+use instruction::Address;
+use word::Word;
+
+use crate::diagnostic::Diagnostic;
+use crate::language::Language;
+use crate::primitive::{self, Activation, Demand, Extent, Fault, Host, MAX_CALL_DEPTH};
+use crate::program::Program;
+use crate::source::Span;
+use crate::term::{Term, Value, Variable};
+
+/// The registers that one frame can name. The stack always has this many slots from the current
+/// frame on, so that a 16-bit register needs no bounds check.
+const WINDOW: usize = 1 << 16;
+
+/// How many calls and turns of a loop pass between polls of the host.
+const POLL_INTERVAL: usize = 10_000;
+
+/// How far the stack is let out at a time.
+const STACK_STEP: usize = 1024;
+
+pub struct Machine {
+    language: Language,
+    code: Code,
+    heap: Heap,
+    globals: Vec<Word>,
+    /// The declaration that last filled each global slot.
+    declarations: Vec<Option<Variable>>,
+    /// The user's top-level declarations that have run since they were last asked for.
+    newly_declared: Vec<Variable>,
+    stack: Vec<Word>,
+    frames: Vec<Frame>,
+    /// One for each lazy primitive that is forcing a structure.
+    demands: Vec<Demand>,
+    pc: Address,
+    base: usize,
+    /// No frame has started beyond this since the last collection.
+    highest_base: usize,
+    fuel: usize,
+}
+
+/// Where a call returns to.
+#[derive(Clone, Copy)]
+struct Frame {
+    /// The instruction after the call.
+    resume: Address,
+    base: u32,
+    /// The user's latest tail call in this activation, or the call that a library thunk came from.
+    /// It lets an error in the library point at the user's code. 0 if there is none.
+    entry: Address,
+}
+
+impl Machine {
+    pub fn new(language: Language) -> Machine {
+        Machine {
+            language,
+            code: Code::new(),
+            heap: Heap::new(),
+            globals: Vec::new(),
+            declarations: Vec::new(),
+            newly_declared: Vec::new(),
+            stack: Vec::new(),
+            frames: Vec::new(),
+            demands: Vec::new(),
+            pc: 0,
+            base: 0,
+            highest_base: 0,
+            fuel: 0,
+        }
+    }
+
+    /// The program's value, which stays valid until the machine runs again. In Lazy it may be a
+    /// thunk. `module_done` hears of each module that has run to its end.
+    pub fn run(
+        &mut self,
+        program: &Program,
+        host: &mut dyn Host,
+        mut module_done: impl FnMut(&Term),
+    ) -> Result<Value, Diagnostic> {
+        self.language = program.language;
+        let is_missing = |declaration: &&Term| {
+            let slot = declaration.as_declaration().and_then(|(variable, _)| variable.slot());
+            slot.is_some_and(|slot| !matches!(self.declarations.get(slot as usize), Some(Some(_))))
+        };
+        let library: Vec<Term> = program.library.iter().filter(is_missing).cloned().collect();
+        self.run_statements(&library, program.main.span(), host)?;
+        for module in &program.modules {
+            self.run_statements(module.statements(), module.span(), host)?;
+            module_done(module);
+        }
+        self.run_statements(program.main.statements(), program.main.span(), host)
+    }
+
+    /// Forces a lazy value to its outermost form, and then as far as `extent` says.
+    pub fn force(
+        &mut self,
+        value: Value,
+        extent: Option<Extent>,
+        at: &Span,
+        host: &mut dyn Host,
+    ) -> Result<Value, Diagnostic> {
+        if !self.language.is_lazy() {
+            return Ok(value);
+        }
+        self.demands.extend(extent.map(|extent| Demand::new(value.clone(), extent)));
+        let word = self.heap.word(value);
+        self.drive(if extent.is_some() { code::FORCE_DEEPLY } else { code::FORCE }, word, at, host)
+    }
+
+    pub fn take_declared(&mut self) -> Vec<Variable> {
+        std::mem::take(&mut self.newly_declared)
+    }
+
+    fn run_statements(
+        &mut self,
+        statements: &[Term],
+        span: &Span,
+        host: &mut dyn Host,
+    ) -> Result<Value, Diagnostic> {
+        if statements.is_empty() {
+            return Ok(Value::Undefined);
+        }
+        let entry = compile::top_level(statements, self.language, &mut self.code, &mut self.heap)?;
+        self.globals.resize(self.code.slots, Word::EMPTY);
+        self.declarations.resize(self.code.slots, None);
+        self.drive(entry, Word::UNDEFINED, span, host)
+    }
+
+    fn drive(
+        &mut self,
+        entry: Address,
+        first_register: Word,
+        span: &Span,
+        host: &mut dyn Host,
+    ) -> Result<Value, Diagnostic> {
+        (self.pc, self.base, self.fuel) = (entry, 0, 0);
+        self.stack.resize(self.stack.len().max(self.highest_base + WINDOW), Word::UNDEFINED);
+        self.stack[0] = first_register;
+        self.frames.push(Frame { resume: code::STOP, base: 0, entry: 0 });
+        let result = self.run_to_stop(host).map(|()| self.value(self.stack[0]));
+        let result = result.map_err(|fault| self.diagnose(&fault, span));
+        self.unwind(result.is_err());
+        result
+    }
+
+    fn run_to_stop(&mut self, host: &mut dyn Host) -> Result<(), Fault> {
+        loop {
+            match self.execute() {
+                Exit::Stop => return Ok(()),
+                Exit::General => self.general(host)?,
+                Exit::HeapFull => self.collect(self.live_top(), host)?,
+                Exit::StackFull => self.grow_stack(host)?,
+                Exit::OutOfFuel => self.refuel(host)?,
+            }
+        }
+    }
+
+    /// The fuel never outlasts the room for frames, so calls need not check their depth.
+    fn refuel(&mut self, host: &mut dyn Host) -> Result<(), Fault> {
+        self.fuel = POLL_INTERVAL.min((MAX_CALL_DEPTH + 1).saturating_sub(self.frames.len()));
+        if self.fuel == 0 {
+            return Err(Fault::TooDeep);
+        }
+        let growing = self.frames.len() + 2 * POLL_INTERVAL > self.frames.capacity();
+        Ok(host.poll(if growing { size_of_val(&*self.frames) } else { 0 })?)
+    }
+
+    fn grow_stack(&mut self, host: &mut dyn Host) -> Result<(), Fault> {
+        let wanted = self.highest_base + STACK_STEP + WINDOW;
+        if wanted > self.stack.capacity() {
+            let more = wanted / 2;
+            host.poll(more * size_of::<Word>())?;
+            if u32::try_from(wanted + more).is_err() {
+                return Err(Fault::TooDeep);
+            }
+            self.stack.reserve_exact(more);
+        }
+        self.stack.resize(self.stack.len().max(wanted), Word::UNDEFINED);
+        self.highest_base += STACK_STEP;
+        Ok(())
+    }
+
+    /// The first stack slot that the current instruction does not need.
+    fn live_top(&self) -> usize {
+        self.base + usize::from(self.code.site(self.pc).live)
+    }
+
+    fn activations(&self) -> impl Iterator<Item = (Option<Address>, Address)> + Clone {
+        self.frames
+            .iter()
+            .skip(1)
+            .rev()
+            .map(|frame| ((frame.entry != 0).then_some(frame.entry), frame.resume - 1))
+    }
+
+    fn diagnose(&self, fault: &Fault, fallback: &Span) -> Diagnostic {
+        let span = |address| self.code.span(address);
+        let activations = self.activations().filter_map(|(entry, call)| {
+            let entry = entry.and_then(span);
+            (span(call).is_some() || entry.is_some())
+                .then(|| Activation { waiting: span(call), entry })
+        });
+        // The built-in routines have no place of their own, and borrow their caller's.
+        let caller = || self.activations().find_map(|(_, call)| span(call));
+        primitive::diagnose(fault, span(self.pc).or_else(caller).unwrap_or(fallback), activations)
+    }
+
+    /// Leaves the machine ready for the next input, and gives back what a runaway program took.
+    fn unwind(&mut self, failed: bool) {
+        let current = Frame { resume: self.pc, base: self.base as u32, entry: 0 };
+        for frame in std::mem::take(&mut self.frames).into_iter().chain([current]) {
+            if matches!(frame.resume, code::UPDATE | code::UPDATE_WITH_VALUE) {
+                self.heap.abandon_thunk(self.stack[frame.base as usize]);
+            }
+        }
+        self.demands.clear();
+        if self.highest_base > WINDOW {
+            (self.stack, self.highest_base) = (Vec::new(), 0);
+        }
+        if failed && self.heap.is_large() {
+            self.copy_live_objects(0);
+            self.heap.shrink();
+        }
+    }
+}
