@@ -1,0 +1,10 @@
+//! Tests of the real binary, as one crate so that it is linked once.
+
+mod cases;
+mod commands;
+mod limits;
+mod repl;
+mod replay;
+mod support;
+#[cfg(unix)]
+mod terminal;

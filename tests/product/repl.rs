@@ -1,0 +1,111 @@
+//! The REPL through a pipe. What single commands print is in `transcripts/`.
+
+use crate::support::Folder;
+
+#[test]
+fn a_pipe_gets_no_banner_and_no_prompts() {
+    assert_eq!(
+        Folder::new().feed("", "function f(x) {\n\n    return x;\n}\nf(1)\n").succeeds(),
+        "1\n"
+    );
+}
+
+#[test]
+fn a_line_that_cannot_start_a_statement_continues_the_one_before() {
+    let input = "const f = x => x > 0\n    ? 1\n    : 2;\nif (f(1) === 2) {\n    3;\n}\nelse {\n    4;\n}\n";
+    assert_eq!(Folder::new().feed("repl", input).succeeds(), "4\n");
+}
+
+#[test]
+fn input_that_ends_unfinished_is_told_what_it_lacks() {
+    assert!(
+        Folder::new().feed("repl", "f(1,\n2").stderr.contains("expected `)`, but the program ends")
+    );
+}
+
+#[test]
+fn saved_definitions_run_with_their_state() {
+    let folder = Folder::new();
+    let input = "function counter(n) { /* kept */ return () => n = n + 1; }\nconst next = counter(0);\nnext();\n\
+        const ring = list(1, 2);\nset_tail(tail(ring), ring);\nconst later = () => missing;\nconst bad = head(null);\n:save s.js\n";
+    folder.feed("repl", input);
+    assert!(folder.read("s.js").contains("/* kept */"));
+    let program = folder.read("s.js") + "list(next(), tail(tail(ring)) === ring);";
+    assert_eq!(folder.feed("run -", &program).succeeds(), "[2, [true, null]]\n");
+}
+
+#[test]
+fn save_and_record_do_not_overwrite_unasked() {
+    let folder = Folder::new().with("kept", "mine");
+    assert_eq!(
+        folder.feed("repl", ":save kept\n:record kept\n").stderr.matches("exists already").count(),
+        2
+    );
+    assert_eq!(
+        (folder.source("repl --record kept").status, folder.read("kept").as_str()),
+        (2, "mine")
+    );
+    folder
+        .feed("repl -c 1", "const a = 1;\n:save --force kept\nconst a = 2;\n:save kept\n")
+        .succeeds();
+    assert_eq!(folder.read("kept"), "// chapter=1 variant=default\nconst a = 2;\n");
+}
+
+#[test]
+fn a_module_runs_once_and_stepping_its_import_does_not_count() {
+    let folder =
+        Folder::new().with("m.js", "display(\"m\"); export const a = 1; const hidden = 2;");
+    let input = ":step --summary import { a } from './m.js'; a\nimport { a } from './m.js';\nimport { a as b } from './m.js';\na + b\n:names\n";
+    assert_eq!(
+        folder.feed("repl", input).succeeds(),
+        "\"m\"\n4 steps, value 1\n\"m\"\n2\nconst a = 1\nconst b = 1\n"
+    );
+}
+
+#[test]
+fn a_thunk_that_failed_can_be_forced_again() {
+    let finished = Folder::new().feed(
+        "repl --lazy",
+        "const f = () => later;\nconst p = pair(f() + 1, 0);\nhead(p)\nconst later = 1;\nhead(p)\n",
+    );
+    assert_eq!((finished.stdout.as_str(), finished.stderr.matches("error").count()), ("2\n", 1));
+}
+
+#[test]
+fn a_diagram_is_written_as_svg() {
+    let folder = Folder::new();
+    folder.feed("repl", ":draw --svg d.svg list(\"<b>\", 2)\n").succeeds();
+    assert_eq!(
+        (
+            folder.read("d.svg").matches("<rect x").count(),
+            folder.read("d.svg").contains("&lt;b&gt;")
+        ),
+        (4, true)
+    );
+}
+
+#[test]
+fn root_confines_imports_and_file_commands() {
+    let folder = Folder::new().with("secret.js", "export const s = 1;").with("in/ok.js", "1;");
+    let mut commands = vec![
+        ":load secret.js",
+        ":load in/../secret.js",
+        ":save out.js",
+        ":record out.md",
+        ":step -o out.md 1",
+        ":draw --svg out.svg 1",
+        "import { s } from './secret.js';",
+    ];
+    #[cfg(unix)]
+    {
+        std::os::unix::fs::symlink("../secret.js", folder.path("in/link.js")).unwrap();
+        std::os::unix::fs::symlink("../out.js", folder.path("in/dangling.js")).unwrap();
+        commands.extend([":load in/link.js", ":save --force in/dangling.js"]);
+    }
+    let finished = folder.feed("repl --root in", &(commands.join("\n") + "\n:load in/ok.js\n"));
+    assert_eq!(
+        (finished.stderr.matches("`--root` allows").count(), finished.stdout.as_str()),
+        (commands.len(), "1\n")
+    );
+    assert!(!folder.path("out.js").exists());
+}
