@@ -11,6 +11,7 @@ use crate::styled::{is_unprintable, printable};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
     Static,
+    Type,
     Runtime,
 }
 
@@ -36,6 +37,7 @@ impl Phase {
     pub fn name(self) -> &'static str {
         match self {
             Phase::Static => "static",
+            Phase::Type => "type",
             Phase::Runtime => "runtime",
         }
     }
@@ -86,6 +88,14 @@ impl Diagnostic {
     pub fn maybe_help(mut self, help: Option<String>) -> Diagnostic {
         self.0.help = help.or(self.0.help.take());
         self
+    }
+
+    /// The first, carrying the rest.
+    pub fn all(diagnostics: Vec<Diagnostic>) -> Option<Diagnostic> {
+        let mut diagnostics = diagnostics.into_iter();
+        let mut first = diagnostics.next()?;
+        first.0.others.extend(diagnostics);
+        Some(first)
     }
 
     pub fn with_others(&self) -> impl Iterator<Item = &Diagnostic> {

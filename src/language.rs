@@ -15,6 +15,7 @@ pub enum Chapter {
 pub enum Variant {
     Default,
     Lazy,
+    Typed,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,24 +35,29 @@ impl Language {
     /// The language that has every construct.
     pub const FULL: Language = Language { chapter: Chapter::Four, variant: Variant::Default };
 
+    pub fn is_typed(self) -> bool {
+        self.variant == Variant::Typed
+    }
+
     pub fn is_lazy(self) -> bool {
         self.variant == Variant::Lazy
     }
 }
 
 impl Variant {
-    pub const ALL: [Variant; 2] = [Variant::Default, Variant::Lazy];
+    pub const ALL: [Variant; 3] = [Variant::Default, Variant::Lazy, Variant::Typed];
 
     pub fn name(self) -> &'static str {
         match self {
             Variant::Default => "default",
             Variant::Lazy => "lazy",
+            Variant::Typed => "typed",
         }
     }
 
     pub fn highest_chapter(self) -> Chapter {
         match self {
-            Variant::Default => Chapter::Four,
+            Variant::Default | Variant::Typed => Chapter::Four,
             Variant::Lazy => Chapter::Two,
         }
     }
@@ -135,6 +141,7 @@ impl fmt::Display for Language {
         match self.variant {
             Variant::Default => write!(formatter, "Source §{chapter}"),
             Variant::Lazy => write!(formatter, "Source §{chapter} Lazy"),
+            Variant::Typed => write!(formatter, "Source §{chapter} Typed"),
         }
     }
 }

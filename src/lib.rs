@@ -20,6 +20,7 @@ mod terminal;
 mod testing;
 mod text;
 mod transcript;
+mod typecheck;
 mod view;
 mod vm;
 

@@ -93,6 +93,14 @@ impl Styled {
         self.pieces.iter().map(|piece| piece.text.as_str()).collect()
     }
 
+    /// Prose in one style, broken at spaces.
+    pub fn filled(&self, width: usize) -> Styled {
+        Styled::new(
+            self.pieces.first().map_or(Style::Plain, |piece| piece.style),
+            &fill(&self.text(), width).join("\n"),
+        )
+    }
+
     pub fn lines(&self) -> Vec<Styled> {
         self.wrapped(usize::MAX)
     }

@@ -177,6 +177,9 @@ pub struct LanguageFlags {
     /// Source Lazy, which delays arguments
     #[arg(long, group = "dialect")]
     lazy: bool,
+    /// Source Typed, which checks type annotations
+    #[arg(long, group = "dialect")]
+    typed: bool,
     /// A variant by its name
     #[arg(long, value_name = "NAME", group = "dialect")]
     variant: Option<Variant>,
@@ -198,7 +201,7 @@ pub struct Bounds {
 
 impl LanguageFlags {
     pub fn choice(&self) -> Choice {
-        let flagged = [(self.lazy, Variant::Lazy)];
+        let flagged = [(self.lazy, Variant::Lazy), (self.typed, Variant::Typed)];
         let variant = flagged.into_iter().find_map(|(given, variant)| given.then_some(variant));
         Choice { chapter: self.chapter, variant: variant.or(self.variant) }
     }

@@ -33,7 +33,7 @@ pub fn interact(
 ) -> Result<Status, Failure> {
     let (mut session, source) = start(arguments, context)?;
     if terminal.is_interactive() {
-        let advice = "  :help lists the commands, :step shows a reduction, Ctrl-D leaves";
+        let advice = "  :help lists the commands, Ctrl-D leaves";
         terminal.print(
             &Styled::new(Style::Heading, &session.language().to_string())
                 .with(Style::Faint, advice),

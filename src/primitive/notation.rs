@@ -187,7 +187,7 @@ fn leaf_text(value: &Value, memory: &dyn Memory) -> String {
             format!("function {}({}) {{\n\t[implementation hidden]\n}}", row.name, row.parameters)
         }
         Value::Function(function) => function_text(&memory.lambda(*function)),
-        _ => value.atom_text().unwrap_or_else(|| "…".to_owned()),
+        _ => value.atom_text().unwrap_or_else(|| "⟨…⟩".to_owned()),
     }
 }
 

@@ -15,6 +15,14 @@ pub fn unary(operator: Unary, operand: &Value, memory: &dyn Memory) -> Result<Va
     match (operator, operand) {
         (Unary::Negate, Value::Number(number)) => Ok(Value::Number(-number)),
         (Unary::Negate, _) => Err(Fault::Negation(Found::of(operand, memory))),
+        (Unary::TypeOf, _) => Ok(Value::string(match operand {
+            Value::Undefined => "undefined",
+            Value::Boolean(_) => "boolean",
+            Value::Number(_) => "number",
+            Value::String(_) => "string",
+            Value::Primitive(_) | Value::Function(_) => "function",
+            Value::Null | Value::Array(_) | Value::Thunk(_) => "object",
+        })),
         (Unary::Not, _) => Ok(Value::Boolean(!test(operand, Test::Not, memory)?)),
     }
 }

@@ -74,7 +74,9 @@ impl Tagger<'_> {
                 let place = vec![self.term(array), self.term(index)];
                 ("object_assignment", vec![self.tagged("object_access", place), self.term(value)])
             }
-            Kind::Expression(inner) | Kind::Shown(_, Some(inner)) => return self.term(inner),
+            Kind::Expression(inner) | Kind::As(inner, _) | Kind::Shown(_, Some(inner)) => {
+                return self.term(inner);
+            }
             Kind::Declare(variable, value) => {
                 let name = self.name(&variable.name);
                 match (variable.role, value.as_lambda()) {
@@ -100,7 +102,7 @@ impl Tagger<'_> {
             Kind::For { .. } => ("for_loop", self.children(term)),
             Kind::Break => ("break_statement", vec![]),
             Kind::Continue => ("continue_statement", vec![]),
-            Kind::Debugger | Kind::Shown(_, None) => return self.sequence(&[]),
+            Kind::Debugger | Kind::Alias(_) | Kind::Shown(_, None) => return self.sequence(&[]),
             Kind::Import(import) => {
                 let names = import.names.iter().map(|alias| self.name(&alias.outer)).collect();
                 (

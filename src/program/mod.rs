@@ -8,16 +8,19 @@ mod undeclared;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use modules::Access;
 pub use undeclared::suggestion;
+
+use resolve::Resolved;
 
 use crate::diagnostic::Diagnostic;
 use crate::language::Language;
 use crate::source::{Source, Span};
 use crate::syntax::{self, LastSemicolon};
 use crate::term::{Home, Name, Role, Term, Variable};
+use crate::typecheck::{self, Checker};
 
 #[derive(Clone)]
 pub struct Program {
@@ -48,6 +51,7 @@ pub struct Linker {
     slots: u32,
     library: library::Library,
     modules: modules::Modules,
+    pub checker: Checker,
     /// At the prompt every top-level name keeps one slot, so that earlier functions see a new declaration.
     prompt_slots: FxHashMap<Name, Variable>,
     /// The declarations at the prompt that have run.
@@ -69,6 +73,7 @@ impl Linker {
             slots: 0,
             library: library::Library::default(),
             modules: modules::Modules::default(),
+            checker: Checker::default(),
             prompt_slots: FxHashMap::default(),
             declared: FxHashMap::default(),
         }
@@ -96,15 +101,38 @@ impl Linker {
         let parsed = syntax::parse(source, self.language, last_semicolon)?;
         let mut needs = Needs::default();
         self.modules.start_at(source);
-        let main = self.resolve(&parsed, top, &mut needs)?.block;
+        let main = self.check_and_resolve(&parsed, top, &mut needs)?.block;
         let library = self.library_declarations(needs.library)?;
         Ok(Program { language: self.language, library, modules: needs.modules, main })
+    }
+
+    /// A fault in the names comes first, as it would make the types meaningless.
+    fn check_and_resolve(
+        &mut self,
+        parsed: &Term,
+        top: TopLevel,
+        needs: &mut Needs,
+    ) -> Result<Resolved, Diagnostic> {
+        if !self.language.is_typed() {
+            return self.resolve(parsed, top, needs);
+        }
+        let resolved = self.resolve(&typecheck::erase(parsed), top, needs)?;
+        self.checker.check(parsed, self.language, top == TopLevel::Prompt).map(|()| resolved)
     }
 
     /// Records that a declaration has run. Those of modules are not the prompt's.
     pub fn declare(&mut self, variable: &Variable) {
         if self.prompt_slots.get(&variable.name).is_some_and(|open| open.home == variable.home) {
             self.declared.insert(variable.name.clone(), variable.clone());
+            self.checker.accept(&variable.name);
+        }
+    }
+
+    /// Makes every other declared name private to the functions that mention it already.
+    pub fn keep_only(&mut self, names: &[Name]) {
+        let kept: FxHashSet<_> = names.iter().collect();
+        for (name, _) in self.declared.extract_if(|name, _| !kept.contains(name)) {
+            self.prompt_slots.remove(&name);
         }
     }
 

@@ -123,7 +123,7 @@ impl Linker {
         let source = file::read_source(&path).map_err(|message| refuse(self, message))?;
         self.modules.chain.push((Some(key.clone()), name));
         let parsed = syntax::parse(&source, self.language, LastSemicolon::Required)?;
-        let resolved = self.resolve(&parsed, TopLevel::File, needs)?;
+        let resolved = self.check_and_resolve(&parsed, TopLevel::File, needs)?;
         self.modules.chain.pop();
         needs.modules.push(resolved.block.clone());
         let module = Rc::new(Module { block: resolved.block, exports: resolved.exports });

@@ -1,14 +1,14 @@
-//! The commands that look at values: `:draw`, `:env` and `:names`.
+//! The commands that look at values: `:draw`, `:type`, `:env` and `:names`.
 
 use unicode_width::UnicodeWidthStr;
 
-use super::stepping::split_flags;
+use super::stepping::{output_path, split_flags};
 use super::{Failure, Run, Session};
 use crate::file;
 use crate::primitive::{Capture, Definitions, Memory, Picture, brief};
 use crate::source::Source;
 use crate::styled::{Style, Styled, printable};
-use crate::syntax::LastSemicolon;
+use crate::syntax::{self, LastSemicolon};
 use crate::term::{Kind, Role, Value, Variable};
 use crate::view::{self, Screen};
 
@@ -20,7 +20,7 @@ impl Session {
                 if let ["--svg", path] = flags[..]
                     && !text.is_empty() =>
             {
-                (Some(self.linker.access.permit(path.into())?), text)
+                (Some(output_path(path.into(), None, &self.linker.access)?), text)
             }
             _ => return Err("write `:draw EXPR` or `:draw --svg FILE EXPR`".to_owned().into()),
         };
@@ -80,6 +80,28 @@ impl Session {
             }
         }
         print_table(&rows, " = ", run);
+        Ok(())
+    }
+
+    pub(super) fn show_type(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
+        let (language, (flags, text)) = (self.language(), split_flags(text));
+        let usage = || "write `:type EXPR` or `:type --why EXPR`".to_owned();
+        if !language.is_typed() {
+            return Err("only Source Typed has types; `:variant typed` switches to it"
+                .to_owned()
+                .into());
+        }
+        let source = Source::input(text);
+        self.linker.link_input(&source, LastSemicolon::Optional)?;
+        let parsed = syntax::parse(&source, language, LastSemicolon::Optional)?;
+        let [statement] = parsed.statements() else { return Err(usage().into()) };
+        let Kind::Expression(expression) = statement.kind() else { return Err(usage().into()) };
+        let derivation = self.linker.checker.derive(expression, language)?.ok_or_else(usage)?;
+        match flags[..] {
+            [] => run.print(&Styled::new(Style::Number, &derivation.of)),
+            ["--why"] => run.print(&view::derivation(&derivation, run.width())),
+            _ => return Err(usage().into()),
+        }
         Ok(())
     }
 

@@ -138,6 +138,7 @@ impl Session {
 
     /// The declarations that have run stay, even if a later statement fails.
     fn evaluate(&mut self, program: &Program, host: &mut dyn Host) -> Result<Value, Diagnostic> {
+        self.linker.checker.accept_aliases();
         let result = self.machine.run(program, host, |module| self.linker.module_has_run(module));
         self.machine.take_declared().iter().for_each(|variable| self.linker.declare(variable));
         result.map_err(|error| self.with_suggestion(error))
@@ -170,7 +171,15 @@ impl Session {
 
     fn saved(&self, host: &mut dyn Host) -> Vec<Saved> {
         let variables: Vec<_> = self.linker.declarations().into_iter().cloned().collect();
-        stepper::saved_definitions(&variables, self.language(), &self.machine, host)
+        let aliases = self.linker.checker.alias_declarations().into_iter().map(|text| Saved {
+            text,
+            untyped: String::new(),
+            is_delayed: false,
+            caveat: None,
+        });
+        aliases
+            .chain(stepper::saved_definitions(&variables, self.language(), &self.machine, host))
+            .collect()
     }
 
     fn save(&mut self, path: &Path, overwrite: bool, run: &mut Run) -> Result<(), Failure> {
@@ -183,7 +192,8 @@ impl Session {
             .into());
         }
         let Language { chapter, variant } = self.language();
-        let statements: String = self.saved(run).into_iter().map(|saved| saved.text).collect();
+        let saved = self.saved(run);
+        let statements: String = saved.iter().map(|saved| saved.text.as_str()).collect();
         file::write(
             &path,
             format!("// chapter={chapter} variant={}\n{statements}", variant.name()).as_bytes(),
@@ -193,6 +203,10 @@ impl Session {
             crate::styled::counted(self.linker.declarations().len(), "definition"),
             path.display()
         ));
+        saved.iter().filter_map(|saved| saved.caveat.as_ref()).for_each(|caveat| run.say(caveat));
+        if let Err(error) = self.fresh().linker.link_file(&Source::input(&statements)) {
+            run.say(&format!("it needs mending before it can run: {}", error.message));
+        }
         self.saved_files.insert(path);
         Ok(())
     }
@@ -216,17 +230,19 @@ impl Session {
         if language.variant == self.language().variant {
             self.linker.language = language;
         } else {
-            let saved = self.saved(run);
+            let (saved, was_typed) = (self.saved(run), self.language().is_typed());
             dropped =
                 self.linker.declarations().iter().map(|variable| variable.name.clone()).collect();
             self.reset(language);
             for statement in saved.iter().filter(|statement| !statement.is_delayed) {
                 // One that fails is reported below, by its name.
-                let linked = self
-                    .linker
-                    .link_input(&Source::input(&statement.text), LastSemicolon::Required);
+                let linked = self.linker.link_input(
+                    &Source::input(if was_typed { &statement.untyped } else { &statement.text }),
+                    LastSemicolon::Required,
+                );
                 linked.and_then(|program| self.evaluate(&program, run)).ok();
             }
+            self.linker.keep_only(&dropped);
             dropped.retain(|name| self.linker.declaration(name).is_none());
         }
         run.say(&format!("now in {language}"));

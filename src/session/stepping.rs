@@ -1,5 +1,7 @@
 //! `:step` and the other views of a reduction. None of them changes the session.
 
+use std::path::PathBuf;
+
 use clap::{CommandFactory, Parser};
 
 use super::command::first_word;
@@ -7,7 +9,7 @@ use super::{Failure, Run, Session};
 use crate::file;
 use crate::primitive::Definitions;
 use crate::program::{Access, Program};
-use crate::source::Source;
+use crate::source::{Origin, Source};
 use crate::stepper::Order;
 use crate::styled::Styled;
 use crate::syntax::LastSemicolon;
@@ -118,7 +120,8 @@ pub fn show_steps(
     if let Some(pane) = options.wants_viewer().then(|| run.console.open_pane()).flatten() {
         return Ok(view::browse(&job, pane, run));
     }
-    let path = options.output.clone().map(|path| access.permit(path)).transpose()?;
+    let path =
+        options.output.clone().map(|path| output_path(path, Some(program), access)).transpose()?;
     run.kept = path.as_ref().map(|_| String::new());
     let ending = view::export(&job, run);
     if let Some((path, text)) = path.zip(run.kept.take()) {
@@ -130,4 +133,27 @@ pub fn show_steps(
         ));
     }
     Ok(Some(ending))
+}
+
+/// A picture or a trace may replace an earlier one, but never a program.
+pub fn output_path(
+    path: PathBuf,
+    program: Option<&Program>,
+    access: &Access,
+) -> Result<PathBuf, String> {
+    let is_stepped = |program: &Program| matches!(&program.main.span().source.origin, Origin::File(own) if own.canonicalize().ok() == path.canonicalize().ok());
+    match path.extension().and_then(|extension| extension.to_str()) {
+        Some("pdf") => {
+            Err("a PDF cannot be written directly; write a `.tex` file and run pdflatex on it"
+                .to_owned())
+        }
+        extension
+            if path.exists()
+                && (matches!(extension, Some("js" | "source"))
+                    || program.is_some_and(is_stepped)) =>
+        {
+            Err(format!("{} is a program, and is not overwritten", path.display()))
+        }
+        _ => access.permit(path),
+    }
 }

@@ -38,21 +38,23 @@ impl Stepper {
             self.delay_arguments(arguments);
         }
         let operands = self.frames.pop_node();
-        self.control = Control::Evaluate(self.instantiate(&lambda, &operands[1..]));
+        let (body, cells) = self.instantiate(&lambda, &operands[1..]);
+        self.control = Control::Evaluate(body);
         let rule = self.open_call(term, &function, shown);
         Ok(Step {
+            cells,
             delayed,
             open_call: Some(self.frames.len()),
             ..Step::new(rule, term.clone(), operands, None)
         })
     }
 
-    /// The body, with the arguments in the place of the parameters.
+    /// The body, with the arguments in the place of the parameters, and the cells made for those that are assigned.
     fn instantiate(
         &mut self,
         Lambda { signature, body, .. }: &Lambda,
         arguments: &[Value],
-    ) -> Term {
+    ) -> (Term, Vec<Variable>) {
         let (fixed, rest) = arguments.split_at(signature.arity().least);
         let rest = signature.rest.then(|| self.store.add_array(rest.to_vec()));
         let bind = |(parameter, value): (&Variable, Value)| match parameter.assigned.get() {
@@ -62,14 +64,12 @@ impl Stepper {
             ),
             false => (parameter.clone(), Replacement::Value(value)),
         };
-        body.substitute(
-            &signature
-                .parameters
-                .iter()
-                .zip(fixed.iter().cloned().chain(rest))
-                .map(bind)
-                .collect::<Vec<_>>(),
-        )
+        let bindings: Vec<_> =
+            signature.parameters.iter().zip(fixed.iter().cloned().chain(rest)).map(bind).collect();
+        let cells = bindings.iter().filter_map(|(_, new)| {
+            if let Replacement::Variable(cell) = new { Some(cell.clone()) } else { None }
+        });
+        (body.substitute(&bindings), cells.collect())
     }
 
     /// A tail call takes over the frame of the call that it ends.
@@ -93,13 +93,15 @@ impl Stepper {
         }
         call.recursive = self.frames.is_running(&call.lambda);
         if shown {
+            let has_shape = self.shows_code_of(&call.lambda) && !skipped;
             let statistics = &mut self.statistics;
+            statistics.has_shape |= has_shape;
             statistics.calls += 1;
             statistics.max_depth = statistics.max_depth.max(self.frames.deferred());
             statistics.recursive |= call.recursive || self.frames.is_recursing();
         }
         self.frames.push(Frame::Call(call));
-        if tail { Rule::TailCall } else { Rule::Apply }
+        if tail && self.shows_code_of(site) { Rule::TailCall } else { Rule::Apply }
     }
 
     fn call_primitive(

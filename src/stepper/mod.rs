@@ -244,8 +244,7 @@ impl Stepper {
                 .and_then(|callee| self.store.function(callee))
                 .is_some_and(|function| !function.lambda.span().is_library())
         };
-        self.frames.is_skipping()
-            || (!self.script.settings.library && term.span().is_library() && !calls_user())
+        self.frames.is_skipping() || !(self.shows_code_of(term) || calls_user())
     }
 
     fn redex(&self) -> Option<(&Term, &[Value])> {

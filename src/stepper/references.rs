@@ -90,6 +90,7 @@ impl Stepper {
     pub(super) fn in_last_step<'a>(&'a self, visit: &mut impl FnMut(Reference<'a>)) {
         if let Some(step) = &self.last {
             in_node(&step.redex, visit);
+            step.cells.iter().for_each(|cell| visit(Reference::Variable(cell)));
             step.operands
                 .iter()
                 .chain(&step.result)

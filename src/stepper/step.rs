@@ -1,7 +1,7 @@
 //! What a step did, what the next one will do, and the running totals.
 
 use super::{Control, Stepper};
-use crate::term::{Handle, Kind, Name, Term, Value};
+use crate::term::{Handle, Kind, Name, Term, Value, Variable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rule {
@@ -37,6 +37,8 @@ pub struct Step {
     pub result: Option<Value>,
     /// The thunks that got their value on the way to the next redex.
     pub forced: Vec<Handle>,
+    /// The cells that a call made for its assigned parameters.
+    pub cells: Vec<Variable>,
     /// Whether a call made thunks of its arguments.
     pub delayed: bool,
     /// The calls that returned on that way, each with its depth, and whether one ran off its end.
@@ -56,6 +58,8 @@ pub struct Statistics {
     pub max_depth: usize,
     /// Whether a function was called while a call of it was waiting.
     pub recursive: bool,
+    /// Whether any call was followed into. Of whole library calls alone, no shape can be told.
+    pub has_shape: bool,
 }
 
 /// The redex that a stepper stands before.
@@ -102,6 +106,7 @@ impl Step {
             operands,
             result,
             forced: Vec::new(),
+            cells: Vec::new(),
             delayed: false,
             returned: Vec::new(),
             ran_off_end: false,
@@ -133,6 +138,16 @@ impl Stepper {
             }
             (_, None) => Next::Other,
         }
+    }
+
+    /// Whether the redex is a tail call, in code whose steps are shown.
+    pub fn is_before_tail_call(&self) -> bool {
+        matches!(self.next(), Next::Call { tail: true, .. })
+            && self.redex().is_some_and(|(call, _)| self.shows_code_of(call))
+    }
+
+    pub(super) fn shows_code_of(&self, term: &Term) -> bool {
+        self.script.settings.library || !term.span().is_library()
     }
 
     /// Whether a call returned in the last step.

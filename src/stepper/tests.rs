@@ -301,3 +301,19 @@ fn cyclic_garbage_is_collected() {
     while stepper.step(&mut host) {}
     assert!(stepper.size() < 10_000, "{}", stepper.size());
 }
+
+#[test]
+fn what_is_compared_for_identity_is_labelled() {
+    check("list(1) === list(1);", &["«p === p_1» where p = list(1), p_1 = list(1)", "false"]);
+    check(
+        "(g => g === g)(x => x);",
+        &["«(g => g === g)(x => x)»", "«f === f» where f = x => x", "true"],
+    );
+}
+
+#[test]
+fn an_explanation_names_the_new_cell() {
+    let (shown, _) =
+        states("const make = n => () => n = n + 1; pair(make(1), make(2));", "chapter=3", |_| {});
+    assert_eq!(shown[2].explanation, "apply make: n_1 = 2 in the store");
+}

@@ -49,8 +49,9 @@ pub fn unfinished(text: &str, language: Language) -> Option<Unfinished> {
     let needs_block =
         last == "else" || (last == ")" && matches!(keyword, "function" | "if" | "while" | "for"));
     let needs_else = last == "}" && closed_if && language.chapter < Chapter::Three;
-    let needs_operand =
-        last_class == Class::Symbol && !matches!(last, ")" | "]" | "}" | ";" | "++" | "--");
+    let needs_operand = last_class == Class::Symbol && !matches!(last, ")" | "]" | "}" | ";" | "++" | "--")
+        // In Source Typed it may close a type's arguments.
+        && !(language.is_typed() && last.starts_with('>') && last != ">=");
     match open.len() {
         0 if needs_block || needs_else => Some(Unfinished { depth: 0, balanced: true }),
         0 if needs_operand || questions > 0 => Some(Unfinished { depth: 1, balanced: true }),

@@ -19,6 +19,9 @@ struct Rules {
 }
 
 const NEVER: Rules = Rules { patterns: include_str!("../../queries/never.scm"), until: None };
+const UNTYPED: Rules = Rules { patterns: include_str!("../../queries/untyped.scm"), until: None };
+const TYPESCRIPT: Rules =
+    Rules { patterns: include_str!("../../queries/typescript.scm"), until: None };
 const BY_CHAPTER: [Rules; 2] = [
     Rules { patterns: include_str!("../../queries/before-2.scm"), until: Some(Chapter::Two) },
     Rules { patterns: include_str!("../../queries/before-3.scm"), until: Some(Chapter::Three) },
@@ -27,6 +30,7 @@ const BY_CHAPTER: [Rules; 2] = [
 /// Several files as one query, as each compilation has a fixed cost of some milliseconds.
 struct Filter {
     files: Vec<Rules>,
+    typed: bool,
     query: Query,
 }
 
@@ -36,13 +40,20 @@ thread_local! {
 
 /// The first construct that belongs to a later chapter.
 pub fn first_chapter_refusal(input: &Input, root: Node) -> Option<Diagnostic> {
-    Filter::of(chapter_rules(input.language).collect())?.first(input, root, root.byte_range())
+    Filter::of(chapter_rules(input.language).collect(), input.language.is_typed())?.first(
+        input,
+        root,
+        root.byte_range(),
+    )
 }
 
 /// The first construct of any refused kind that touches `range`.
 pub fn first_refusal(input: &Input, root: Node, range: Range<usize>) -> Option<Diagnostic> {
-    Filter::of(std::iter::once(NEVER).chain(chapter_rules(input.language)).collect())?
-        .first(input, root, range)
+    let typed = input.language.is_typed();
+    let files = [NEVER, if typed { TYPESCRIPT } else { UNTYPED }]
+        .into_iter()
+        .chain(chapter_rules(input.language));
+    Filter::of(files.collect(), typed)?.first(input, root, range)
 }
 
 fn chapter_rules(language: Language) -> impl Iterator<Item = Rules> {
@@ -50,18 +61,19 @@ fn chapter_rules(language: Language) -> impl Iterator<Item = Rules> {
 }
 
 impl Filter {
-    fn of(files: Vec<Rules>) -> Option<Rc<Filter>> {
+    fn of(files: Vec<Rules>, typed: bool) -> Option<Rc<Filter>> {
         if files.is_empty() {
             return None;
         }
+        let is_wanted = |filter: &Filter| filter.files == files && filter.typed == typed;
         COMPILED.with_borrow_mut(|compiled| {
-            if !compiled.iter().any(|filter| filter.files == files) {
+            if !compiled.iter().any(|filter| is_wanted(filter)) {
                 let patterns: String = files.iter().map(|rules| rules.patterns).collect();
-                let query = Query::new(&tree::grammar(), &patterns)
+                let query = Query::new(&tree::grammar(typed), &patterns)
                     .expect("the embedded queries are valid");
-                compiled.push(Rc::new(Filter { files: files.clone(), query }));
+                compiled.push(Rc::new(Filter { files: files.clone(), typed, query }));
             }
-            compiled.iter().find(|filter| filter.files == files).cloned()
+            compiled.iter().find(|filter| is_wanted(filter)).cloned()
         })
     }
 
@@ -84,7 +96,11 @@ impl Filter {
     fn capture(&self, found: &QueryMatch, name: &str) -> Option<Range<usize>> {
         let node =
             found.nodes_for_capture_index(self.query.capture_index_for_name(name)?).next()?;
-        Some(node.byte_range())
+        // Whether there is a type `null` is for the type checker to say.
+        let is_type = self.typed
+            && node.kind() == "null"
+            && node.parent().is_some_and(|parent| parent.kind() == "literal_type");
+        (!is_type).then(|| node.byte_range())
     }
 
     fn word(&self, input: &Input, found: &QueryMatch, place: Range<usize>) -> Diagnostic {

@@ -12,7 +12,8 @@ use crate::styled::Style;
 /// The parts that are not plain, in order.
 pub fn highlight(text: &str) -> Vec<(Range<usize>, Style)> {
     let tokens: Vec<Token> = scan(text).collect();
-    let functions = tree::parse(text, &tokens).as_ref().map(function_names).unwrap_or_default();
+    let functions =
+        tree::parse(text, &tokens, false).as_ref().map(function_names).unwrap_or_default();
     let style = |token: Token| match token.class {
         Class::Keyword if matches!(token.text(text), "true" | "false" | "null") => {
             Some(Style::Number)
@@ -21,7 +22,8 @@ pub fn highlight(text: &str) -> Vec<(Range<usize>, Style)> {
         Class::Number => Some(Style::Number),
         Class::String | Class::OpenString => Some(Style::String),
         Class::Comment | Class::OpenComment => Some(Style::Faint),
-        Class::Stray | Class::Reserved => Some(Style::Error),
+        Class::Reserved => Some(Style::Keyword),
+        Class::Stray => Some(Style::Error),
         Class::Name => functions.contains(&token.range().start).then_some(Style::Function),
         Class::Symbol => (token.text(text) == "=>").then_some(Style::Keyword),
     };

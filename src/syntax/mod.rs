@@ -46,7 +46,7 @@ pub fn parse(
     last_semicolon: LastSemicolon,
 ) -> Result<Term, Diagnostic> {
     let input = Input { source, tokens: token::scan_strictly(source)?, language, last_semicolon };
-    let tree = tree::parse(&source.text, &input.tokens);
+    let tree = tree::parse(&source.text, &input.tokens, language.is_typed());
     let Some(root) = tree.as_ref().map(tree_sitter::Tree::root_node) else {
         return Err(explain::syntax_error(&input).diagnostic);
     };

@@ -13,8 +13,17 @@ const LONGEST_RECOVERED: usize = 20_000;
 /// Ordinary names in Source, which the grammar takes for keywords in some places.
 const CONTEXTUAL: [&str; 6] = ["async", "get", "of", "set", "undefined", "using"];
 
-pub fn grammar() -> tree_sitter::Language {
-    tree_sitter_javascript::LANGUAGE.into()
+/// TypeScript has many more such names, so there every name is blanked but these before a word.
+const TYPESCRIPT_WORDS: [&str; 9] =
+    ["abstract", "async", "declare", "is", "keyof", "namespace", "readonly", "satisfies", "type"];
+
+pub fn grammar(typed: bool) -> tree_sitter::Language {
+    if typed {
+        tree_sitter_typescript::LANGUAGE_TYPESCRIPT
+    } else {
+        tree_sitter_javascript::LANGUAGE
+    }
+    .into()
 }
 
 thread_local! {
@@ -22,15 +31,18 @@ thread_local! {
 }
 
 /// The tree's offsets are those of `text`. There is none for a long text with an error.
-pub fn parse(text: &str, tokens: &[Token]) -> Option<Tree> {
-    let bytes = skeleton(text, tokens);
+pub fn parse(text: &str, tokens: &[Token], typed: bool) -> Option<Tree> {
+    let mut bytes = skeleton(text, tokens);
+    if typed {
+        disguise_from_typescript(text, tokens, &mut bytes);
+    }
     let mut give_up =
         |state: &ParseState| match state.has_error() && bytes.len() > LONGEST_RECOVERED {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),
         };
     PARSER.with_borrow_mut(|parser| {
-        parser.set_language(&grammar()).ok()?;
+        parser.set_language(&grammar(typed)).ok()?;
         let options = ParseOptions::new().progress_callback(&mut give_up);
         parser.parse_with_options(
             &mut |offset, _| bytes.get(offset..).unwrap_or_default(),
@@ -69,6 +81,59 @@ fn skeleton(text: &str, tokens: &[Token]) -> Vec<u8> {
         }
     }
     bytes
+}
+
+/// Keeps plain JavaScript from being read as TypeScript. Basic types become ordinary type names.
+fn disguise_from_typescript(text: &str, tokens: &[Token], bytes: &mut [u8]) {
+    let spelling = |index: usize| tokens.get(index).map_or("", |token| token.text(text));
+    let class = |index: usize| tokens.get(index).map(|token| token.class);
+    let starts_operand = |index: usize| match class(index) {
+        Some(Class::Name) => spelling(index) != "as",
+        class => {
+            matches!(class, Some(Class::Number | Class::String))
+                || matches!(
+                    spelling(index),
+                    "(" | "-" | "!" | "true" | "false" | "null" | "void" | "typeof"
+                )
+        }
+    };
+    let mut angles = Vec::new();
+    for (index, token) in tokens.iter().enumerate() {
+        let before = index.wrapping_sub(1);
+        let ends_operand =
+            matches!(class(before), Some(Class::Name | Class::Number | Class::String))
+                || matches!(spelling(before), ")" | "]" | "true" | "false" | "null" | "void")
+                || spelling(before).starts_with('>');
+        let is_keyword = match spelling(index) {
+            "as" => {
+                ends_operand
+                    && (starts_operand(index + 1) || matches!(spelling(index + 1), "{" | "["))
+            }
+            "from" => spelling(before) == "}" && class(index + 1) == Some(Class::String),
+            word => {
+                TYPESCRIPT_WORDS.contains(&word)
+                    && class(index + 1).is_some_and(|next| next != Class::Symbol)
+                    && spelling(index + 1) != "as"
+            }
+        };
+        match spelling(index) {
+            _ if token.class == Class::Name && !is_keyword => bytes[token.range()].fill(b'_'),
+            "<" if ends_operand && spelling(before.wrapping_sub(1)) != "function" => {
+                angles.push(token.range().start)
+            }
+            ";" | "{" | "}" => angles.clear(),
+            // No operand follows a type, so in `a < b, c > (d)` the `<` is a comparison. A `>` has the same precedence.
+            closer if closer.starts_with('>') => {
+                let opener =
+                    angles.drain(angles.len().saturating_sub(closer.matches('>').count())..).next();
+                if let Some(opener) = opener.filter(|_| closer == ">" && starts_operand(index + 1))
+                {
+                    bytes[opener] = b'>';
+                }
+            }
+            _ => {}
+        }
+    }
 }
 
 pub fn children(node: Node) -> Vec<Node> {

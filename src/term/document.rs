@@ -15,7 +15,10 @@ enum Item {
     /// A place to break, with what stands there otherwise.
     Break(&'static str),
     /// Like `Break`, but taken only if what follows would not fit.
-    Fill,
+    Fill {
+        /// Only the text up to the very next break point counts, as what follows will break by itself.
+        eager: bool,
+    },
     HardBreak,
     OpenGroup,
     CloseGroup,
@@ -36,8 +39,8 @@ impl Document {
         self.items.push(Item::Break(otherwise));
     }
 
-    pub fn fill_break(&mut self) {
-        self.items.push(Item::Fill);
+    pub fn fill_break(&mut self, eager: bool) {
+        self.items.push(Item::Fill { eager });
     }
 
     pub fn hard_break(&mut self) {
@@ -87,11 +90,11 @@ impl Document {
                     styled.push_emphasised(Style::Plain, emphasis, otherwise);
                     column += otherwise.len();
                 }
-                Item::Fill if fits => {
+                Item::Fill { .. } if fits => {
                     styled.push_emphasised(Style::Plain, emphasis, " ");
                     column += 1;
                 }
-                Item::Break(_) | Item::Fill | Item::HardBreak => {
+                Item::Break(_) | Item::Fill { .. } | Item::HardBreak => {
                     // Very deep terms would otherwise walk off the right edge.
                     column = indent.min(width / 2);
                     styled.push(Style::Plain, &format!("\n{}", " ".repeat(column)));
@@ -122,12 +125,18 @@ impl Document {
                 Item::OpenGroup => {
                     needs[index] = remaining - groups.pop().map_or(0, |ends| ends.group)
                 }
-                Item::Break(_) | Item::Fill | Item::HardBreak => {
+                Item::Break(_) | Item::Fill { .. } | Item::HardBreak => {
                     remaining += usize::from(!matches!(item, Item::Break("")));
-                    next_break = remaining;
-                    if let Some(ends) = groups.last_mut() {
-                        needs[index] = remaining - std::mem::replace(&mut ends.chunk, remaining);
-                    }
+                    let very_next = std::mem::replace(&mut next_break, remaining);
+                    let own_next = groups
+                        .last_mut()
+                        .map_or(0, |ends| std::mem::replace(&mut ends.chunk, remaining));
+                    needs[index] = remaining
+                        - if matches!(item, Item::Fill { eager: true }) {
+                            very_next
+                        } else {
+                            own_next
+                        };
                 }
                 Item::Indent { .. } | Item::Dedent | Item::Emphasise(_) => {}
             }

@@ -80,7 +80,9 @@ impl Printer {
             Kind::Name(variable) => self.plain(&variable.name),
             Kind::Unary(operator, operand) => {
                 self.plain(operator.symbol());
-                if *operator == Unary::Negate && is_negative(operand) {
+                if *operator == Unary::TypeOf
+                    || (*operator == Unary::Negate && is_negative(operand))
+                {
                     self.plain(" ");
                 }
                 self.operand(operand, precedence(operand) < Precedence::Unary);
@@ -149,6 +151,11 @@ impl Printer {
                 self.aliases("export", names, |alias| [&alias.inner.name, &alias.outer]);
                 self.plain(";");
             }
+            Kind::As(inner, annotation) => {
+                self.operand(inner, precedence(inner) < Precedence::Order);
+                self.plain(&format!(" as {}", printable(annotation.span.text())));
+            }
+            Kind::Alias(alias) => self.plain(&printable(alias.span.text())),
             Kind::Shown(decoration, inner) => self.decorated(decoration, inner.as_ref()),
         }
     }
@@ -167,9 +174,12 @@ impl Printer {
     fn infix(&mut self, whole: &Term, left: &Term, symbol: &str, right: &Term) {
         self.group(|printer| {
             printer.operand(left, precedence(left) < precedence(whole));
-            printer.document.fill_break();
+            let nested = precedence(right) <= precedence(whole);
+            printer
+                .document
+                .fill_break(nested || matches!(undecorated(right).kind(), Kind::Block(_)));
             printer.plain(&format!("{symbol} "));
-            printer.operand(right, precedence(right) <= precedence(whole));
+            printer.operand(right, nested);
         });
     }
 
@@ -217,7 +227,7 @@ impl Printer {
                     match (position, atoms) {
                         (0, true) => {}
                         (0, false) => printer.document.soft_break(""),
-                        (_, true) => printer.document.fill_break(),
+                        (_, true) => printer.document.fill_break(false),
                         (_, false) => printer.document.soft_break(" "),
                     }
                     printer.term(term);
@@ -380,6 +390,7 @@ fn precedence(term: &Term) -> Precedence {
         | Kind::AssignIndex { .. } => Precedence::Loosest,
         Kind::Logical(operator, ..) => operator.precedence(),
         Kind::Binary(operator, ..) => operator.precedence(),
+        Kind::As(..) => Precedence::Order,
         Kind::Unary(..) => Precedence::Unary,
         _ if is_negative(term) => Precedence::Unary,
         _ => Precedence::Tightest,

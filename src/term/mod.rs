@@ -1,5 +1,6 @@
 //! The immutable, shared tree that programs are made of, before and while they are rewritten.
 
+mod annotation;
 mod document;
 mod layout;
 mod operator;
@@ -10,6 +11,7 @@ mod variable;
 
 use std::rc::Rc;
 
+pub use annotation::{Annotation, Form, TypeAlias};
 pub use layout::{Layout, function_text};
 pub use operator::{Binary, Logical, Unary};
 pub use rename::avoid_capture;
@@ -91,6 +93,10 @@ pub enum Kind {
     Export(Term),
     ExportNames(Rc<[Alias]>),
 
+    /// Type checking takes these two off.
+    As(Term, Box<Annotation>),
+    Alias(Rc<TypeAlias>),
+
     /// Only in terms that are made to be shown.
     Shown(Decoration, Option<Term>),
 }
@@ -111,6 +117,7 @@ pub struct Signature {
     pub parameters: Vec<Variable>,
     /// Whether the last parameter collects the remaining arguments.
     pub rest: bool,
+    pub result: Option<Annotation>,
 }
 
 #[derive(Debug)]
@@ -250,7 +257,7 @@ impl Kind {
     pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Term)) {
         match self {
             Kind::Value(_) | Kind::Name(_) | Kind::Break | Kind::Continue | Kind::Debugger => {}
-            Kind::Import(_) | Kind::ExportNames(_) => {}
+            Kind::Import(_) | Kind::ExportNames(_) | Kind::Alias(_) => {}
             Kind::Unary(_, only)
             | Kind::Spread(only)
             | Kind::Lambda(Lambda { body: only, .. })
@@ -258,6 +265,7 @@ impl Kind {
             | Kind::Expression(only)
             | Kind::Declare(_, only)
             | Kind::Return(only)
+            | Kind::As(only, _)
             | Kind::Export(only) => visit(only),
             Kind::Binary(_, first, second)
             | Kind::Logical(_, first, second)
@@ -289,7 +297,7 @@ impl Kind {
             Kind::Value(_) | Kind::Name(_) | Kind::Break | Kind::Continue | Kind::Debugger => {
                 self.clone()
             }
-            Kind::Import(_) | Kind::ExportNames(_) => self.clone(),
+            Kind::Import(_) | Kind::ExportNames(_) | Kind::Alias(_) => self.clone(),
             Kind::Unary(operator, operand) => Kind::Unary(*operator, map(operand)),
             Kind::Binary(operator, left, right) => Kind::Binary(*operator, map(left), map(right)),
             Kind::Logical(operator, left, right) => Kind::Logical(*operator, map(left), map(right)),
@@ -330,6 +338,7 @@ impl Kind {
                 body: map(body),
             },
             Kind::Export(declaration) => Kind::Export(map(declaration)),
+            Kind::As(inner, annotation) => Kind::As(map(inner), annotation.clone()),
             Kind::Shown(decoration, term) => {
                 Kind::Shown(decoration.clone(), term.as_ref().map(map))
             }

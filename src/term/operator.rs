@@ -4,6 +4,7 @@
 pub enum Unary {
     Negate,
     Not,
+    TypeOf,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,12 +45,13 @@ pub enum Precedence {
 }
 
 impl Unary {
-    pub const ALL: [Unary; 2] = [Unary::Negate, Unary::Not];
+    pub const ALL: [Unary; 3] = [Unary::Negate, Unary::Not, Unary::TypeOf];
 
     pub fn symbol(self) -> &'static str {
         match self {
             Unary::Negate => "-",
             Unary::Not => "!",
+            Unary::TypeOf => "typeof",
         }
     }
 }

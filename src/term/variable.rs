@@ -1,11 +1,11 @@
 //! Variables. After resolution, every mention of one is the same object as its declaration.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use super::Handle;
+use super::{Annotation, Handle};
 use crate::source::Span;
 
 pub type Name = Rc<str>;
@@ -19,6 +19,7 @@ pub struct Facts {
     pub span: Span,
     pub role: Role,
     pub home: Home,
+    pub annotation: OnceCell<Annotation>,
     /// The three flags are set by resolution, and only ever go from false to true.
     pub assigned: Cell<bool>,
     /// A function inside its scope mentions it.
@@ -63,6 +64,7 @@ impl Variable {
             span: span.clone(),
             role,
             home,
+            annotation: OnceCell::new(),
             assigned,
             captured,
             early,
@@ -75,6 +77,9 @@ impl Variable {
         let copy = Variable::new(name, &self.span, self.role, home);
         copy.assigned.set(self.assigned.get());
         copy.early.set(self.early.get());
+        if let (Some(annotation), Home::Global(_)) = (self.annotation.get(), home) {
+            copy.annotation.get_or_init(|| annotation.clone());
+        }
         copy
     }
 

@@ -11,7 +11,6 @@ use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::history::FileHistory;
 use rustyline::{
     Cmd, ColorMode, CompletionType, Config, Context, Event, EventContext, EventHandler, KeyEvent,
-    Movement,
 };
 
 use super::paint::paint;
@@ -96,7 +95,14 @@ pub fn ask(question: &str) -> Option<String> {
     answer.ok()
 }
 
-/// A brace at the start of a line takes back one level of indentation.
+fn outdented_brace(line: &str) -> Option<String> {
+    line.strip_prefix(INDENT)
+        .filter(|rest| rest.trim().is_empty())
+        .map(|outer| format!("{outer}}}"))
+}
+
+/// A brace at the start of a line takes back one level of indentation. It goes through
+/// completion, the one command that replaces text and leaves the cursor after it.
 struct ClosingBrace;
 
 impl rustyline::ConditionalEventHandler for ClosingBrace {
@@ -107,8 +113,7 @@ impl rustyline::ConditionalEventHandler for ClosingBrace {
         _: bool,
         context: &EventContext,
     ) -> Option<Cmd> {
-        let outer = context.line().strip_prefix(INDENT).filter(|rest| rest.trim().is_empty())?;
-        Some(Cmd::Replace(Movement::WholeLine, Some(format!("{outer}}}"))))
+        outdented_brace(context.line()).map(|_| Cmd::Complete)
     }
 }
 
@@ -137,7 +142,9 @@ impl Completer for Helper {
         cursor: usize,
         context: &Context,
     ) -> rustyline::Result<(usize, Vec<Pair>)> {
-        match self.session.borrow().complete(&line[..cursor]) {
+        let brace =
+            outdented_brace(line).map(|line| Completion::Words { start: 0, words: vec![line] });
+        match brace.unwrap_or_else(|| self.session.borrow().complete(&line[..cursor])) {
             Completion::Path => FilenameCompleter::new().complete(line, cursor, context),
             Completion::Words { start, words } => Ok((
                 start,

@@ -97,6 +97,8 @@ impl Console for Terminal {
     }
 
     fn report(&mut self, diagnostic: &Diagnostic) {
+        // The terminal has echoed `^C`.
+        self.write_error(if self.is_screen && signals::is_interrupted() { "\n" } else { "" });
         self.write_error(&diagnostic.render(self.error_colour, self.width()));
     }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::editor::{Editor, Typed};
 use super::{Terminal, input, signals};
-use crate::session::{Console, Session};
+use crate::session::{COMMANDS, Console, Session};
 use crate::syntax;
 
 pub struct Reader {
@@ -41,12 +41,20 @@ impl Reader {
                 Typed::End if input.is_empty() => return None,
                 Typed::End => break,
             };
+            if !input.is_empty() && is_command(&line) {
+                self.pasted.push_front(line);
+                break;
+            }
+            // A second empty line hands in even what has a bracket open.
+            let insists = input.lines().last().is_some_and(|last| last.trim().is_empty());
             input += &line;
             let unfinished = self.session.borrow().unfinished(&input);
             let gives_up =
                 line.trim().is_empty() && self.editor.is_some() && self.pasted.is_empty();
             match unfinished {
-                Some(unfinished) if !(gives_up && unfinished.balanced) => depth = unfinished.depth,
+                Some(unfinished) if !(gives_up && (unfinished.balanced || insists)) => {
+                    depth = unfinished.depth
+                }
                 _ if input.trim().is_empty() => {
                     input.clear();
                     continue;
@@ -100,5 +108,6 @@ impl Reader {
 }
 
 fn is_command(line: &str) -> bool {
-    line.strip_prefix(':').is_some_and(|rest| rest.starts_with(char::is_alphabetic))
+    let name = line.trim_start().strip_prefix(':').and_then(|rest| rest.split(' ').next());
+    COMMANDS.iter().any(|command| name == Some(command.name))
 }

@@ -60,10 +60,10 @@ pub(super) fn steps(
 }
 
 pub fn last_line(output: &str, ending: &Ending) -> Json {
-    let Statistics { steps, calls, max_depth, recursive } = ending.statistics;
+    let Statistics { steps, calls, max_depth, recursive, has_shape } = ending.statistics;
     let process = if recursive {
         "recursive"
-    } else if calls > 0 {
+    } else if has_shape {
         "iterative"
     } else {
         "none"

@@ -1,6 +1,7 @@
 //! Steps and data as text, JSON, Markdown, LaTeX, HTML and diagrams.
 
 mod compare;
+mod derivation;
 mod diagram;
 mod export;
 pub mod json;
@@ -14,6 +15,7 @@ mod tree;
 mod viewer;
 
 pub use compare::compare;
+pub use derivation::derivation;
 pub use diagram::diagram;
 pub use export::{escape_markup, export};
 pub use listing::list;

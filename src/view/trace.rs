@@ -113,7 +113,7 @@ impl Line {
             number: stepper.statistics().steps,
             rule: stepper.last_rule(),
             shown: presenter.show(stepper, detail),
-            before_tail_call: matches!(stepper.next(), Next::Call { tail: true, .. }),
+            before_tail_call: stepper.is_before_tail_call(),
             output,
             standalone: None,
         }
@@ -151,7 +151,7 @@ impl Output {
 impl Ending {
     /// The last line. It includes the value if no step has shown that.
     pub fn summary(&self, with_value: bool) -> Styled {
-        let Statistics { steps, calls, max_depth, recursive } = self.statistics;
+        let Statistics { steps, calls, max_depth, recursive, has_shape } = self.statistics;
         let deferred = match max_depth {
             0 => "nothing deferred".to_owned(),
             _ => format!("at most {} deferred", counted(max_depth, "operation")),
@@ -167,7 +167,7 @@ impl Ending {
             Some(Ok(_)) => {}
         }
         let process = if recursive { "recursive" } else { "iterative" };
-        let text = if calls == 0 {
+        let text = if !has_shape {
             steps
         } else {
             format!("{process} process: {}, {deferred} ({steps})", counted(calls, "call"))

@@ -8,7 +8,7 @@ use crate::stepper::{Next, Presenter};
 use crate::styled::{Style, Styled, counted, shortened};
 
 const DEFAULT_LIMIT: usize = 1_000_000;
-const MOST_CALLS: usize = 200;
+const MOST_CALLS: usize = 100;
 const GAP: usize = 2;
 
 #[derive(Default)]

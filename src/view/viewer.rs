@@ -261,7 +261,8 @@ impl Viewer<'_> {
     }
 
     fn say(&mut self, message: &str) {
-        self.notice = vec![Styled::new(Style::Heading, &printable(message))];
+        self.notice =
+            vec![Styled::new(Style::Heading, &printable(message)).filled(self.host.pane.size().0)];
     }
 
     fn stepper(&mut self) -> &Stepper {
@@ -294,11 +295,12 @@ impl Viewer<'_> {
     fn draw(&mut self) {
         let (width, height) = self.host.pane.size();
         let (lines, ending) = (self.lines(height), self.ending());
-        let mut below: Vec<Styled> = ending.iter().map(|ending| ending.summary(false)).collect();
+        let mut below: Vec<Styled> =
+            ending.iter().map(|ending| ending.summary(false).filled(width)).collect();
         let error = ending
             .and_then(Ending::error)
             .map(|error| format!("error: {}", shortened(&printable(&error.message), 400)));
-        below.extend(error.map(|error| Styled::new(Style::Error, &error)));
+        below.extend(error.map(|error| Styled::new(Style::Error, &error).filled(width)));
         below.extend(self.notice.iter().cloned());
         let mut below: Vec<_> = below.iter().flat_map(|row| row.wrapped(width)).collect();
         let footer = self.footer(width);

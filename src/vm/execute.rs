@@ -332,6 +332,7 @@ impl Machine {
                 | Instruction::DeclareGlobal { .. }
                 | Instruction::CallWithArray { .. }
                 | Instruction::Primitive { .. }
+                | Instruction::TypeOf { .. }
                 | Instruction::NewArray { .. }
                 | Instruction::Push { .. }
                 | Instruction::PushAll { .. }

@@ -68,6 +68,9 @@ impl Machine {
             | Instruction::RemainderNumber { to, left, right } => {
                 (to, self.binary(left, Value::Number(right), host)?)
             }
+            Instruction::TypeOf { to, from } => {
+                (to, operator::unary(Unary::TypeOf, &self.read(from), self)?)
+            }
             Instruction::Negate { to, from } => {
                 (to, operator::unary(Unary::Negate, &self.read(from), self)?)
             }

@@ -113,6 +113,10 @@ pub enum Instruction {
         to: Register,
         from: Register,
     },
+    TypeOf {
+        to: Register,
+        from: Register,
+    },
 
     Jump {
         target: Address,

@@ -74,3 +74,8 @@ fn hard_substitutions() {
 fn lazy() {
     run_suite("lazy", &["vm", "stepper"]);
 }
+
+#[test]
+fn typed() {
+    run_suite("typed", &["vm", "stepper"]);
+}

@@ -40,8 +40,7 @@ fn an_error_keeps_the_output_and_names_its_place() {
 #[test]
 fn an_error_in_the_library_points_at_the_users_call() {
     let tail_call = "function f(xs) {\n    return length(xs);\n}\n1 + f(5);";
-    let late_thunk =
-        "// variant=lazy\nconst ys = filter(x => true, pair(1, 2));\nhead(ys);\nis_null(tail(ys));";
+    let late_thunk = "// variant=lazy\nconst ys = filter(x => x > 0, pair(1, 2));\nhead(ys);\nis_null(tail(ys));";
     for (program, engine) in [tail_call, late_thunk]
         .into_iter()
         .flat_map(|program| [(program, "vm"), (program, "stepper")])

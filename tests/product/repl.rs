@@ -109,3 +109,40 @@ fn root_confines_imports_and_file_commands() {
     );
     assert!(!folder.path("out.js").exists());
 }
+
+#[test]
+fn a_command_ends_unfinished_input() {
+    assert_eq!(Folder::new().feed("repl", "f(1\n:chapter 2\n3\n").stdout, "now in Source §2\n3\n");
+}
+
+#[test]
+fn save_tells_how_the_file_differs() {
+    let said = Folder::new().feed("repl -c 2", "const xs = list(1);\nconst list = 1;\nconst pair = 2;\nconst f = () => g;\n:save s.js\n").succeeds();
+    assert!(
+        said.contains("`list` is saved as `list_1`")
+            && said.contains("`g` is mentioned but not declared")
+            && !said.contains("`pair`"),
+        "{said}"
+    );
+}
+
+#[test]
+fn changing_the_variant_adds_no_names() {
+    let input = "const ps = (x => pair(x, x))(list(1));\n:variant typed\nconst p = 0;\n:names\n";
+    assert!(
+        Folder::new()
+            .feed("repl", input)
+            .succeeds()
+            .ends_with("Typed\nconst ps = [[1, null], [1, null]]\nconst p = 0\n")
+    );
+}
+
+#[test]
+fn a_trace_never_overwrites_a_program() {
+    let folder = Folder::new().with("a.js", "1;").with("b.txt", "2;");
+    assert_eq!(
+        [folder.source("step b.txt -o a.js").status, folder.source("step b.txt -o b.txt").status],
+        [2, 2]
+    );
+    assert_eq!([folder.read("a.js"), folder.read("b.txt")], ["1;", "2;"]);
+}

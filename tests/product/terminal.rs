@@ -149,6 +149,25 @@ fn unfinished_input_continues_indented() {
 }
 
 #[test]
+fn typing_goes_on_after_an_outdented_brace() {
+    let mut terminal = Terminal::repl(&Folder::new(), "repl");
+    terminal
+        .types("if (false) {\r")
+        .waits_at("{\n.")
+        .types("} else {\r")
+        .waits_at(". } else {\n.")
+        .types("5;\r}\r")
+        .waits_at("5\n>");
+}
+
+#[test]
+fn lines_that_arrive_together_are_all_read() {
+    Terminal::repl(&Folder::new(), "repl")
+        .types("const a = 1;\rconst b = 2;\ra + b + 100;\r")
+        .waits_at("103\n>");
+}
+
+#[test]
 fn a_pasted_program_is_one_input() {
     let mut terminal = Terminal::repl(&Folder::new(), "repl");
     terminal

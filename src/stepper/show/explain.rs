@@ -153,9 +153,14 @@ impl Explainer<'_, '_> {
                 if rest.len() > elements.len() { ", …" } else { "" }
             ));
         }
+        let mut cells =
+            self.step.cells.iter().map(|cell| self.name(cell)).collect::<Vec<_>>().into_iter();
         let bindings = signature.parameters.iter().zip(&values).map(|(parameter, value)| {
             match parameter.assigned.get() {
-                true => format!("{} = {value} in the store", parameter.name),
+                true => format!(
+                    "{} = {value} in the store",
+                    cells.next().unwrap_or_else(|| parameter.name.clone())
+                ),
                 false => format!("{} := {value}", parameter.name),
             }
         });

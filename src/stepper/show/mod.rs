@@ -73,11 +73,12 @@ impl Presenter {
         Shown { term: avoid_capture(&term), store, explanation: explanation.unwrap_or_default() }
     }
 
-    /// An array that has been shown under a label keeps it.
+    /// Whatever has been shown under a label keeps it.
     fn survey(&mut self, stepper: &Stepper) -> Survey {
         let mut survey = Survey::of(stepper, Reach::Nearby);
         let had_label = |handle: &Handle| {
-            stepper.store.array(*handle).is_some()
+            let is_nameless_function = matches!(&stepper.store[*handle], Object::Function(function) if function.name.is_none());
+            (is_nameless_function || stepper.store.array(*handle).is_some())
                 && self.names.is_named(stepper.store.serial(*handle))
         };
         survey.label(survey.objects().filter(had_label).collect::<Vec<_>>());

@@ -84,8 +84,12 @@ impl Stepper {
 /// One statement of a saved program.
 pub struct Saved {
     pub text: String,
+    /// The same without annotations, and so not as it was typed.
+    pub untyped: String,
     /// It declares an unforced thunk, which a strict language would evaluate.
     pub is_delayed: bool,
+    /// How it differs from what the user declared.
+    pub caveat: Option<String>,
 }
 
 /// The current values of the prompt's `variables`, as declarations. A function that captured
@@ -142,6 +146,33 @@ pub fn saved_definitions(
         let declared = unfolder.names.variable(stepper, variable);
         statements.push(unfolder.made(Kind::Declare(declared, value)));
     }
+    let mut caveats = FxHashMap::default();
+    for variable in variables.iter().chain(&survey.globals) {
+        let owned = stepper
+            .constant(variable)
+            .and_then(|value| value.handle())
+            .filter(|_| has_declaration(variable));
+        let saved = owned
+            .map(|handle| unfolder.names.object(stepper, handle))
+            .unwrap_or_else(|| unfolder.names.variable(stepper, variable));
+        if stepper.content(variable).is_none() {
+            caveats.insert(
+                saved.name.clone(),
+                format!(
+                    "`{}` is mentioned but not declared, so it is saved as undefined",
+                    variable.name
+                ),
+            );
+        } else if saved.name != variable.name {
+            caveats.insert(
+                saved.name.clone(),
+                format!(
+                    "`{0}` is saved as `{1}`, since the file needs the library's `{0}`",
+                    variable.name, saved.name
+                ),
+            );
+        }
+    }
     let typed: FxHashMap<_, _> = owners
         .iter()
         .filter(|_| keeps_names)
@@ -150,12 +181,18 @@ pub fn saved_definitions(
     let as_typed = |(statement, text): (&Term, String)| {
         let declaration = statement.as_declaration();
         let is_delayed = declaration.is_some_and(|(_, value)| matches!(value.kind(), Kind::Call { callee, .. } if callee.as_lambda().is_some()));
+        let name = declaration.map(|(variable, _)| &variable.name);
+        let mut written = name.and_then(|name| typed.get(name)).unwrap_or(&text).clone();
+        if let Some(annotation) =
+            name.and_then(|name| stepper.script.top_level.get(name)?.annotation.get())
+        {
+            written = written.replacen(" = ", &format!(": {} = ", annotation.span.text()), 1);
+        }
         Saved {
-            text: declaration
-                .and_then(|(variable, _)| typed.get(&variable.name))
-                .cloned()
-                .unwrap_or(text),
+            text: written,
+            untyped: text,
             is_delayed,
+            caveat: name.and_then(|name| caveats.get(name)).cloned(),
         }
     };
     statements.iter().zip(printed(&unfolder, statements.clone())).map(as_typed).collect()
@@ -202,6 +239,17 @@ impl Plan {
         if stepper.script.language.chapter < Chapter::Three {
             // Only Lazy has cycles here, and its pairs may mention what comes later.
             back_edges.clear();
+        }
+        for pair in arrays.iter().filter(|array| {
+            store.array(**array).is_some_and(|array| array.elements.len() == 2 && !array.bracketed)
+        }) {
+            let tail = store.element(*pair, 1);
+            let is_inline = |next: Handle| {
+                !survey.is_labelled(next) && store.array(next).is_some_and(|next| !next.bracketed)
+            };
+            if !store.as_pair(&tail).is_some_and(is_inline) {
+                survey.builtins.insert(if tail == Value::Null { "list" } else { "pair" });
+            }
         }
         let is_function = |handle: &Handle| matches!(&store[*handle], Object::Function(function) if function.name.is_some() || survey.is_labelled(*handle));
         let functions = objects.iter().copied().filter(is_function);
@@ -336,6 +384,6 @@ fn cell_of(variable: &Variable) -> Option<Handle> {
 }
 
 fn lambda(parameters: Vec<Variable>, body: Term) -> Term {
-    let signature = Rc::new(Signature { name: None, parameters, rest: false });
+    let signature = Rc::new(Signature { name: None, parameters, rest: false, result: None });
     body.with_kind(Kind::Lambda(Lambda { signature, body: body.clone(), written: None }))
 }

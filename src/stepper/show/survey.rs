@@ -8,7 +8,7 @@ use crate::primitive::{self, Memory};
 use crate::stepper::Stepper;
 use crate::stepper::references::{self, Reference};
 use crate::stepper::store::Object;
-use crate::term::{Handle, Home, Value, Variable};
+use crate::term::{Binary, Handle, Home, Kind, Value, Variable};
 
 /// How many references are followed for one displayed state.
 const NEARBY: usize = 20_000;
@@ -74,6 +74,20 @@ impl Survey {
             surveyor.survey.objects().filter(|handle| surveyor.needs_label(*handle)).collect();
         surveyor.survey.label(labelled);
         if reach == Reach::Nearby {
+            // `===` looks at identity, which two things that are written alike do not show.
+            let compared = stepper.frames.node().filter(|(term, _)| {
+                matches!(term.kind(), Kind::Binary(Binary::Equal | Binary::NotEqual, ..))
+            });
+            let is_nameless = |value: &&Value| {
+                stepper.store.function(value).is_none_or(|function| function.name.is_none())
+            };
+            surveyor.survey.label(
+                compared
+                    .into_iter()
+                    .flat_map(|(_, operands)| operands)
+                    .filter(is_nameless)
+                    .filter_map(Value::handle),
+            );
             surveyor.budget = NEARBY / 10;
             stepper.in_last_step(&mut |reference| surveyor.note(reference));
             surveyor.follow();
@@ -131,9 +145,6 @@ impl Surveyor<'_> {
             self.inside = Some(handle);
             match &store[handle] {
                 Object::Array(array) => {
-                    self.survey.builtins.extend(
-                        ["pair", "list"].into_iter().filter(|_| self.reach == Reach::Program),
-                    );
                     array
                         .elements
                         .iter()

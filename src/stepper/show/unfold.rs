@@ -196,6 +196,7 @@ impl<'a> Unfolder<'a> {
         for handle in objects {
             let contents = match &stepper.store[handle] {
                 Object::Cell(_, Some(value)) => self.value(value),
+                Object::Function(_) => self.contents(&Value::Function(handle)),
                 _ => self.contents(&Value::Array(handle)),
             };
             entries.push((self.names.object(stepper, handle).name.clone(), contents));

@@ -30,13 +30,21 @@ impl Lowering<'_> {
 
     fn compound(&mut self, node: Node, kinds: &[&str], children: &[Node]) -> Lowered<Kind> {
         Ok(match (node.kind(), kinds) {
+            ("unary_expression", ["typeof", _]) if !self.input.language.is_typed() => {
+                return Err(self.unknown(node));
+            }
             ("unary_expression", [symbol, _]) => {
                 match Unary::ALL.into_iter().find(|each| each.symbol() == *symbol) {
                     Some(operator) => Kind::Unary(operator, self.operand(children[1])?),
                     None => return Err(self.unknown(node)),
                 }
             }
-            ("binary_expression", [_, symbol, _]) => {
+            ("as_expression", [_, "as", _]) => {
+                Kind::As(self.operand(children[0])?, Box::new(self.written_type(children[2])?))
+            }
+            ("binary_expression", [_, _, _]) => {
+                // From the text, since the parser may have been shown a `>` for a `<`.
+                let symbol = &&self.input.source.text[children[1].byte_range()];
                 let (left, right) = (self.operand(children[0])?, self.operand(children[2])?);
                 match (*symbol, Binary::ALL.into_iter().find(|each| each.symbol() == *symbol)) {
                     (_, Some(operator)) => Kind::Binary(operator, left, right),
@@ -56,13 +64,15 @@ impl Lowering<'_> {
                 let arguments = arguments.into_iter().map(|argument| self.argument(argument));
                 Kind::Call { callee, arguments: arguments.collect::<Lowered<_>>()? }
             }
-            ("arrow_function", [_, "=>", _]) => {
-                if !self.on_one_line(children[0], children[1]) {
-                    return Err(
-                        self.refuse(children[1], "`=>` must be on the same line as the parameters")
-                    );
+            ("arrow_function", [_, "=>", _] | ["formal_parameters", _, "=>", _]) => {
+                let arrow = children.len() - 2;
+                if !self.on_one_line(children[arrow - 1], children[arrow]) {
+                    return Err(self.refuse(
+                        children[arrow],
+                        "`=>` must be on the same line as the parameters",
+                    ));
                 }
-                self.lambda(None, children[0], children[2])?
+                self.lambda(None, node, children[0])?
             }
             ("array", _) => {
                 let elements =
@@ -111,26 +121,48 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn lambda(
+    pub(super) fn signature(
         &mut self,
         name: Option<Name>,
         parameters: Node,
-        body: Node,
-    ) -> Lowered<Kind> {
+        result: Option<Node>,
+    ) -> Lowered<Signature> {
         let nodes = match parameters.kind() {
             "formal_parameters" => self.separated(&tree::children(parameters))?,
             _ => vec![parameters],
         };
-        let mut signature = Signature { name, parameters: Vec::new(), rest: false };
-        for mut node in nodes {
+        let result = result.map(|node| self.annotation(node)).transpose()?;
+        let mut signature = Signature { name, parameters: Vec::new(), rest: false, result };
+        for node in nodes {
             if signature.rest {
                 return Err(self.refuse(node, "no parameter can follow the one with `...`"));
             }
-            if let ("rest_pattern", Some(name)) = (node.kind(), node.child(1)) {
-                (signature.rest, node) = (true, name);
+            let (mut pattern, annotation) = match (node.kind(), tree::children(node).as_slice()) {
+                ("required_parameter", [pattern]) => (*pattern, None),
+                ("required_parameter", [pattern, annotation]) => (*pattern, Some(*annotation)),
+                _ => (node, None),
+            };
+            if let ("rest_pattern", Some(name)) = (pattern.kind(), pattern.child(1)) {
+                (signature.rest, pattern) = (true, name);
             }
-            signature.parameters.push(self.variable(node, Role::Parameter)?);
+            signature.parameters.push(self.annotated_variable(
+                pattern,
+                annotation,
+                Role::Parameter,
+            )?);
         }
+        Ok(signature)
+    }
+
+    pub(super) fn lambda(
+        &mut self,
+        name: Option<Name>,
+        node: Node,
+        parameters: Node,
+    ) -> Lowered<Kind> {
+        let signature =
+            self.signature(name, parameters, node.child_by_field_name("return_type"))?;
+        let body = node.child_by_field_name("body").ok_or_else(|| self.unknown(node))?;
         let body =
             self.within(Place { in_function: true, in_loop: false }, |this| match body.kind() {
                 "statement_block" => this.block(body),

@@ -1,6 +1,7 @@
 //! Turns tree-sitter's tree into terms. Only the exact shapes of Source's grammar are known here,
 //! and anything else is refused.
 
+mod annotation;
 mod expression;
 mod statement;
 
@@ -48,6 +49,7 @@ pub fn program(input: &Input, root: Node) -> Lowered {
         tree::children(root).into_iter().map(|node| lowering.top_level_statement(node));
     let statements = statements.collect::<Lowered<Vec<_>>>()?;
     refuse_duplicates(statements.iter().flat_map(declared_or_imported))?;
+    refuse_duplicate_aliases(&statements)?;
     Ok(Term::new(Kind::Block(statements), &input.source.span(0..input.source.text.len())))
 }
 
@@ -101,9 +103,22 @@ impl Lowering<'_> {
         Ok(Variable::new(self.name(node)?, &self.span(node), role, Home::Local))
     }
 
+    fn annotated_variable(
+        &mut self,
+        name: Node,
+        annotation: Option<Node>,
+        role: Role,
+    ) -> Lowered<Variable> {
+        let variable = self.variable(name, role)?;
+        if let Some(annotation) = annotation.map(|node| self.annotation(node)).transpose()? {
+            variable.annotation.get_or_init(|| annotation);
+        }
+        Ok(variable)
+    }
+
     fn name(&mut self, node: Node) -> Lowered<Name> {
         let text = &self.input.source.text[node.byte_range()];
-        if node.kind() != "identifier" {
+        if !matches!(node.kind(), "identifier" | "type_identifier") {
             return Err(self.unknown(node));
         }
         if let Some(known) = self.names.get(text) {
@@ -156,4 +171,14 @@ fn refuse_duplicates<'a>(variables: impl Iterator<Item = &'a Variable>) -> Lower
         }
     }
     Ok(())
+}
+
+fn refuse_duplicate_aliases(statements: &[Term]) -> Lowered<()> {
+    let as_variable = |statement: &Term| match statement.kind() {
+        Kind::Alias(alias) => {
+            Some(Variable::new(alias.name.clone(), &alias.span, Role::Constant, Home::Local))
+        }
+        _ => None,
+    };
+    refuse_duplicates(statements.iter().filter_map(as_variable).collect::<Vec<_>>().iter())
 }

@@ -2,7 +2,7 @@ use std::rc::Rc;
 
 use tree_sitter::Node;
 
-use super::{Lowered, Lowering, Place, refuse_duplicates};
+use super::{Lowered, Lowering, Place, refuse_duplicate_aliases, refuse_duplicates};
 use crate::syntax::{LastSemicolon, explain, literal, tree};
 use crate::term::{Alias, Import, Kind, Role, Term};
 
@@ -27,11 +27,10 @@ impl Lowering<'_> {
             let kind = match (node.kind(), kinds) {
                 (
                     "function_declaration",
-                    ["function", _, "formal_parameters", "statement_block"],
+                    ["function", _, "formal_parameters", .., "statement_block"],
                 ) => {
                     let variable = this.variable(children[1], Role::Function)?;
-                    let lambda =
-                        this.lambda(Some(variable.name.clone()), children[2], children[3])?;
+                    let lambda = this.lambda(Some(variable.name.clone()), node, children[2])?;
                     return Ok(Kind::Declare(variable, Term::new(lambda, &this.span(node))));
                 }
                 ("if_statement", ["if", _, _, ..]) => return this.if_statement(children),
@@ -65,6 +64,7 @@ impl Lowering<'_> {
                 }
                 ("break_statement", [_] | [_, ";"]) => Kind::Break,
                 ("continue_statement", [_] | [_, ";"]) => Kind::Continue,
+                ("type_alias_declaration", _) => this.type_alias(node)?,
                 ("debugger_statement", _) => Kind::Debugger,
                 ("empty_statement", _) => {
                     return Err(explain::needless_semicolon(&this.span(node)).into());
@@ -91,15 +91,20 @@ impl Lowering<'_> {
             Ok(Kind::Block(statements.map(|child| this.statement(*child)).collect::<Lowered<_>>()?))
         })?;
         refuse_duplicates(block.binders())?;
+        refuse_duplicate_aliases(block.statements())?;
         Ok(block)
     }
 
     fn declarator(&mut self, node: Node, role: Role) -> Lowered<Kind> {
         match tree::children(node)[..] {
-            [name, _, value] => {
+            [name, equals, value] if equals.kind() == "=" => {
                 Ok(Kind::Declare(self.variable(name, role)?, self.expression(value)?))
             }
-            [name] => {
+            [name, annotation, _, value] => Ok(Kind::Declare(
+                self.annotated_variable(name, Some(annotation), role)?,
+                self.expression(value)?,
+            )),
+            [name] | [name, _] => {
                 let name = self.name(name)?;
                 Err(self.refuse(node, &format!("`{name}` needs a value here, as in `{name} = 0`")))
             }

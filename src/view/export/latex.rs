@@ -44,8 +44,11 @@ fn escape(letter: char) -> String {
         '\\' | '{' | '}' | '$' | '&' | '#' | '^' | '_' | '%' | '~' | '"' => {
             format!("\\char{} ", u32::from(letter))
         }
-        // These would form ligatures with their neighbours.
-        '`' | '\'' | '-' => format!("{{{letter}}}"),
+        // Two would form a dash.
+        '-' => "{-}".to_owned(),
+        // The typewriter font's straight quote and grave accent.
+        '\'' => "\\char13 ".to_owned(),
+        '`' => "\\char18 ".to_owned(),
         '⟨' => "\\cell{$\\langle$}".to_owned(),
         '⟩' => "\\cell{$\\rangle$}".to_owned(),
         '…' => "\\cell{\\tiny\\ldots}".to_owned(),

@@ -14,6 +14,10 @@ impl Compiler<'_> {
                 let from = this.forced(operand, &[]);
                 this.emit(Instruction::Negate { to, from }, term);
             }
+            Kind::Unary(Unary::TypeOf, operand) => {
+                let from = this.forced(operand, &[]);
+                this.emit(Instruction::TypeOf { to, from }, term);
+            }
             Kind::Binary(operator, left, right) if !operator.is_comparison() => {
                 let instruction = this.arithmetic(*operator, left, right, to);
                 this.emit(instruction, term);

@@ -4,11 +4,13 @@
 //! not what went wrong. This follows Source's grammar to the first token that cannot continue
 //! a program. It builds nothing, and runs only after an error.
 
-use super::token::{Class, KEYWORDS, Token, is_line_end};
-use super::{Input, LastSemicolon, MAX_DEPTH, brackets};
+mod cursor;
+mod types;
+
+use super::token::{Class, KEYWORDS};
+use super::{Input, LastSemicolon, brackets};
 use crate::diagnostic::{Diagnostic, closest};
 use crate::source::Span;
-use crate::styled::shortened;
 use crate::term::Binary;
 
 pub struct SyntaxError {
@@ -24,10 +26,20 @@ struct Follower<'a> {
     next: usize,
     depth: usize,
     statement_start: usize,
+    open_conditionals: usize,
+    /// How many characters of the next token, such as `>>`, have closed type arguments.
+    angles_taken: usize,
 }
 
 pub fn syntax_error(input: &Input) -> SyntaxError {
-    let mut follower = Follower { input, next: 0, depth: 0, statement_start: 0 };
+    let mut follower = Follower {
+        input,
+        next: 0,
+        depth: 0,
+        statement_start: 0,
+        open_conditionals: 0,
+        angles_taken: 0,
+    };
     let mut followed = Ok(());
     while followed.is_ok() && follower.token(0).is_some() {
         followed = follower.statement();
@@ -78,6 +90,7 @@ impl Follower<'_> {
                 self.next += 1;
                 self.name("the function's name")?;
                 self.parameters()?;
+                self.annotation()?;
                 self.block("the function's body")
             }
             "if" => self.if_statement(),
@@ -94,6 +107,12 @@ impl Follower<'_> {
             "break" | "continue" | "debugger" => {
                 self.next += 1;
                 self.semicolon()
+            }
+            "type"
+                if self.token(1).is_some_and(|next| next.class == Class::Name)
+                    && matches!(self.peek_at(2), "=" | "<") =>
+            {
+                self.type_alias()
             }
             "import" | "export" => self.module_statement(),
             ";" => Err(plain(needless_semicolon(&self.span()))),
@@ -168,6 +187,10 @@ impl Follower<'_> {
     fn declaration(&mut self) -> Followed {
         self.next += 1;
         self.name("a name to declare")?;
+        self.annotation()?;
+        if self.peek() == "-" {
+            return Err(self.here("a name cannot contain `-`; join its words with `_`", None));
+        }
         if self.peek() == "(" {
             return Err(self.expected(
                 "`=`",
@@ -204,18 +227,26 @@ impl Follower<'_> {
             }
             let start = this.next;
             let mut assignable = this.operand()?;
+            this.casts()?;
             while Binary::ALL.map(Binary::symbol).contains(&this.peek())
                 || matches!(this.peek(), "&&" | "||")
             {
+                if this.peek() == "-" && this.peek_at(1) == ">" {
+                    return Err(this
+                        .here("`->` is not part of Source; a lambda is written with `=>`", None));
+                }
                 this.next += 1;
                 this.operand()?;
+                this.casts()?;
                 assignable = false;
             }
             let question = this.next;
             match this.peek() {
                 "?" => {
                     this.next += 1;
+                    this.open_conditionals += 1;
                     this.expression()?;
+                    this.open_conditionals -= 1;
                     if !this.take(":") {
                         let mut error = this.expected("`:` and the alternative", None);
                         error.diagnostic = error
@@ -252,7 +283,7 @@ impl Follower<'_> {
     /// Whether it could stand left of `=`.
     fn operand(&mut self) -> Followed<bool> {
         let start = self.next;
-        while self.take("-") || self.take("!") {}
+        while self.take("-") || self.take("!") || self.take("typeof") {}
         let (opener, mut assignable) = (self.next, self.next == start);
         match (self.peek(), self.token(0).map(|token| token.class)) {
             (_, Some(Class::Name)) => self.next += 1,
@@ -308,13 +339,23 @@ impl Follower<'_> {
         if self.peek() != "(" {
             return is_word(0) && self.peek_at(1) == "=>";
         }
-        let end =
-            (1..).find(|&ahead| !is_word(ahead) && !matches!(self.peek_at(ahead), "," | "..."));
-        end.is_some_and(|end| self.peek_at(end) == ")" && self.peek_at(end + 1) == "=>")
+        let end = (1..)
+            .find(|&ahead| !is_word(ahead) && !matches!(self.peek_at(ahead), "," | "..."))
+            .unwrap_or(1);
+        let has_result_type = || {
+            let mut trial = Follower { next: self.next + end + 1, ..*self };
+            self.open_conditionals == 0
+                && trial.take(":")
+                && trial.written_type().is_ok()
+                && trial.peek() == "=>"
+        };
+        self.peek_at(end) == ":"
+            || (self.peek_at(end) == ")" && (self.peek_at(end + 1) == "=>" || has_result_type()))
     }
 
     fn lambda(&mut self) -> Followed {
         if self.peek() == "(" { self.parameters() } else { self.name("a parameter") }?;
+        self.annotation()?;
         self.require("=>", "`=>`")?;
         match self.peek() {
             "{" => self.block("the function's body"),
@@ -327,7 +368,8 @@ impl Follower<'_> {
     fn parameters(&mut self) -> Followed {
         self.items("(", ")", |this| {
             this.take("...");
-            this.name("a parameter's name")
+            this.name("a parameter's name")?;
+            this.annotation()
         })
     }
 
@@ -403,100 +445,5 @@ impl Follower<'_> {
             _ if self.take_class(Class::Name) => Ok(()),
             _ => Err(self.expected(what, None)),
         }
-    }
-
-    fn require(&mut self, symbol: &str, what: &str) -> Followed {
-        if self.take(symbol) { Ok(()) } else { Err(self.expected(what, None)) }
-    }
-
-    fn nested(&mut self, follow: impl FnOnce(&mut Self) -> Followed) -> Followed {
-        if self.depth == MAX_DEPTH {
-            return Err(plain(super::too_deep(&self.span())));
-        }
-        self.depth += 1;
-        let start = self.statement_start;
-        follow(self)?;
-        (self.depth, self.statement_start) = (self.depth - 1, start);
-        Ok(())
-    }
-
-    fn expected(&self, what: &str, help: Option<&str>) -> SyntaxError {
-        let (foreign, help) = (self.is_foreign(), help.map(str::to_owned));
-        let found = match self.peek() {
-            "" => "the program ends".to_owned(),
-            text => format!("found `{}`", shortened(text, 30)),
-        };
-        // What is missing belongs at the end of the line before, not at the start of the next.
-        let span = if self.starts_line() && !foreign { self.after_previous() } else { self.span() };
-        let diagnostic = Diagnostic::refusal(&span, format!("expected {what}, but {found}"));
-        SyntaxError { diagnostic: diagnostic.maybe_help(help), foreign }
-    }
-
-    fn here(&self, message: &str, help: Option<&str>) -> SyntaxError {
-        plain(Diagnostic::refusal(&self.span(), message).maybe_help(help.map(str::to_owned)))
-    }
-
-    fn is_foreign(&self) -> bool {
-        const PUNCTUATION: [&str; 16] =
-            ["(", ")", "[", "]", "{", "}", ",", ";", "?", ":", "=", "=>", "!", "&&", "||", "..."];
-        let known = PUNCTUATION.contains(&self.peek())
-            || Binary::ALL.map(Binary::symbol).contains(&self.peek());
-        self.token(0).is_some_and(|token| token.class == Class::Symbol && !known)
-    }
-
-    fn starts_operand(&self) -> bool {
-        self.token(0)
-            .is_some_and(|token| matches!(token.class, Class::Name | Class::Number | Class::String))
-    }
-
-    fn starts_line(&self) -> bool {
-        let gap = || self.previous_span().range().end..self.span().range().start;
-        self.next > 0
-            && (self.token(0).is_none() || self.input.source.text[gap()].contains(is_line_end))
-    }
-
-    fn take(&mut self, text: &str) -> bool {
-        let found = self.peek() == text;
-        self.next += usize::from(found);
-        found
-    }
-
-    fn take_class(&mut self, class: Class) -> bool {
-        let found = self.token(0).is_some_and(|token| token.class == class);
-        self.next += usize::from(found);
-        found
-    }
-
-    fn span(&self) -> Span {
-        self.span_at(self.next)
-    }
-
-    fn previous_span(&self) -> Span {
-        self.span_at(self.next.saturating_sub(1))
-    }
-
-    fn after_previous(&self) -> Span {
-        let end = self.previous_span().range().end;
-        self.input.source.span(end..end)
-    }
-
-    fn span_at(&self, index: usize) -> Span {
-        let end = self.input.source.text.len();
-        self.input.source.span(self.input.tokens.get(index).map_or(end..end, |token| token.range()))
-    }
-}
-
-impl<'a> Follower<'a> {
-    fn token(&self, ahead: usize) -> Option<Token> {
-        self.input.tokens.get(self.next + ahead).copied()
-    }
-
-    /// Empty at the end of the text.
-    fn peek(&self) -> &'a str {
-        self.peek_at(0)
-    }
-
-    fn peek_at(&self, ahead: usize) -> &'a str {
-        self.token(ahead).map_or("", |token| token.text(&self.input.source.text))
     }
 }

@@ -1,0 +1,130 @@
+//! The typing relations on applications.
+
+use super::Pass;
+use super::rules::Need;
+use super::scope::Typed;
+use super::types::{Shape, Type};
+use crate::diagnostic::{Diagnostic, Phase};
+use crate::styled::counted;
+use crate::term::{Kind, Term};
+
+impl Pass<'_> {
+    pub(super) fn application(
+        &mut self,
+        term: &Term,
+        callee: &Term,
+        arguments: &[Term],
+    ) -> (&'static str, Type) {
+        let function = self.infer(callee);
+        let found: Vec<_> = arguments.iter().map(|argument| self.infer(argument)).collect();
+        let spreads = arguments.iter().any(|argument| matches!(argument.kind(), Kind::Spread(_)));
+        let name =
+            if let Kind::Name(variable) = callee.kind() { Some(&*variable.name) } else { None };
+        let members = self.types().members(function);
+        let functions =
+            members.iter().filter_map(|member| match self.checker.types.shape(*member) {
+                Shape::Function(parameters, result) => Some((parameters, result)),
+                _ => None,
+            });
+        let functions: Vec<_> = functions.collect();
+
+        // Γ ⊢ E₀ : (t₁, …, tₙ) → t and t′ᵢ ∧ tᵢ ≠ ∅ give t. Of a union, every function that fits counts.
+        let types = self.types();
+        let mut fits = |parameters: &[Type]| {
+            spreads
+                || (parameters.len() == found.len()
+                    && parameters
+                        .iter()
+                        .zip(&found)
+                        .all(|(wanted, of)| types.overlap(*of, *wanted)))
+        };
+        let results: Vec<_> = functions
+            .iter()
+            .filter(|(parameters, _)| fits(parameters))
+            .map(|(_, result)| *result)
+            .collect();
+        let counted_right =
+            functions.iter().find(|(parameters, _)| parameters.len() == found.len());
+        let called = name.map_or("this function".to_owned(), |name| format!("`{name}`"));
+        match (counted_right, functions.first()) {
+            // Γ ⊢ E₀ : any gives any.
+            _ if members == [Type::ANY] => {}
+            (Some((parameters, _)), _)
+                if !spreads && (results.is_empty() || functions.len() == 1) =>
+            {
+                let declared =
+                    name.and_then(|name| self.declared(name)).cloned().unwrap_or(function.into());
+                for (position, (argument, wanted)) in
+                    arguments.iter().zip(&**parameters).enumerate()
+                {
+                    let annotation = declared
+                        .parameters
+                        .get(position)
+                        .cloned()
+                        .flatten()
+                        .or(declared.annotation.clone());
+                    let wanted = Typed { annotation, ..(*wanted).into() };
+                    self.require(
+                        found[position],
+                        &Need {
+                            whole: argument,
+                            part: argument,
+                            says: format!("here {called} takes"),
+                            wanted,
+                        },
+                    );
+                }
+            }
+            _ if !results.is_empty() => {}
+            (_, first) => {
+                let text = self.show(function);
+                let message = match first {
+                    Some((parameters, _)) => format!(
+                        "{called} takes {}, but got {}; its type is `{text}`",
+                        counted(parameters.len(), "argument"),
+                        found.len()
+                    ),
+                    None => {
+                        format!("only a function can be called, but this has the type `{text}`")
+                    }
+                };
+                let clash = Diagnostic::new(Phase::Type, term.span(), message);
+                self.clashes.push(self.source_of(callee).into_iter().fold(clash, |clash, span| {
+                    clash.related(&span, format!("`{text}` comes from here"))
+                }));
+            }
+        }
+        let generic = name
+            .and_then(|name| self.library_row(name))
+            .filter(|_| !spreads)
+            .and_then(|row| self.generic_result(row.name, &found));
+        let rule = if members == [Type::ANY] && generic.is_none() {
+            "application of any"
+        } else {
+            "application"
+        };
+        (rule, generic.unwrap_or_else(|| self.types().union(results)))
+    }
+
+    /// The four functions whose types have variables.
+    fn generic_result(&mut self, name: &str, arguments: &[Type]) -> Option<Type> {
+        Some(match (name, arguments) {
+            ("pair", &[head, tail]) => self.types().make(Shape::Pair(head, tail)),
+            ("head", &[pair]) => self.parts(pair, |shape, _| match shape {
+                Shape::Pair(head, _) | Shape::List(head) | Shape::Array(head) => vec![head],
+                _ => Vec::new(),
+            }),
+            ("tail", &[pair]) => self.parts(pair, |shape, whole| match shape {
+                Shape::Pair(_, tail) | Shape::Array(tail) => vec![tail],
+                Shape::List(_) => vec![whole],
+                _ => Vec::new(),
+            }),
+            ("list", []) => Type::NULL,
+            ("list", elements) => {
+                let element = self.types().union(elements.iter().copied());
+                self.types().make(Shape::List(element))
+            }
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,235 @@
+//! The environment Γ: the types of names, and what written types mean.
+
+use rustc_hash::FxHashMap;
+
+use super::Pass;
+use super::types::{AliasId, Shape, Type};
+use crate::diagnostic::{Diagnostic, Phase, closest};
+use crate::language::{Chapter, Language, Variant};
+use crate::primitive::{self, Predeclared};
+use crate::source::{Origin, Source, Span};
+use crate::syntax::{self, LastSemicolon};
+use crate::term::{Annotation, Form, Kind, Name, Role, Signature, Term, Variable};
+
+#[derive(Default)]
+pub struct Scope {
+    pub names: FxHashMap<Name, Typed>,
+    pub aliases: FxHashMap<Name, AliasId>,
+}
+
+/// A type, with the annotations that it comes from, for errors to point at.
+#[derive(Clone)]
+pub struct Typed {
+    pub of: Type,
+    pub annotation: Option<Span>,
+    /// If it is a declared function's.
+    pub parameters: Vec<Option<Span>>,
+    pub result: Option<Span>,
+}
+
+impl From<Type> for Typed {
+    fn from(of: Type) -> Typed {
+        Typed { of, annotation: None, parameters: Vec::new(), result: None }
+    }
+}
+
+impl Pass<'_> {
+    /// Extends Γ with all that the statements declare, which is visible throughout their block.
+    pub(super) fn enter(&mut self, statements: &[Term]) {
+        let aliases = statements.iter().filter_map(|statement| {
+            if let Kind::Alias(alias) = statement.kind() { Some(alias) } else { None }
+        });
+        let mut scope = Scope::default();
+        for alias in aliases.clone() {
+            if self.is_built_in(&alias.name) {
+                self.refuse(
+                    &alias.span,
+                    format!("`{}` is a built-in type, so it cannot be declared", alias.name),
+                );
+            } else {
+                scope.aliases.insert(alias.name.clone(), self.types().declare_alias(alias));
+            }
+        }
+        let declared: Vec<_> =
+            aliases.filter_map(|alias| Some((alias, *scope.aliases.get(&alias.name)?))).collect();
+        self.scopes.push(scope);
+        for (alias, id) in declared {
+            let body = self.meaning(&alias.body, &alias.parameters);
+            self.types().define_alias(id, body);
+        }
+        for statement in statements {
+            match (statement.kind(), statement.as_declaration()) {
+                (Kind::Import(import), _) => {
+                    import.names.iter().for_each(|alias| self.bind(&alias.inner, Type::ANY.into()))
+                }
+                (_, Some((variable, value))) => {
+                    let typed = match value.as_lambda().filter(|_| variable.role == Role::Function)
+                    {
+                        Some(lambda) => self.signature(&lambda.signature),
+                        None => self.annotated(variable.annotation.get()),
+                    };
+                    self.bind(variable, typed);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub(super) fn bind(&mut self, variable: &Variable, typed: Typed) {
+        if let Some(scope) = self.scopes.last_mut() {
+            scope.names.insert(variable.name.clone(), typed);
+        }
+    }
+
+    /// The declared type of a name, unless it is the library's or unknown.
+    pub(super) fn declared(&self, name: &str) -> Option<&Typed> {
+        let earlier = || self.checker.names.get(name).filter(|_| self.at_prompt);
+        self.scopes.iter().rev().find_map(|scope| scope.names.get(name)).or_else(earlier)
+    }
+
+    pub(super) fn library_row(&self, name: &str) -> Option<&'static Predeclared> {
+        primitive::lookup(name)
+            .map(|(_, row)| row)
+            .filter(|row| row.chapter <= self.language.chapter && self.declared(name).is_none())
+    }
+
+    /// Γ(x). A name without a declared type is `any`.
+    pub(super) fn look_up(&mut self, name: &str) -> Typed {
+        match self.library_row(name) {
+            Some(row) => self.library_type(row).into(),
+            None => self.declared(name).cloned().unwrap_or(Type::ANY.into()),
+        }
+    }
+
+    /// The table's type variables are `any` here. Calls of `pair`, `head`, `tail` and `list` have their own rules.
+    fn library_type(&mut self, row: &'static Predeclared) -> Type {
+        if let Some(known) =
+            Type::basic(row.signature).or(self.checker.predeclared.get(row.signature).copied())
+        {
+            return known;
+        }
+        let source = Source::new(
+            row.name,
+            &format!("type Signature<H, T> = {};", row.signature),
+            Origin::Library,
+        );
+        let parsed = syntax::parse(
+            &source,
+            Language { variant: Variant::Typed, ..Language::FULL },
+            LastSemicolon::Required,
+        );
+        // A function with a rest parameter has no type that can be written, and is `any`.
+        let Some(Kind::Alias(alias)) =
+            parsed.as_ref().ok().and_then(|block| block.statements().first()).map(Term::kind)
+        else {
+            return Type::ANY;
+        };
+        let outer = std::mem::take(&mut self.scopes);
+        let general = self.meaning(&alias.body, &alias.parameters);
+        self.scopes = outer;
+        let of = self.types().instantiate(general, &[Type::ANY; 2]);
+        *self.checker.predeclared.entry(row.signature).or_insert(of)
+    }
+
+    pub(super) fn annotated(&mut self, annotation: Option<&Annotation>) -> Typed {
+        let of = annotation.map_or(Type::ANY, |annotation| self.meaning(annotation, &[]));
+        Typed { annotation: annotation.map(|annotation| annotation.span.clone()), ..of.into() }
+    }
+
+    pub(super) fn signature(&mut self, signature: &Signature) -> Typed {
+        let parameters: Vec<_> =
+            signature.parameters.iter().map(|each| self.annotated(each.annotation.get())).collect();
+        let result = self.annotated(signature.result.as_ref());
+        let function = Shape::Function(parameters.iter().map(|each| each.of).collect(), result.of);
+        let of = if signature.rest { Type::ANY } else { self.types().make(function) };
+        Typed {
+            of,
+            annotation: None,
+            parameters: parameters.into_iter().map(|each| each.annotation).collect(),
+            result: result.annotation,
+        }
+    }
+
+    fn meaning(&mut self, Annotation { form, span }: &Annotation, parameters: &[Name]) -> Type {
+        let mut all = |parts: &[Annotation]| {
+            parts.iter().map(|part| self.meaning(part, parameters)).collect::<Vec<_>>()
+        };
+        let shape = match form {
+            Form::Literal(value) => return self.types().literal(value),
+            Form::Union(members) => {
+                let members = all(members);
+                return self.types().union(members);
+            }
+            Form::Named(name, arguments) => {
+                let arguments = all(arguments);
+                return self.named(name, &arguments, parameters, span);
+            }
+            Form::Function(inputs, result) => {
+                Shape::Function(all(inputs).into(), self.meaning(result, parameters))
+            }
+            Form::Array(element) => Shape::Array(self.meaning(element, parameters)),
+        };
+        self.types().make(shape)
+    }
+
+    fn named(&mut self, name: &Name, arguments: &[Type], parameters: &[Name], span: &Span) -> Type {
+        let earlier = || self.checker.aliases.get(name).filter(|_| self.at_prompt);
+        let alias = self
+            .scopes
+            .iter()
+            .rev()
+            .find_map(|scope| scope.aliases.get(name))
+            .or_else(earlier)
+            .copied();
+        let argument = |position: usize| arguments.get(position).copied().unwrap_or(Type::ANY);
+        let (shape, wanted) = match (&**name, alias, Type::basic(name)) {
+            _ if let Some(position) = parameters.iter().position(|parameter| parameter == name) => {
+                (Shape::Parameter(position), 0)
+            }
+            (_, _, Some(basic)) if self.is_built_in(name) => (self.types().shape(basic), 0),
+            ("Pair", ..) if self.is_built_in(name) => (Shape::Pair(argument(0), argument(1)), 2),
+            ("List", ..) if self.is_built_in(name) => (Shape::List(argument(0)), 1),
+            (_, Some(alias), _) => (
+                Shape::Alias(alias, arguments.into()),
+                self.checker.types.alias(alias).written.parameters.len(),
+            ),
+            _ => return self.refuse_unknown(name, span),
+        };
+        if wanted != arguments.len() {
+            return self.refuse(
+                span,
+                format!(
+                    "`{name}` takes {}, but got {}",
+                    crate::styled::counted(wanted, "type argument"),
+                    arguments.len()
+                ),
+            );
+        }
+        self.types().make(shape)
+    }
+
+    fn refuse_unknown(&mut self, name: &str, span: &Span) -> Type {
+        let aliases = self.scopes.iter().flat_map(|scope| scope.aliases.keys()).map(|name| &**name);
+        let help = match name {
+            "null" | "Pair" | "List" => {
+                Some(format!("chapter 2 brings `{name}`; this is {}", self.language))
+            }
+            "int" | "float" | "double" => Some("did you mean `number`?".to_owned()),
+            "bool" => Some("did you mean `boolean`?".to_owned()),
+            _ => closest(name, aliases.chain(["number", "string", "boolean", "List", "Pair"]))
+                .map(|meant| format!("did you mean `{meant}`?")),
+        };
+        self.clashes.push(
+            Diagnostic::new(Phase::Type, span, format!("there is no type `{name}`"))
+                .maybe_help(help),
+        );
+        Type::ANY
+    }
+
+    fn is_built_in(&self, name: &str) -> bool {
+        match name {
+            "null" | "Pair" | "List" => self.language.chapter >= Chapter::Two,
+            _ => Type::basic(name).is_some(),
+        }
+    }
+}
