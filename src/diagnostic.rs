@@ -129,7 +129,10 @@ impl Diagnostic {
             .map(|(span, label)| (span, Some(label.as_str())))
             .partition(|(span, _)| Rc::ptr_eq(&span.source, &self.span.source));
         let first = [vec![(&self.span, None)], near].concat();
-        let others = far.into_iter().map(|mark| Excerpt::of(&[mark]));
+        let others = far.into_iter().map(|mark| {
+            let excerpt = Excerpt::of(&[mark]);
+            Excerpt { path: excerpt.path.or(Some("an earlier input".to_owned())), ..excerpt }
+        });
         std::iter::once(Excerpt::of(&first)).chain(others).collect()
     }
 }

@@ -16,6 +16,8 @@ pub enum Variant {
     Default,
     Lazy,
     Typed,
+    Wasm,
+    Yocto,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,26 +41,43 @@ impl Language {
         self.variant == Variant::Typed
     }
 
+    pub fn is_wasm(self) -> bool {
+        self.variant == Variant::Wasm
+    }
+
+    pub fn is_yocto(self) -> bool {
+        self.variant == Variant::Yocto
+    }
+
+    /// Whether a name that the library has from this chapter on needs no declaration.
+    pub fn predeclares(self, chapter: Chapter) -> bool {
+        chapter <= self.chapter && !self.is_wasm() && !self.is_yocto()
+    }
+
     pub fn is_lazy(self) -> bool {
         self.variant == Variant::Lazy
     }
 }
 
 impl Variant {
-    pub const ALL: [Variant; 3] = [Variant::Default, Variant::Lazy, Variant::Typed];
+    pub const ALL: [Variant; 5] = [Variant::Default, Variant::Lazy, Variant::Typed, Variant::Wasm, Variant::Yocto];
 
     pub fn name(self) -> &'static str {
         match self {
             Variant::Default => "default",
             Variant::Lazy => "lazy",
             Variant::Typed => "typed",
+            Variant::Wasm => "wasm",
+            Variant::Yocto => "yocto",
         }
     }
 
     pub fn highest_chapter(self) -> Chapter {
         match self {
             Variant::Default | Variant::Typed => Chapter::Four,
+            Variant::Wasm => Chapter::Three,
             Variant::Lazy => Chapter::Two,
+            Variant::Yocto => Chapter::One,
         }
     }
 }
@@ -142,6 +161,8 @@ impl fmt::Display for Language {
             Variant::Default => write!(formatter, "Source §{chapter}"),
             Variant::Lazy => write!(formatter, "Source §{chapter} Lazy"),
             Variant::Typed => write!(formatter, "Source §{chapter} Typed"),
+            Variant::Wasm => write!(formatter, "Source §{chapter} WebAssembly"),
+            Variant::Yocto => write!(formatter, "Yocto-JavaScript"),
         }
     }
 }

@@ -23,6 +23,7 @@ mod transcript;
 mod typecheck;
 mod view;
 mod vm;
+mod wasm;
 
 use std::process::ExitCode;
 

@@ -17,6 +17,7 @@ pub struct Source {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Origin {
     File(PathBuf),
+    Url(String),
     /// The prompt, standard input or an argument.
     Input,
     Library,

@@ -50,6 +50,9 @@ pub enum Command {
         after_help = "Example: source replay tests --load handin.js --timeout 5 --format junit"
     )]
     Replay(Replay),
+    /// Compile to a WebAssembly module, with a JavaScript file beside it that runs it
+    #[command(after_help = "Example: source compile program.js -o program.wasm && node program.mjs")]
+    Compile(Compile),
     /// Make `source repl` reach this program from bash and zsh
     SetupShell(SetupShell),
     /// Print a script that completes these commands in a shell
@@ -84,7 +87,7 @@ pub struct Run {
     /// Print one line of JSON with the output, the value and any error
     #[arg(long)]
     pub json: bool,
-    /// What runs the program [default: vm]
+    /// What runs the program [default: vm; wasm under --wasm; stepper under --yocto]
     #[arg(long)]
     pub engine: Option<Engine>,
     #[command(flatten)]
@@ -141,6 +144,30 @@ pub struct Replay {
 }
 
 #[derive(Args)]
+pub struct Compile {
+    #[command(flatten)]
+    pub program: ProgramText,
+    /// The file to write [default: the program's, with .wasm; standard output for --emit wat]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// What to write
+    #[arg(long, default_value = "wasm")]
+    pub emit: Emit,
+    #[command(flatten)]
+    pub language: LanguageFlags,
+    #[command(flatten)]
+    pub bounds: Bounds,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Emit {
+    /// The binary module and its loader
+    Wasm,
+    /// The text format
+    Wat,
+}
+
+#[derive(Args)]
 pub struct SetupShell {
     /// Take the files away again
     #[arg(long)]
@@ -166,6 +193,8 @@ pub enum Engine {
     Vm,
     /// The rewriting engine, without showing its steps
     Stepper,
+    /// Compiled to WebAssembly, and run on wasmtime
+    Wasm,
 }
 
 #[derive(Args)]
@@ -180,6 +209,12 @@ pub struct LanguageFlags {
     /// Source Typed, which checks type annotations
     #[arg(long, group = "dialect")]
     typed: bool,
+    /// Source WebAssembly, which imports its library and has overloading
+    #[arg(long, group = "dialect")]
+    wasm: bool,
+    /// Yocto-JavaScript, which has only functions, calls and names
+    #[arg(long, group = "dialect")]
+    yocto: bool,
     /// A variant by its name
     #[arg(long, value_name = "NAME", group = "dialect")]
     variant: Option<Variant>,
@@ -197,11 +232,14 @@ pub struct Bounds {
     /// Keep imports, and the commands that read or write files, inside this folder
     #[arg(long, value_name = "DIR", value_parser = folder)]
     pub root: Option<PathBuf>,
+    /// Let the WebAssembly dialect import modules by URL
+    #[arg(long)]
+    pub allow_net: bool,
 }
 
 impl LanguageFlags {
     pub fn choice(&self) -> Choice {
-        let flagged = [(self.lazy, Variant::Lazy), (self.typed, Variant::Typed)];
+        let flagged = [(self.lazy, Variant::Lazy), (self.typed, Variant::Typed), (self.wasm, Variant::Wasm), (self.yocto, Variant::Yocto)];
         let variant = flagged.into_iter().find_map(|(given, variant)| given.then_some(variant));
         Choice { chapter: self.chapter, variant: variant.or(self.variant) }
     }

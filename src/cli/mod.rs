@@ -1,6 +1,7 @@
 //! From arguments to calls.
 
 mod arguments;
+mod compile;
 mod programs;
 mod repl;
 mod replay;
@@ -32,6 +33,7 @@ enum Status {
 struct Context {
     memory_in_use: fn() -> usize,
     bounds: Bounds,
+    is_replay: bool,
 }
 
 pub fn main(memory_in_use: fn() -> usize) -> ExitCode {
@@ -45,7 +47,7 @@ pub fn main(memory_in_use: fn() -> usize) -> ExitCode {
         }
     };
     let (mut terminal, context) =
-        (Terminal::new(arguments.color), Context { memory_in_use, bounds: Bounds::default() });
+        (Terminal::new(arguments.color), Context { memory_in_use, bounds: Bounds::default(), is_replay: false });
     let result = match arguments.command {
         Command::Repl(repl) => {
             if !terminal.is_interactive() && arguments.color == clap::ColorChoice::Auto {
@@ -73,6 +75,7 @@ fn execute(
         Command::Run(run) => return programs::run(run, context, console),
         Command::Step(step) => return programs::step(step, context, console),
         Command::Check(check) => return programs::check(check, context, console),
+        Command::Compile(compile) => return compile::compile(compile, context, console),
         Command::Library => crate::session::library_reference(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -106,6 +109,7 @@ impl Context {
             max_memory: outer.max_memory.into_iter().chain(inner.max_memory).min(),
             timeout: outer.timeout.into_iter().chain(inner.timeout).min(),
             root: root.or(outer.root.clone()),
+            allow_net: outer.allow_net || (inner.allow_net && !self.is_replay),
         };
         Context { bounds, ..*self }
     }
@@ -119,6 +123,6 @@ impl Context {
     }
 
     fn access(&self) -> Access {
-        Access { root: self.bounds.root.clone() }
+        Access { root: self.bounds.root.clone(), network: self.bounds.allow_net }
     }
 }

@@ -9,7 +9,7 @@ use super::arguments::{self, Engine, ProgramText};
 use super::{Context, Status};
 use crate::diagnostic::Diagnostic;
 use crate::file::{self, TextFile};
-use crate::language::{Chapter, Choice, Language};
+use crate::language::{Chapter, Choice, Language, Variant};
 use crate::primitive::Host;
 use crate::program::{Linker, Program};
 use crate::session::{self, Console, Failure, Run};
@@ -18,6 +18,7 @@ use crate::stepper::{Order, Settings, Statistics, Stepper};
 use crate::styled::{Style, Styled};
 use crate::view::{Ending, Format, json};
 use crate::vm::Machine;
+use crate::wasm;
 
 pub fn run(
     arguments: &arguments::Run,
@@ -25,11 +26,17 @@ pub fn run(
     console: &mut dyn Console,
 ) -> Result<Status, Failure> {
     let (context, source) = (outer.within(&arguments.bounds), read(&arguments.program, outer)?);
-    let language = language_of(&source, arguments.language.choice())?;
-    let mut run = Run::new(console, context.limits());
+    let highest = (arguments.engine == Some(Engine::Wasm)).then_some(Chapter::Three);
+    let language = language_up_to(&source, arguments.language.choice(), highest)?;
+    let engine = arguments.engine.unwrap_or(match language.variant {
+        Variant::Wasm if cfg!(feature = "wasmtime") => Engine::Wasm,
+        Variant::Yocto => Engine::Stepper,
+        _ => Engine::Vm,
+    });
+    check_engine(engine, language)?;
+    let (mut run, mut linker) = (Run::new(console, context.limits()), Linker::new(language, context.access()));
     run.kept = arguments.json.then(String::new);
-    let outcome = link(&source, language, &context)
-        .and_then(|program| evaluate(&program, arguments.engine, &mut run));
+    let outcome = linker.link_file(&source).and_then(|program| evaluate(&program, &mut linker, engine, &mut run));
     match run.kept {
         Some(output) => {
             console.print(&Styled::plain(&json::line(&json::result(&output, Some(&outcome)))))
@@ -41,19 +48,29 @@ pub fn run(
     Ok(if outcome.is_ok() { Status::Success } else { Status::Failed })
 }
 
+fn check_engine(engine: Engine, language: Language) -> Result<(), String> {
+    match engine {
+        Engine::Wasm if !cfg!(feature = "wasmtime") => {
+            Err("this build has no wasmtime; run `source compile FILE -o program.wasm`, and then `node program.mjs`".to_owned())
+        }
+        Engine::Wasm => wasm::check_language(language),
+        Engine::Vm | Engine::Stepper => Ok(()),
+    }
+}
+
 /// The notation of the program's value.
-fn evaluate(
-    program: &Program,
-    engine: Option<Engine>,
-    host: &mut dyn Host,
-) -> Result<String, Diagnostic> {
-    match engine.unwrap_or(Engine::Vm) {
-        Engine::Vm => {
+#[cfg_attr(not(feature = "wasmtime"), expect(unused_variables, reason = "only the compiler needs the linker"))]
+fn evaluate(program: &Program, linker: &mut Linker, engine: Engine, host: &mut dyn Host) -> Result<String, Diagnostic> {
+    match engine {
+        #[cfg(feature = "wasmtime")]
+        Engine::Wasm => wasm::run(&wasm::compile(program, linker, wasm::Collection::WhenFull)?, host),
+        Engine::Vm if !program.language.is_yocto() => {
             let mut machine = Machine::new(program.language);
             let value = machine.run(program, host, |_| {})?;
             session::value_text(&mut machine, value, program, host)
         }
-        Engine::Stepper => {
+        // A Yocto value prints as the substituted term, which only the stepper has.
+        _ => {
             Stepper::new(program, None, Settings::plain(program.language), host).finish(host)
         }
     }
@@ -69,13 +86,7 @@ pub fn step(
     // These flags make sense only up to chapter 2, so that is their default.
     let needs_early_chapter =
         options.standalone || options.order.is_some_and(|order| order != Order::Applicative);
-    let fallback = Choice { chapter: needs_early_chapter.then_some(Chapter::Two), variant: None };
-    let language = arguments
-        .language
-        .choice()
-        .or(header(&source, arguments.language.choice())?)
-        .or(fallback)
-        .language()?;
+    let language = language_up_to(&source, arguments.language.choice(), needs_early_chapter.then_some(Chapter::Two))?;
     let is_json = options.format() == Format::Json && options.output.is_none();
     let error = match link(&source, language, &context) {
         Ok(program) => {
@@ -133,7 +144,7 @@ fn link(source: &Rc<Source>, language: Language, context: &Context) -> Result<Pr
     Linker::new(language, context.access()).link_file(source)
 }
 
-fn read(program: &ProgramText, outer: &Context) -> Result<Rc<Source>, String> {
+pub fn read(program: &ProgramText, outer: &Context) -> Result<Rc<Source>, String> {
     match &program.file {
         Some(path) => read_file(path, outer),
         None => Ok(Source::input(program.eval.as_deref().unwrap_or_default())),
@@ -151,7 +162,12 @@ pub fn read_file(path: &Path, outer: &Context) -> Result<Rc<Source>, String> {
 }
 
 pub fn language_of(source: &Source, flags: Choice) -> Result<Language, String> {
-    flags.or(header(source, flags)?).language()
+    language_up_to(source, flags, None)
+}
+
+/// If nothing names a chapter, it is at most `highest`.
+pub fn language_up_to(source: &Source, flags: Choice, highest: Option<Chapter>) -> Result<Language, String> {
+    flags.or(header(source, flags)?).or(Choice { chapter: highest, variant: None }).language()
 }
 
 /// A first line that cannot be understood matters only if no flag overrules it.

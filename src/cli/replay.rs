@@ -18,7 +18,7 @@ pub fn replay(
     outer: &Context,
     console: &mut dyn Console,
 ) -> Result<Status, Failure> {
-    let context = outer.within(&arguments.bounds);
+    let context = Context { is_replay: true, ..outer.within(&arguments.bounds) };
     let hand_in = arguments.load.as_deref().map(read_hand_in).transpose()?;
     let launch = |words: &[String], console: &mut dyn Console| {
         launch(words, hand_in.as_ref(), &context, console)

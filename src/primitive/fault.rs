@@ -43,6 +43,9 @@ pub enum Fault {
     Raised(String),
     Unparsable(String),
     TooDeep,
+    /// In WebAssembly, where calls are not counted.
+    #[cfg(feature = "wasmtime")]
+    StackFull,
     TooLargeToPrint,
     StringTooLong,
     SpreadTooLong,
@@ -180,6 +183,8 @@ impl Fault {
             Fault::TooDeep => {
                 format!("the recursion is too deep: {} calls are waiting", grouped(MAX_CALL_DEPTH))
             }
+            #[cfg(feature = "wasmtime")]
+            Fault::StackFull => "the recursion is too deep: the stack is full".to_owned(),
             Fault::TooLargeToPrint => "this value is too large to print".to_owned(),
             Fault::StringTooLong => {
                 format!("a string can have at most {} characters", grouped(Text::MAX_LENGTH))

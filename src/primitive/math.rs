@@ -1,7 +1,7 @@
 //! The places where JavaScript's `Math` differs from the C library.
 
 use super::{Call, Fault, Host, Memory, notation};
-use crate::term::{Value, parse_number};
+use crate::term::{Value, parse_digits, parse_number};
 
 pub fn to_number(value: &Value, memory: &dyn Memory, host: &mut dyn Host) -> Result<f64, Fault> {
     Ok(match value {
@@ -15,7 +15,7 @@ pub fn to_number(value: &Value, memory: &dyn Memory, host: &mut dyn Host) -> Res
     })
 }
 
-fn read_number(text: &str) -> f64 {
+pub fn read_number(text: &str) -> f64 {
     let text = text.trim_matches(is_space);
     let (sign, unsigned) = split_sign(text);
     match unsigned {
@@ -26,11 +26,20 @@ fn read_number(text: &str) -> f64 {
     }
 }
 
-pub fn is_space(letter: char) -> bool {
+pub fn parse_int(text: &str, radix: u32) -> f64 {
+    let (sign, mut rest) = split_sign(text.trim_start_matches(is_space));
+    if radix == 16 {
+        rest = rest.strip_prefix("0x").or(rest.strip_prefix("0X")).unwrap_or(rest);
+    }
+    let digits = rest.split(|letter: char| !letter.is_digit(radix)).next().unwrap_or_default();
+    sign * parse_digits(digits, radix).unwrap_or(f64::NAN)
+}
+
+fn is_space(letter: char) -> bool {
     (letter.is_whitespace() && letter != '\u{85}') || letter == '\u{feff}'
 }
 
-pub fn split_sign(text: &str) -> (f64, &str) {
+fn split_sign(text: &str) -> (f64, &str) {
     match text.strip_prefix('-') {
         Some(unsigned) => (-1.0, unsigned),
         None => (1.0, text.strip_prefix('+').unwrap_or(text)),

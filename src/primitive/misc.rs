@@ -2,7 +2,7 @@
 
 use super::notation::{self, Notation};
 use super::{Call, Fault, Outcome, Picture, is_list, lists, math};
-use crate::term::{Value, parse_digits};
+use crate::term::Value;
 use crate::text::Text;
 
 pub fn display(call: &mut Call, notation: Notation) -> Result<Value, Fault> {
@@ -79,12 +79,7 @@ pub fn prompt(call: &mut Call) -> Result<Value, Fault> {
 pub fn parse_int(call: &mut Call) -> Result<Value, Fault> {
     let text = call.string(0)?.to_string();
     let radix = call.whole_number(1, 2.0..=36.0, "a whole number from 2 to 36")? as u32;
-    let (sign, mut rest) = math::split_sign(text.trim_start_matches(math::is_space));
-    if radix == 16 {
-        rest = rest.strip_prefix("0x").or(rest.strip_prefix("0X")).unwrap_or(rest);
-    }
-    let digits = rest.split(|letter: char| !letter.is_digit(radix)).next().unwrap_or_default();
-    Ok(Value::Number(sign * parse_digits(digits, radix).unwrap_or(f64::NAN)))
+    Ok(Value::Number(math::parse_int(&text, radix)))
 }
 
 pub fn char_at(call: &mut Call) -> Result<Value, Fault> {

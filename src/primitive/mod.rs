@@ -5,7 +5,7 @@ mod elements;
 mod fault;
 mod host;
 mod lists;
-mod math;
+pub mod math;
 mod memory;
 mod misc;
 mod notation;

@@ -182,10 +182,7 @@ fn brackets(is_list: bool) -> (&'static str, &'static str) {
 
 fn leaf_text(value: &Value, memory: &dyn Memory) -> String {
     match value {
-        Value::Primitive(primitive) => {
-            let row = primitive.row();
-            format!("function {}({}) {{\n\t[implementation hidden]\n}}", row.name, row.parameters)
-        }
+        Value::Primitive(primitive) => primitive.row().hidden_text(),
         Value::Function(function) => function_text(&memory.lambda(*function)),
         _ => value.atom_text().unwrap_or_else(|| "⟨…⟩".to_owned()),
     }

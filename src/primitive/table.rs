@@ -58,6 +58,21 @@ impl Predeclared {
         }
     }
 
+    /// `None` for a function of the prelude.
+    pub fn value(&self) -> Option<Value> {
+        match self.behaviour {
+            Undefined => Some(Value::Undefined),
+            Number(number) => Some(Value::Number(number)),
+            Math(_) | Native(_) | Apply => lookup(self.name).map(|(id, _)| Value::Primitive(id)),
+            Prelude => None,
+        }
+    }
+
+    /// A primitive in the value notation.
+    pub fn hidden_text(&self) -> String {
+        format!("function {} {{\n\t[implementation hidden]\n}}", self.usage())
+    }
+
     const fn help(self, help: &'static str) -> Predeclared {
         Predeclared { help, ..self }
     }

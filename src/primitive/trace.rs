@@ -68,7 +68,7 @@ fn fold<'a>(calls: impl Iterator<Item = &'a Span>, place: &Span) -> Vec<String> 
     let describe = |(call, count): &(&Span, usize)| {
         let line = call.position().line;
         let place = match call.source.origin {
-            Origin::File(_) => format!(" at {}:{line}", call.source.name),
+            Origin::File(_) | Origin::Url(_) => format!(" at {}:{line}", call.source.name),
             _ if call.source.text.trim_end().contains('\n') => format!(" on line {line}"),
             _ => String::new(),
         };

@@ -5,13 +5,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Linker, Needs};
 use crate::diagnostic::Diagnostic;
 use crate::language::Language;
-use crate::primitive::{self, Behaviour};
+use crate::primitive::{self, Predeclared};
 use crate::source::{Origin, Source, Span};
 use crate::syntax::{self, LastSemicolon};
-use crate::term::{Kind, Name, Role, Term, Value, Variable};
+use crate::term::{Kind, Name, Role, Term, Variable};
 
 const LISTS: &str = include_str!("../../prelude/lists.js");
 const STREAMS: &str = include_str!("../../prelude/streams.js");
+const HOST: &str = include_str!("../../prelude/host.js");
+const WASM: &str = include_str!("../../prelude/wasm.js");
 const LAZY: &str = include_str!("../../prelude/lazy.js");
 
 #[derive(Default)]
@@ -37,32 +39,31 @@ impl Linker {
         from: &Span,
         needs: &mut Needs,
     ) -> Option<Kind> {
-        let row = primitive::lookup(name);
-        if !from.is_library() && row.is_none_or(|(_, row)| row.chapter > self.language.chapter) {
+        let row = primitive::lookup(name).map(|(_, row)| row);
+        if !from.is_library() && row.is_none_or(|row| !self.language.predeclares(row.chapter)) {
             return None;
+        } else if let Some(value) = row.and_then(Predeclared::value) {
+            return Some(Kind::Value(value));
         }
-        Some(match row.map(|(id, row)| (id, row.behaviour)) {
-            Some((_, Behaviour::Undefined)) => Kind::Value(Value::Undefined),
-            Some((_, Behaviour::Number(number))) => Kind::Value(Value::Number(number)),
-            Some((id, Behaviour::Math(_) | Behaviour::Native(_) | Behaviour::Apply)) => {
-                Kind::Value(Value::Primitive(id))
-            }
-            Some((_, Behaviour::Prelude)) | None => {
-                let variable = self.prelude_function(name)?;
-                needs.library.push(Need::Function(variable.clone()));
-                Kind::Name(variable)
-            }
-        })
+        let variable = self.prelude_function(name)?;
+        needs.library.push(Need::Function(variable.clone()));
+        Some(Kind::Name(variable))
     }
 
-    pub(super) fn prelude_function(&mut self, name: &Name) -> Option<Variable> {
+    /// For the WebAssembly compiler: a function of the prelude, and the declarations that it needs.
+    pub fn support_function(&mut self, name: &str) -> Option<(Variable, Vec<Term>)> {
+        let variable = self.prelude_function(&name.into())?;
+        Some((variable.clone(), self.library_declarations(vec![Need::Function(variable)]).ok()?))
+    }
+
+    fn prelude_function(&mut self, name: &Name) -> Option<Variable> {
         let key = (name.clone(), self.language.is_lazy());
         if !self.library.functions.contains_key(&key) {
-            let files = if self.language.is_lazy() { [LAZY, LISTS] } else { [LISTS, STREAMS] };
+            let files = [if self.language.is_lazy() { LAZY } else { "" }, LISTS, STREAMS, HOST, WASM];
             let heading = format!("function {name}(");
             let mut paragraphs = files.into_iter().flat_map(|file| file.split("\n\n"));
             let text =
-                paragraphs.find(|text| text.lines().any(|line| line.starts_with(&heading)))?;
+                paragraphs.find(|text| text.contains(&heading))?;
             let span = Source::new(name, text, Origin::Library).span(0..text.len());
             let variable = self.new_global(name, &span, Role::Function);
             self.library.functions.insert(key.clone(), variable);

@@ -1,8 +1,12 @@
 //! From parsed texts to a program that an engine can run: names resolved, and imports and the
 //! library linked in.
 
+mod attributes;
+mod host_imports;
 mod library;
+mod locate;
 mod modules;
+mod overloads;
 mod resolve;
 mod undeclared;
 
@@ -10,7 +14,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use modules::Access;
+pub use locate::Access;
+pub use modules::standard_module;
+
 pub use undeclared::suggestion;
 
 use resolve::Resolved;
@@ -62,6 +68,8 @@ pub struct Linker {
 enum TopLevel {
     /// Every name is declared once, and before the program runs.
     File,
+    /// A file that is imported.
+    Module,
     Prompt,
 }
 
@@ -145,6 +153,11 @@ impl Linker {
         let mut variables: Vec<_> = self.declared.values().collect();
         variables.sort_by_key(|variable| variable.slot());
         variables
+    }
+
+    /// How many global slots have been dealt out.
+    pub fn slots(&self) -> u32 {
+        self.slots
     }
 
     fn new_global(&mut self, name: &Name, span: &Span, role: Role) -> Variable {

@@ -1,17 +1,18 @@
 //! Connects every mention of a name to its declaration.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::library::Need;
-use super::{Linker, Needs, TopLevel, undeclared};
+use super::modules::Export;
+use super::{Linker, Needs, TopLevel, attributes, overloads, undeclared};
 use crate::diagnostic::Diagnostic;
 use crate::primitive;
 use crate::source::Span;
-use crate::term::{Kind, Name, Role, Term, Variable};
+use crate::term::{Kind, Name, Role, Term, Value, Variable};
 
 pub struct Resolved {
     pub block: Term,
-    pub exports: FxHashMap<Name, Variable>,
+    pub exports: FxHashMap<Name, Export>,
 }
 
 struct Resolver<'a> {
@@ -32,6 +33,8 @@ struct Binding {
     ready: bool,
     /// A `for` loop's variable, everywhere but in the loop's update.
     counting: bool,
+    /// It is imported from a standard module, and its mentions can be compiled as the value itself.
+    predeclared: Option<Value>,
 }
 
 impl Linker {
@@ -42,15 +45,26 @@ impl Linker {
         top: TopLevel,
         needs: &mut Needs,
     ) -> Result<Resolved, Diagnostic> {
-        let imported = self.link_imports(parsed, needs)?;
+        let mut imported = self.link_imports(parsed, needs)?;
+        let (mut parsed, mut direct) = (parsed.clone(), FxHashSet::default());
+        if self.language.is_wasm() && top == TopLevel::Module {
+            let imports: Vec<_> = imported.iter().map(|(local, export)| (local, export.is_direct)).collect();
+            let (lowered, hidden) = overloads::lower(&parsed, &imports)?;
+            let second_names: Vec<_> = hidden.into_iter().zip(&imported).filter_map(|(hidden, (_, export))| Some((hidden?, export.clone()))).collect();
+            imported.retain(|(local, _)| lowered.block.binders().all(|own| own.name != local.name));
+            imported.extend(second_names);
+            (parsed, direct) = (lowered.block, lowered.direct);
+        } else if self.language.is_wasm() {
+            attributes::refuse_in_main(&parsed)?;
+        }
         let mut resolver = Resolver::new(self, needs, top);
         let mut statements = Vec::new();
-        for (local, exported) in imported {
+        for (local, Export { meaning, .. }) in imported {
             let (variable, span) = (resolver.bind_global(&local, true), &local.span);
-            statements.push(Term::new(
-                Kind::Declare(variable, Term::new(Kind::Name(exported), span)),
-                span,
-            ));
+            if let (Kind::Value(value), false) = (&meaning, top == TopLevel::Prompt) {
+                resolver.update(&variable, |binding| binding.predeclared = Some(value.clone()));
+            }
+            statements.push(Term::new(Kind::Declare(variable, Term::new(meaning, span)), span));
         }
         for variable in parsed.binders() {
             resolver.bind_global(variable, false);
@@ -73,6 +87,8 @@ impl Linker {
                 _ => statements.push(resolver.term(statement)),
             }
         }
+        let export = |(name, variable): (Name, Variable)| (name, Export { is_direct: direct.contains(&variable.name), meaning: Kind::Name(variable) });
+        let exports = exports.into_iter().map(export).collect();
         resolver.finish(Resolved { block: parsed.with_kind(Kind::Block(statements)), exports })
     }
 
@@ -146,19 +162,26 @@ impl<'a> Resolver<'a> {
     }
 
     fn mention(&mut self, mention: &Variable) -> Kind {
-        if let Some(variable) = self.declared(mention) {
+        // Code that was generated inside a module means the library's names, whatever the module declares.
+        let means_library = mention.span.is_library() && primitive::lookup(&mention.name).is_some() && !self.is_local(&mention.name);
+        if let Some(value) = self.binding(&mention.name).and_then(|binding| binding.predeclared.clone()).filter(|_| !means_library) {
+            return Kind::Value(value);
+        } else if let Some(variable) = self.declared(mention).filter(|_| !means_library) {
             return Kind::Name(variable);
         }
         if self.top == TopLevel::Prompt {
             let predeclared = self.is_predeclared(&mention.name);
-            if predeclared || self.function_depth > 0 {
+            if predeclared || (self.function_depth > 0 && !self.linker.language.is_yocto()) {
                 let variable = self.linker.prompt_variable(&mention.name, &mention.span);
                 self.needs.library.extend(predeclared.then(|| Need::Fallback(variable.clone())));
                 return Kind::Name(variable);
             }
         }
         self.linker.predeclared(&mention.name, &mention.span, self.needs).unwrap_or_else(|| {
-            self.refuse_undeclared(mention);
+            let may_be_free = self.linker.language.is_yocto() || (mention.span.is_library() && mention.name.starts_with('$'));
+            if !may_be_free {
+                self.refuse_undeclared(mention);
+            }
             Kind::Name(mention.clone())
         })
     }
@@ -204,7 +227,7 @@ impl<'a> Resolver<'a> {
     /// The variable for a name that this text, or an earlier input, declares.
     fn declared(&mut self, mention: &Variable) -> Option<Variable> {
         match self.binding(&mention.name) {
-            Some(binding) if binding.variable.slot().is_none() || self.top == TopLevel::File => {
+            Some(binding) if binding.variable.slot().is_none() || self.top != TopLevel::Prompt => {
                 let variable = &binding.variable;
                 variable.early.set(variable.early.get() || !binding.ready);
                 variable
@@ -232,7 +255,7 @@ impl<'a> Resolver<'a> {
 
     fn bind_global(&mut self, parsed: &Variable, ready: bool) -> Variable {
         let variable = match self.top {
-            TopLevel::File => self.linker.new_global(&parsed.name, &parsed.span, parsed.role),
+            TopLevel::File | TopLevel::Module => self.linker.new_global(&parsed.name, &parsed.span, parsed.role),
             TopLevel::Prompt => parsed.copy(
                 parsed.name.clone(),
                 self.linker.prompt_variable(&parsed.name, &parsed.span).home,
@@ -248,8 +271,13 @@ impl<'a> Resolver<'a> {
             variable,
             function_depth: self.function_depth,
             ready,
-            counting: false,
+            counting: false, predeclared: None,
         });
+    }
+
+    /// Whether the library itself has bound the name around here, as it does `length` in a function.
+    fn is_local(&self, name: &str) -> bool {
+        self.binding(name).is_some_and(|binding| binding.variable.span.is_library() && binding.variable.slot().is_none())
     }
 
     fn binding(&self, name: &str) -> Option<&Binding> {
@@ -265,7 +293,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn is_predeclared(&self, name: &str) -> bool {
-        primitive::lookup(name).is_some_and(|(_, row)| row.chapter <= self.linker.language.chapter)
+        primitive::lookup(name).is_some_and(|(_, row)| self.linker.language.predeclares(row.chapter))
     }
 
     fn refuse(&mut self, span: &Span, message: String) {

@@ -38,10 +38,14 @@ pub fn suggestion<'a>(
     visible: impl Iterator<Item = &'a str>,
 ) -> Option<String> {
     if let Some((_, row)) = primitive::lookup(name) {
-        return Some(format!("chapter {} brings `{name}`; this is {language}", row.chapter));
+        return Some(match super::modules::standard_module(row) {
+            Some(module) if language.is_wasm() => format!("add the line `import {{ {name} }} from \"{module}\";`"),
+            _ if language.is_wasm() || language.is_yocto() => format!("{language} does not have Source's `{name}`"),
+            _ => format!("chapter {} brings `{name}`; this is {language}", row.chapter),
+        });
     }
     let predeclared =
-        || TABLE.iter().filter(|row| row.chapter <= language.chapter).map(|row| row.name);
+        || TABLE.iter().filter(|row| language.predeclares(row.chapter)).map(|row| row.name);
     let translated = ELSEWHERE.iter().find(|(foreign, _)| *foreign == name).map(|(_, ours)| *ours);
     let prefixed = || predeclared().find(|known| known.strip_prefix("math_") == Some(name));
     let candidates = visible.chain(predeclared().map(|known| -> &'a str { known })).chain(KEYWORDS);

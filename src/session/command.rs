@@ -184,7 +184,7 @@ impl Session {
                     self.linker.declarations().into_iter().map(|variable| &*variable.name);
                 let library = TABLE
                     .iter()
-                    .filter(|row| row.chapter <= self.language().chapter)
+                    .filter(|row| self.language().predeclares(row.chapter))
                     .map(|row| row.name);
                 words(
                     start,

@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 pub use command::{COMMANDS, Completion, program_part};
 pub use console::{Console, Limits, Run};
 pub use help::library_reference;
-pub use stepping::show_steps;
+pub use stepping::{output_path, show_steps};
 
 use crate::diagnostic::Diagnostic;
 use crate::file;

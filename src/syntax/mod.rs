@@ -14,7 +14,7 @@ use std::rc::Rc;
 
 pub use brackets::{Unfinished, continues_previous_line, matching_bracket, unfinished};
 pub use highlight::highlight;
-pub use token::{KEYWORDS, is_name_part};
+pub use token::{KEYWORDS, is_name, is_name_part};
 
 use crate::diagnostic::Diagnostic;
 use crate::language::Language;

@@ -153,6 +153,10 @@ fn next_token(rest: &str, at_start: bool) -> Option<(Class, usize)> {
     })
 }
 
+pub fn is_name(text: &str) -> bool {
+    next_token(text, false) == Some((Class::Name, text.len()))
+}
+
 pub fn word_class(word: &str) -> Class {
     match word {
         _ if KEYWORDS.contains(&word) => Class::Keyword,

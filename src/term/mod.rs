@@ -213,6 +213,23 @@ impl Term {
         }
     }
 
+    /// The right side of the WebAssembly dialect's statement `__attributes = "...";`.
+    pub fn as_attributes(&self) -> Option<&Term> {
+        match self.kind() {
+            Kind::Expression(inner) if let Kind::Assign(target, value) = inner.kind() => (&*target.name == "__attributes").then_some(value),
+            _ => None,
+        }
+    }
+
+    /// Looking deeper than this would make compiling quadratic.
+    pub fn plainly_assigns_nothing(&self) -> bool {
+        let is_leaf = |term: &Term| matches!(term.kind(), Kind::Value(_) | Kind::Name(_));
+        match self.kind() {
+            Kind::Binary(_, left, right) | Kind::Index { array: left, index: right } => is_leaf(left) && is_leaf(right),
+            _ => is_leaf(self),
+        }
+    }
+
     /// The variables whose scope is this term.
     pub fn binders(&self) -> impl Iterator<Item = &Variable> {
         let (parameters, statements): (&[Variable], &[Term]) = match self.kind() {

@@ -83,6 +83,11 @@ impl Variable {
         copy
     }
 
+    /// A free variable of Yocto, or a function of the WebAssembly run time.
+    pub fn is_unresolved(&self) -> bool {
+        self.role == Role::Open && self.home == Home::Local
+    }
+
     pub fn slot(&self) -> Option<u32> {
         match self.home {
             Home::Global(slot) => Some(slot),

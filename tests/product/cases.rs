@@ -3,7 +3,7 @@
 
 use serde_json::Value;
 
-use crate::support::Folder;
+use crate::support::{ENGINES, Folder};
 
 fn run_suite(name: &str, engines: &[&str]) {
     let suite =
@@ -62,12 +62,12 @@ fn rounded(text: &str) -> String {
 
 #[test]
 fn the_four_chapters() {
-    run_suite("language", &["vm", "stepper"]);
+    run_suite("language", ENGINES);
 }
 
 #[test]
 fn hard_substitutions() {
-    run_suite("substitution", &["vm", "stepper"]);
+    run_suite("substitution", ENGINES);
 }
 
 #[test]
@@ -77,5 +77,10 @@ fn lazy() {
 
 #[test]
 fn typed() {
-    run_suite("typed", &["vm", "stepper"]);
+    run_suite("typed", ENGINES);
+}
+
+#[test]
+fn the_webassembly_dialect() {
+    run_suite("wasm", ENGINES);
 }

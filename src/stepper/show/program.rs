@@ -7,11 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Detail;
 use super::names::{Names, owns_top_level_name};
-use super::survey::{Reach, Survey};
+use super::survey::{Reach, Survey, builtin_name};
 use super::unfold::Unfolder;
 use crate::language::{Chapter, Language};
-use crate::primitive::{Definitions, Host, Memory};
-use crate::program::Program;
+use crate::primitive::{self, Definitions, Host, Memory};
+use crate::program::{Program, standard_module};
 use crate::source::Source;
 use crate::stepper::frame::Frame;
 use crate::stepper::store::Object;
@@ -77,7 +77,7 @@ impl Stepper {
             }
             statements.push(unfolder.term(statement));
         }
-        printed(&unfolder, statements).concat()
+        imports(self, &survey).concat() + &printed(&unfolder, statements).concat()
     }
 }
 
@@ -123,6 +123,9 @@ pub fn saved_definitions(
     }
     let stepper = &stepper;
     let mut survey = Survey::with_roots(stepper, Reach::Program, variables);
+    // A name that stands for its predeclared namesake needs no declaration, or else is imported.
+    let is_own = |variable: &&Variable| stepper.constant(variable).and_then(|value| builtin_name(stepper, &value)) != Some(&variable.name);
+    let variables = &variables.iter().filter(is_own).cloned().collect::<Vec<_>>();
     let owners: Vec<_> =
         survey.objects().filter(|handle| owns_top_level_name(stepper, *handle)).collect();
     survey.label(owners.iter().copied());
@@ -195,7 +198,17 @@ pub fn saved_definitions(
             caveat: name.and_then(|name| caveats.get(name)).cloned(),
         }
     };
-    statements.iter().zip(printed(&unfolder, statements.clone())).map(as_typed).collect()
+    let imports = imports(stepper, &survey).into_iter().map(|text| Saved { text, untyped: String::new(), is_delayed: false, caveat: None });
+    imports.chain(statements.iter().zip(printed(&unfolder, statements.clone())).map(as_typed)).collect()
+}
+
+/// The WebAssembly dialect predeclares nothing.
+fn imports(stepper: &Stepper, survey: &Survey) -> Vec<String> {
+    let mut names: Vec<_> = survey.builtins.iter().copied().chain(["undefined"]).filter(|_| stepper.script.language.is_wasm()).collect();
+    names.sort_unstable();
+    names.dedup();
+    let import = |name| Some(format!("import {{ {name} }} from \"{}\";\n", standard_module(primitive::lookup(name)?.1)?));
+    names.into_iter().filter_map(import).collect()
 }
 
 fn typed_text(stepper: &Stepper, handle: Handle) -> Option<(Name, String)> {
@@ -241,7 +254,7 @@ impl Plan {
             back_edges.clear();
         }
         for pair in arrays.iter().filter(|array| {
-            store.array(**array).is_some_and(|array| array.elements.len() == 2 && !array.bracketed)
+            store.array(**array).is_some_and(|array| array.elements.len() == 2 && !array.bracketed && !stepper.script.language.is_wasm())
         }) {
             let tail = store.element(*pair, 1);
             let is_inline = |next: Handle| {

@@ -293,7 +293,7 @@ impl<'a> Unfolder<'a> {
         }
         let term = match &store[handle] {
             Object::Function(function) => self.term(&function.lambda),
-            Object::Array(array) if array.bracketed || array.elements.len() != 2 => {
+            Object::Array(array) if array.bracketed || array.elements.len() != 2 || self.stepper.script.language.is_wasm() => {
                 self.array(handle, array)
             }
             Object::Array(_) => self.chain(handle),

@@ -170,7 +170,10 @@ impl Lowering<'_> {
             })?;
         let locals =
             matches!(body.kind(), Kind::Block(_)).then(|| body.binders()).into_iter().flatten();
-        refuse_duplicates(signature.parameters.iter().chain(locals))?;
+        for local in locals.filter(|local| signature.parameters.iter().any(|parameter| parameter.name == local.name)).take(1) {
+            refuse_duplicates(signature.parameters.iter().chain([local]))?;
+        }
+        refuse_duplicates(signature.parameters.iter())?;
         Ok(Kind::Lambda(Lambda { signature: Rc::new(signature), body, written: None }))
     }
 }

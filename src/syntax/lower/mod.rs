@@ -48,7 +48,7 @@ pub fn program(input: &Input, root: Node) -> Lowered {
     let statements =
         tree::children(root).into_iter().map(|node| lowering.top_level_statement(node));
     let statements = statements.collect::<Lowered<Vec<_>>>()?;
-    refuse_duplicates(statements.iter().flat_map(declared_or_imported))?;
+    refuse_duplicates(lowering.without_overloads(&statements).flat_map(declared_or_imported))?;
     refuse_duplicate_aliases(&statements)?;
     Ok(Term::new(Kind::Block(statements), &input.source.span(0..input.source.text.len())))
 }
@@ -131,6 +131,13 @@ impl Lowering<'_> {
         let name = Name::from(text);
         self.names.insert(name.clone());
         Ok(name)
+    }
+
+    /// Direct functions may share a name, under rules that linking checks.
+    fn without_overloads<'t>(&self, statements: &'t [Term]) -> impl Iterator<Item = &'t Term> + use<'t> {
+        let is_dialect = self.input.language.is_wasm();
+        let is_direct = move |position: usize| is_dialect && position > 0 && statements[position - 1].as_attributes().is_some();
+        statements.iter().enumerate().filter(move |(position, _)| !is_direct(*position)).map(|(_, statement)| statement)
     }
 
     fn on_one_line(&self, first: Node, second: Node) -> bool {

@@ -251,7 +251,7 @@ impl Compiler<'_> {
         match term.kind() {
             Kind::Name(variable)
                 if let Some(register) = self.own_register(variable)
-                    && (!variable.assigned.get() || later.iter().all(|term| is_plain(term))) =>
+                    && (!variable.assigned.get() || later.iter().all(|term| term.plainly_assigns_nothing())) =>
             {
                 register
             }
@@ -286,13 +286,3 @@ impl Compiler<'_> {
     }
 }
 
-/// Whether a term plainly assigns nothing. Looking deeper would make compiling quadratic.
-fn is_plain(term: &Term) -> bool {
-    let is_leaf = |term: &Term| matches!(term.kind(), Kind::Value(_) | Kind::Name(_));
-    match term.kind() {
-        Kind::Binary(_, left, right) | Kind::Index { array: left, index: right } => {
-            is_leaf(left) && is_leaf(right)
-        }
-        _ => is_leaf(term),
-    }
-}

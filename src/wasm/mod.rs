@@ -1,0 +1,62 @@
+//! Compiles a strict program of chapters 1 to 3 to a standard WebAssembly module, and runs it.
+//!
+//! Source functions become WebAssembly functions. `runtime.wat` describes the values and the
+//! memory; `roots` keeps values visible to the collector, and `module` puts the parts together.
+
+mod compile;
+mod module;
+mod roots;
+#[cfg(feature = "wasmtime")]
+mod run;
+mod runtime;
+mod statics;
+
+#[cfg(feature = "wasmtime")]
+pub use run::run;
+
+use crate::diagnostic::Diagnostic;
+use crate::language::{Chapter, Language};
+use crate::program::{Linker, Program};
+use crate::source::Span;
+
+/// The JavaScript that runs a module. It names the module's file in one place.
+const LOADER: &str = include_str!("loader.mjs");
+
+pub struct Compiled {
+    pub bytes: Vec<u8>,
+    /// The places that runtime errors can point at, by their number in the module.
+    #[cfg_attr(not(feature = "wasmtime"), expect(dead_code, reason = "other hosts read the module's own section"))]
+    sites: Vec<Span>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Collection {
+    WhenFull,
+    /// At every allocation, to find values that the collector was not told of.
+    #[cfg_attr(not(all(test, feature = "wasmtime")), expect(dead_code, reason = "only tests ask for it"))]
+    Always,
+}
+
+pub fn check_language(language: Language) -> Result<(), String> {
+    match language.chapter <= Chapter::Three && !language.is_lazy() && !language.is_yocto() {
+        true => Ok(()),
+        false => Err(format!("only strict programs of chapters 1 to 3 compile to WebAssembly; this is {language}")),
+    }
+}
+
+/// The linker must be the one that made the program, as it supplies the run-time support too.
+pub fn compile(program: &Program, linker: &mut Linker, collection: Collection) -> Result<Compiled, Diagnostic> {
+    let unit = compile::program(program, linker)?;
+    Ok(Compiled { bytes: module::encode(&unit, collection), sites: unit.sites })
+}
+
+impl Compiled {
+    /// The text format, with the program's function names.
+    pub fn text(&self) -> Result<String, String> {
+        wasmprinter::print_bytes(&self.bytes).map_err(|error| error.to_string())
+    }
+}
+
+pub fn loader(module_file: &str) -> String {
+    LOADER.replacen("\"MODULE\"", &serde_json::json!(module_file).to_string(), 1)
+}

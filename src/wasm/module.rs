@@ -1,0 +1,133 @@
+//! Puts the functions that can be reached into one module.
+
+use rustc_hash::FxHashMap;
+use wasm_encoder::{
+    CodeSection, ConstExpr, CustomSection, DataSection, ElementSection, Elements, EntityType, ExportKind, ExportSection, FuncType,
+    FunctionSection, GlobalSection, GlobalType, ImportSection, Instruction, MemorySection, MemoryType, Module, NameMap, NameSection,
+    RefType, TableSection, TableType, TypeSection, ValType,
+};
+
+use super::Collection;
+use super::compile::{Unit, signature};
+use super::runtime::{Body, SITE};
+use super::statics::STACK_BYTES;
+
+/// The fewest bytes between collections: small enough to stay in the processor's cache.
+const BUDGET: u32 = 1 << 20;
+
+/// What compiled code may allocate past the limit before it looks again.
+const SLACK: u32 = 1 << 20;
+
+/// Just under 4 GiB, so that an address below the stack wraps round to one that traps.
+const MOST_PAGES: u64 = 65_000;
+
+pub fn encode(unit: &Unit, collection: Collection) -> Vec<u8> {
+    let order = reachable(unit);
+    let indices: FxHashMap<u32, u32> = order.iter().copied().zip(0..).collect();
+    let index = |function: u32| indices[&unit.resolved(function)];
+    let mut types = Types::default();
+    let (mut imports, mut functions, mut code, mut names) = (ImportSection::new(), FunctionSection::new(), CodeSection::new(), NameMap::new());
+    for (function, number) in order.iter().map(|function| &unit.functions[*function as usize]).zip(0..) {
+        names.append(number, &function.name);
+        let own_type = types.index(&function.signature);
+        match &function.body {
+            Body::Import(name) | Body::Prelude(name) => {
+                imports.import("source", name, EntityType::Function(own_type));
+            }
+            Body::Code { locals, instructions } => {
+                let mut body = wasm_encoder::Function::new(locals.iter().copied());
+                for instruction in instructions {
+                    // Until now an indirect call has had its number of arguments for a type.
+                    let mut by_count = |count: u32| types.index(&signature(count as usize));
+                    body.instruction(&match *instruction {
+                        Instruction::Call(callee) => Instruction::Call(index(callee)),
+                        Instruction::ReturnCall(callee) => Instruction::ReturnCall(index(callee)),
+                        Instruction::CallIndirect { type_index, table_index } => Instruction::CallIndirect { type_index: by_count(type_index), table_index },
+                        Instruction::ReturnCallIndirect { type_index, table_index } => {
+                            Instruction::ReturnCallIndirect { type_index: by_count(type_index), table_index }
+                        }
+                        _ => instruction.clone(),
+                    });
+                }
+                functions.function(own_type);
+                code.function(&body);
+            }
+        }
+    }
+    let table: Vec<u32> = unit.table.iter().map(|function| index(*function)).collect();
+    let size = table.len() as u64;
+    let (heap, budget) = (unit.statics.end(), if collection == Collection::Always { 0 } else { BUDGET });
+    let pages = u64::from((heap + budget + SLACK).div_ceil(1 << 16));
+    let mut module = Module::new();
+    module.section(&types.section).section(&imports).section(&functions);
+    module.section(TableSection::new().table(TableType { element_type: RefType::FUNCREF, table64: false, minimum: size, maximum: Some(size), shared: false }));
+    module.section(MemorySection::new().memory(MemoryType { minimum: pages, maximum: Some(MOST_PAGES), memory64: false, shared: false, page_size_log2: None }));
+    module.section(&globals(unit, heap, budget));
+    let mut exports = ExportSection::new();
+    exports.export("main", ExportKind::Func, index(unit.main)).export("memory", ExportKind::Memory, 0).export("site", ExportKind::Global, SITE);
+    module.section(&exports);
+    module.section(ElementSection::new().active(None, &ConstExpr::i32_const(0), Elements::Functions(table.into())));
+    module.section(&code);
+    let bytes: Vec<u8> = unit.statics.words.iter().flat_map(|word| word.to_le_bytes()).collect();
+    module.section(DataSection::new().active(0, &ConstExpr::i32_const(STACK_BYTES as i32), bytes));
+    let mut name_section = NameSection::new();
+    name_section.functions(&names);
+    module.section(&name_section).section(&CustomSection { name: "source.sites".into(), data: sites(unit).into_bytes().into() });
+    module.finish()
+}
+
+/// The imports come first, as the format demands.
+fn reachable(unit: &Unit) -> Vec<u32> {
+    let (mut reached, mut pending) = (vec![false; unit.functions.len()], [&unit.table[..], &[unit.main]].concat());
+    while let Some(function) = pending.pop().map(|function| unit.resolved(function) as usize) {
+        if let (false, Body::Code { instructions, .. }) = (std::mem::replace(&mut reached[function], true), &unit.functions[function].body) {
+            pending.extend(instructions.iter().filter_map(|instruction| match instruction {
+                Instruction::Call(callee) | Instruction::ReturnCall(callee) => Some(*callee),
+                _ => None,
+            }));
+        }
+    }
+    let mut order: Vec<u32> = (0..).zip(reached).filter_map(|(function, reached)| reached.then_some(function)).collect();
+    order.sort_by_key(|function| matches!(unit.functions[*function as usize].body, Body::Code { .. }));
+    order
+}
+
+/// In the order of `runtime.wat`.
+fn globals(unit: &Unit, heap: u32, budget: u32) -> GlobalSection {
+    let limit = if budget == 0 { 0 } else { heap + budget };
+    let variable = |value| (value, true);
+    let constants = [STACK_BYTES, unit.statics.globals_end, heap, budget, unit.function_table].map(|value| (value, false));
+    let mut section = GlobalSection::new();
+    for (value, mutable) in [STACK_BYTES, heap, limit, 0].map(variable).into_iter().chain(constants).chain([0, 0].map(variable)) {
+        section.global(GlobalType { val_type: ValType::I32, mutable, shared: false }, &ConstExpr::i32_const(value as i32));
+    }
+    section
+}
+
+/// JSON: the files' names, and each site's file, line and column.
+fn sites(unit: &Unit) -> String {
+    let mut files: Vec<&str> = Vec::new();
+    let places = unit.sites.iter().map(|span| {
+        let file = files.iter().position(|name| *name == span.source.name).unwrap_or(files.len());
+        files.extend((file == files.len()).then_some(span.source.name.as_str()));
+        let position = span.position();
+        [file, position.line, position.column]
+    });
+    let places: Vec<_> = places.collect();
+    serde_json::json!({ "files": files, "sites": places }).to_string()
+}
+
+#[derive(Default)]
+struct Types {
+    section: TypeSection,
+    indices: FxHashMap<FuncType, u32>,
+}
+
+impl Types {
+    fn index(&mut self, signature: &FuncType) -> u32 {
+        *self.indices.entry(signature.clone()).or_insert_with(|| {
+            self.section.ty().func_type(signature);
+            self.section.len() - 1
+        })
+    }
+}
