@@ -60,7 +60,8 @@ impl Language {
 }
 
 impl Variant {
-    pub const ALL: [Variant; 5] = [Variant::Default, Variant::Lazy, Variant::Typed, Variant::Wasm, Variant::Yocto];
+    pub const ALL: [Variant; 5] =
+        [Variant::Default, Variant::Lazy, Variant::Typed, Variant::Wasm, Variant::Yocto];
 
     pub fn name(self) -> &'static str {
         match self {

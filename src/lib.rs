@@ -3,6 +3,7 @@
 //! The product is the `source` command, and [`main`] is the library's whole interface.
 //! docs/architecture.md says what each module is for, and what it may import.
 
+mod analysis;
 mod cli;
 mod diagnostic;
 mod file;

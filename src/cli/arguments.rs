@@ -7,6 +7,8 @@ use std::time::Duration;
 use clap::{Args, ColorChoice, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::language::{Chapter, Choice, Variant};
+use crate::session::AnalyzeOptions;
+use crate::stepper::Order;
 use crate::transcript::ReportFormat;
 use crate::view::StepOptions;
 
@@ -50,8 +52,15 @@ pub enum Command {
         after_help = "Example: source replay tests --load handin.js --timeout 5 --format junit"
     )]
     Replay(Replay),
+    /// Tell, without running, which functions each call may reach and which processes are recursive
+    #[command(
+        after_help = "Examples: source analyze program.js --format dot\n          source analyze --yocto --machine store --trace -e '(x => x)(y => y)'"
+    )]
+    Analyze(Analyze),
     /// Compile to a WebAssembly module, with a JavaScript file beside it that runs it
-    #[command(after_help = "Example: source compile program.js -o program.wasm && node program.mjs")]
+    #[command(
+        after_help = "Example: source compile program.js -o program.wasm && node program.mjs"
+    )]
     Compile(Compile),
     /// Make `source repl` reach this program from bash and zsh
     SetupShell(SetupShell),
@@ -90,6 +99,9 @@ pub struct Run {
     /// What runs the program [default: vm; wasm under --wasm; stepper under --yocto]
     #[arg(long)]
     pub engine: Option<Engine>,
+    /// Run on the stepper in this order of evaluation, in chapters 1 and 2
+    #[arg(long, conflicts_with = "engine")]
+    pub order: Option<Order>,
     #[command(flatten)]
     pub language: LanguageFlags,
     #[command(flatten)]
@@ -139,6 +151,18 @@ pub struct Replay {
     /// How to report the results
     #[arg(long, default_value = "text")]
     pub format: ReportFormat,
+    #[command(flatten)]
+    pub bounds: Bounds,
+}
+
+#[derive(Args)]
+pub struct Analyze {
+    #[command(flatten)]
+    pub program: ProgramText,
+    #[command(flatten)]
+    pub options: AnalyzeOptions,
+    #[command(flatten)]
+    pub language: LanguageFlags,
     #[command(flatten)]
     pub bounds: Bounds,
 }
@@ -239,7 +263,12 @@ pub struct Bounds {
 
 impl LanguageFlags {
     pub fn choice(&self) -> Choice {
-        let flagged = [(self.lazy, Variant::Lazy), (self.typed, Variant::Typed), (self.wasm, Variant::Wasm), (self.yocto, Variant::Yocto)];
+        let flagged = [
+            (self.lazy, Variant::Lazy),
+            (self.typed, Variant::Typed),
+            (self.wasm, Variant::Wasm),
+            (self.yocto, Variant::Yocto),
+        ];
         let variant = flagged.into_iter().find_map(|(given, variant)| given.then_some(variant));
         Choice { chapter: self.chapter, variant: variant.or(self.variant) }
     }

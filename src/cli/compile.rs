@@ -9,26 +9,47 @@ use crate::session::{Console, Failure, output_path};
 use crate::styled::Styled;
 use crate::wasm::{self, Collection};
 
-pub fn compile(arguments: &Compile, outer: &Context, console: &mut dyn Console) -> Result<Status, Failure> {
-    let (access, source) = (outer.within(&arguments.bounds).access(), programs::read(&arguments.program, outer)?);
-    let language = programs::language_up_to(&source, arguments.language.choice(), Some(Chapter::Three))?;
+pub fn compile(
+    arguments: &Compile,
+    outer: &Context,
+    console: &mut dyn Console,
+) -> Result<Status, Failure> {
+    let (access, source) =
+        (outer.within(&arguments.bounds).access(), programs::read(&arguments.program, outer)?);
+    let language =
+        programs::language_up_to(&source, arguments.language.choice(), Some(Chapter::Three))?;
     wasm::check_language(language)?;
     let mut linker = Linker::new(language, access.clone());
     let program = linker.link_file(&source)?;
     let compiled = wasm::compile(&program, &mut linker, Collection::WhenFull)?;
-    let beside_program = || arguments.program.file.as_ref().filter(|path| path.is_file()).map(|path| path.with_extension("wasm"));
+    let beside_program = || {
+        arguments
+            .program
+            .file
+            .as_ref()
+            .filter(|path| path.is_file())
+            .map(|path| path.with_extension("wasm"))
+    };
     let permitted = |path| output_path(path, Some(&program), &access);
     match (arguments.emit, arguments.output.clone()) {
         (Emit::Wat, None) => console.print(&Styled::plain(compiled.text()?.trim_end())),
         (Emit::Wat, Some(path)) => file::write(&permitted(path)?, compiled.text()?.as_bytes())?,
         (Emit::Wasm, path) => {
-            let module = permitted(path.or_else(beside_program).ok_or_else(|| "name the module with `-o FILE.wasm`".to_owned())?)?;
+            let module = permitted(
+                path.or_else(beside_program)
+                    .ok_or_else(|| "name the module with `-o FILE.wasm`".to_owned())?,
+            )?;
             let loader = permitted(module.with_extension("mjs"))?;
             if loader == module {
-                return Err("the loader gets the extension .mjs, so the module needs another".to_owned().into());
+                return Err("the loader gets the extension .mjs, so the module needs another"
+                    .to_owned()
+                    .into());
             }
             file::write(&module, &compiled.bytes)?;
-            file::write(&loader, wasm::loader(&module.file_name().unwrap_or_default().to_string_lossy()).as_bytes())?;
+            file::write(
+                &loader,
+                wasm::loader(&module.file_name().unwrap_or_default().to_string_lossy()).as_bytes(),
+            )?;
         }
     }
     Ok(Status::Success)

@@ -46,8 +46,10 @@ pub fn main(memory_in_use: fn() -> usize) -> ExitCode {
             );
         }
     };
-    let (mut terminal, context) =
-        (Terminal::new(arguments.color), Context { memory_in_use, bounds: Bounds::default(), is_replay: false });
+    let (mut terminal, context) = (
+        Terminal::new(arguments.color),
+        Context { memory_in_use, bounds: Bounds::default(), is_replay: false },
+    );
     let result = match arguments.command {
         Command::Repl(repl) => {
             if !terminal.is_interactive() && arguments.color == clap::ColorChoice::Auto {
@@ -75,6 +77,7 @@ fn execute(
         Command::Run(run) => return programs::run(run, context, console),
         Command::Step(step) => return programs::step(step, context, console),
         Command::Check(check) => return programs::check(check, context, console),
+        Command::Analyze(analyze) => return programs::analyze(analyze, context, console),
         Command::Compile(compile) => return compile::compile(compile, context, console),
         Command::Library => crate::session::library_reference(),
         Command::Completions { shell } => {

@@ -1,4 +1,4 @@
-//! The commands that take whole programs: `run`, `step` and `check`.
+//! The commands that take whole programs: `run`, `step`, `check` and `analyze`.
 
 use std::path::Path;
 use std::rc::Rc;
@@ -16,7 +16,7 @@ use crate::session::{self, Console, Failure, Run};
 use crate::source::{Origin, Source};
 use crate::stepper::{Order, Settings, Statistics, Stepper};
 use crate::styled::{Style, Styled};
-use crate::view::{Ending, Format, json};
+use crate::view::{Ending, Format, StepOptions, json};
 use crate::vm::Machine;
 use crate::wasm;
 
@@ -26,17 +26,30 @@ pub fn run(
     console: &mut dyn Console,
 ) -> Result<Status, Failure> {
     let (context, source) = (outer.within(&arguments.bounds), read(&arguments.program, outer)?);
-    let highest = (arguments.engine == Some(Engine::Wasm)).then_some(Chapter::Three);
+    let highest = (arguments.engine == Some(Engine::Wasm))
+        .then_some(Chapter::Three)
+        .or(arguments.order.map(|_| Chapter::Two));
     let language = language_up_to(&source, arguments.language.choice(), highest)?;
     let engine = arguments.engine.unwrap_or(match language.variant {
+        _ if arguments.order.is_some() => Engine::Stepper,
         Variant::Wasm if cfg!(feature = "wasmtime") => Engine::Wasm,
         Variant::Yocto => Engine::Stepper,
         _ => Engine::Vm,
     });
     check_engine(engine, language)?;
-    let (mut run, mut linker) = (Run::new(console, context.limits()), Linker::new(language, context.access()));
+    let settings = StepOptions {
+        order: arguments.order,
+        library: true,
+        limit: Some(0),
+        ..StepOptions::default()
+    }
+    .settings(language)?;
+    let (mut run, mut linker) =
+        (Run::new(console, context.limits()), Linker::new(language, context.access()));
     run.kept = arguments.json.then(String::new);
-    let outcome = linker.link_file(&source).and_then(|program| evaluate(&program, &mut linker, engine, &mut run));
+    let outcome = linker
+        .link_file(&source)
+        .and_then(|program| evaluate(&program, &mut linker, engine, settings, &mut run));
     match run.kept {
         Some(output) => {
             console.print(&Styled::plain(&json::line(&json::result(&output, Some(&outcome)))))
@@ -59,20 +72,29 @@ fn check_engine(engine: Engine, language: Language) -> Result<(), String> {
 }
 
 /// The notation of the program's value.
-#[cfg_attr(not(feature = "wasmtime"), expect(unused_variables, reason = "only the compiler needs the linker"))]
-fn evaluate(program: &Program, linker: &mut Linker, engine: Engine, host: &mut dyn Host) -> Result<String, Diagnostic> {
+#[cfg_attr(
+    not(feature = "wasmtime"),
+    expect(unused_variables, reason = "only the compiler needs the linker")
+)]
+fn evaluate(
+    program: &Program,
+    linker: &mut Linker,
+    engine: Engine,
+    settings: Settings,
+    host: &mut dyn Host,
+) -> Result<String, Diagnostic> {
     match engine {
         #[cfg(feature = "wasmtime")]
-        Engine::Wasm => wasm::run(&wasm::compile(program, linker, wasm::Collection::WhenFull)?, host),
+        Engine::Wasm => {
+            wasm::run(&wasm::compile(program, linker, wasm::Collection::WhenFull)?, host)
+        }
         Engine::Vm if !program.language.is_yocto() => {
             let mut machine = Machine::new(program.language);
             let value = machine.run(program, host, |_| {})?;
             session::value_text(&mut machine, value, program, host)
         }
         // A Yocto value prints as the substituted term, which only the stepper has.
-        _ => {
-            Stepper::new(program, None, Settings::plain(program.language), host).finish(host)
-        }
+        _ => Stepper::new(program, None, settings, host).finish(host),
     }
 }
 
@@ -86,7 +108,11 @@ pub fn step(
     // These flags make sense only up to chapter 2, so that is their default.
     let needs_early_chapter =
         options.standalone || options.order.is_some_and(|order| order != Order::Applicative);
-    let language = language_up_to(&source, arguments.language.choice(), needs_early_chapter.then_some(Chapter::Two))?;
+    let language = language_up_to(
+        &source,
+        arguments.language.choice(),
+        needs_early_chapter.then_some(Chapter::Two),
+    )?;
     let is_json = options.format() == Format::Json && options.output.is_none();
     let error = match link(&source, language, &context) {
         Ok(program) => {
@@ -140,6 +166,33 @@ pub fn check(
     Ok(status)
 }
 
+pub fn analyze(
+    arguments: &arguments::Analyze,
+    outer: &Context,
+    console: &mut dyn Console,
+) -> Result<Status, Failure> {
+    let (context, source, options) =
+        (outer.within(&arguments.bounds), read(&arguments.program, outer)?, &arguments.options);
+    let implied = Choice {
+        chapter: None,
+        variant: (options.machine.is_some() || options.trace).then_some(Variant::Yocto),
+    };
+    let linked =
+        link(&source, language_of(&source, arguments.language.choice().or(implied))?, &context);
+    let shown = linked.map_err(Failure::from).and_then(|program| {
+        session::show_analysis(&program, options, true, &mut Run::new(console, context.limits()))
+    });
+    match (shown, options.is_json()) {
+        (Ok(None), _) => return Ok(Status::Success),
+        (Ok(Some(_)), true) => {}
+        (Err(Failure::Program(error)), true) => console
+            .print(&Styled::plain(&json::line(&json!({ "error": json::diagnostic(&error) })))),
+        (Ok(Some(error)), false) => return Err(error.into()),
+        (Err(failure), _) => return Err(failure),
+    }
+    Ok(Status::Failed)
+}
+
 fn link(source: &Rc<Source>, language: Language, context: &Context) -> Result<Program, Diagnostic> {
     Linker::new(language, context.access()).link_file(source)
 }
@@ -166,7 +219,11 @@ pub fn language_of(source: &Source, flags: Choice) -> Result<Language, String> {
 }
 
 /// If nothing names a chapter, it is at most `highest`.
-pub fn language_up_to(source: &Source, flags: Choice, highest: Option<Chapter>) -> Result<Language, String> {
+pub fn language_up_to(
+    source: &Source,
+    flags: Choice,
+    highest: Option<Chapter>,
+) -> Result<Language, String> {
     flags.or(header(source, flags)?).or(Choice { chapter: highest, variant: None }).language()
 }
 

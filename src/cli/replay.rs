@@ -79,13 +79,7 @@ fn launch(
             super::settle(super::execute(&command, context, console), console);
             return Launched::Finished;
         }
-        Err(error) => Err(error
-            .to_string()
-            .lines()
-            .next()
-            .unwrap_or_default()
-            .trim_start_matches("error: ")
-            .to_owned()),
+        Err(error) => Err(crate::session::first_line(&error)),
     };
     let (mut session, source) = match started {
         Ok(started) => started,

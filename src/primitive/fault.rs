@@ -46,6 +46,9 @@ pub enum Fault {
     /// In WebAssembly, where calls are not counted.
     #[cfg(feature = "wasmtime")]
     StackFull,
+    /// In Yocto, with the step that had the same term.
+    Repeats(usize),
+    MachineTooLarge,
     TooLargeToPrint,
     StringTooLong,
     SpreadTooLong,
@@ -185,6 +188,10 @@ impl Fault {
             }
             #[cfg(feature = "wasmtime")]
             Fault::StackFull => "the recursion is too deep: the stack is full".to_owned(),
+            Fault::Repeats(step) => {
+                format!("this term repeats step {step}, so its reduction never ends")
+            }
+            Fault::MachineTooLarge => "the machine's state has grown too large to go on".to_owned(),
             Fault::TooLargeToPrint => "this value is too large to print".to_owned(),
             Fault::StringTooLong => {
                 format!("a string can have at most {} characters", grouped(Text::MAX_LENGTH))

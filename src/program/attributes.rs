@@ -16,7 +16,12 @@ pub struct Overload {
 impl Overload {
     /// Whether every call that matches `other` matches this one too.
     pub fn shadows(&self, other: &Overload) -> bool {
-        self.constraints.len() == other.constraints.len() && self.constraints.iter().zip(&other.constraints).all(|(own, theirs)| own.is_none() || own == theirs)
+        self.constraints.len() == other.constraints.len()
+            && self
+                .constraints
+                .iter()
+                .zip(&other.constraints)
+                .all(|(own, theirs)| own.is_none() || own == theirs)
     }
 
     pub fn is_unconstrained(&self) -> bool {
@@ -27,7 +32,12 @@ impl Overload {
 pub fn refuse_in_main(program: &Term) -> Result<(), Diagnostic> {
     let mut first = None;
     program.walk(&mut |term| first = first.or(term.as_attributes().map(|_| term)));
-    first.map_or(Ok(()), |statement| Err(Diagnostic::refusal(statement.span(), "attributes can stand only in a module that is imported")))
+    first.map_or(Ok(()), |statement| {
+        Err(Diagnostic::refusal(
+            statement.span(),
+            "attributes can stand only in a module that is imported",
+        ))
+    })
 }
 
 /// The direct functions among some statements, and the other statements.
@@ -39,17 +49,32 @@ pub fn separate(statements: &[Term]) -> Result<(Vec<Overload>, Vec<Term>), Diagn
             continue;
         };
         let refuse = |message: &str| Diagnostic::refusal(statement.span(), message);
-        let Kind::Value(Value::String(text)) = attributes.kind() else { return Err(refuse("attributes must be a string literal")) };
+        let Kind::Value(Value::String(text)) = attributes.kind() else {
+            return Err(refuse("attributes must be a string literal"));
+        };
         let next = statements.next().and_then(|next| Some((next, next.as_declaration()?)));
-        let Some((declaration, (variable, lambda))) = next.filter(|(_, (variable, _))| variable.role == Role::Function) else {
+        let Some((declaration, (variable, lambda))) =
+            next.filter(|(_, (variable, _))| variable.role == Role::Function)
+        else {
             return Err(refuse("attributes must stand directly before a function declaration"));
         };
-        let signature = lambda.as_lambda().map(|lambda| &lambda.signature).ok_or_else(|| refuse("attributes need a function"))?;
+        let signature = lambda
+            .as_lambda()
+            .map(|lambda| &lambda.signature)
+            .ok_or_else(|| refuse("attributes need a function"))?;
         match read(&text.to_string(), signature).map_err(|message| refuse(&message))? {
             Some(constraints) => {
-                overloads.push(Overload { variable: variable.clone(), lambda: lambda.clone(), constraints });
+                overloads.push(Overload {
+                    variable: variable.clone(),
+                    lambda: lambda.clone(),
+                    constraints,
+                });
                 if let Kind::Export(_) = declaration.kind() {
-                    let alias = crate::term::Alias { inner: variable.clone(), outer: variable.name.clone(), span: variable.span.clone() };
+                    let alias = crate::term::Alias {
+                        inner: variable.clone(),
+                        outer: variable.name.clone(),
+                        span: variable.span.clone(),
+                    };
                     others.push(declaration.with_kind(Kind::ExportNames([alias].into())));
                 }
             }
@@ -63,13 +88,22 @@ pub fn separate(statements: &[Term]) -> Result<(Vec<Overload>, Vec<Term>), Diagn
 fn read(text: &str, signature: &Signature) -> Result<Option<Vec<Option<&'static str>>>, String> {
     let (mut direct, mut constraint) = (false, None);
     for item in text.trim().split_terminator(';') {
-        match item.split_once('=').map_or((item.trim(), None), |(key, value)| (key.trim(), Some(value))) {
+        match item
+            .split_once('=')
+            .map_or((item.trim(), None), |(key, value)| (key.trim(), Some(value)))
+        {
             ("direct", None) if !direct => direct = true,
             ("constraint", Some(value)) if constraint.is_none() => constraint = Some(value),
             ("direct", Some(_)) => return Err("`direct` takes no value".to_owned()),
-            ("constraint", None) => return Err("`constraint` needs a value, as in `constraint=x:number`".to_owned()),
+            ("constraint", None) => {
+                return Err("`constraint` needs a value, as in `constraint=x:number`".to_owned());
+            }
             (key @ ("direct" | "constraint"), _) => return Err(format!("`{key}` is given twice")),
-            (key, _) => return Err(format!("there is no attribute `{key}`; there are `direct` and `constraint`")),
+            (key, _) => {
+                return Err(format!(
+                    "there is no attribute `{key}`; there are `direct` and `constraint`"
+                ));
+            }
         }
     }
     if constraint.is_some() && !direct {
@@ -79,9 +113,18 @@ fn read(text: &str, signature: &Signature) -> Result<Option<Vec<Option<&'static 
     }
     let mut constraints = vec![None; signature.parameters.len()];
     for item in constraint.into_iter().flat_map(|value| value.split(',')) {
-        let (name, of) = item.split_once(':').map(|(name, of)| (name.trim(), of.trim())).ok_or("a constraint is written `parameter:type`")?;
-        let position = signature.parameters.iter().position(|each| *each.name == *name).ok_or_else(|| format!("the function has no parameter `{name}`"))?;
-        let of = TYPES.into_iter().find(|known| *known == of).ok_or_else(|| format!("there is no type `{of}`; choose one of {}", TYPES.join(", ")))?;
+        let (name, of) = item
+            .split_once(':')
+            .map(|(name, of)| (name.trim(), of.trim()))
+            .ok_or("a constraint is written `parameter:type`")?;
+        let position = signature
+            .parameters
+            .iter()
+            .position(|each| *each.name == *name)
+            .ok_or_else(|| format!("the function has no parameter `{name}`"))?;
+        let of = TYPES.into_iter().find(|known| *known == of).ok_or_else(|| {
+            format!("there is no type `{of}`; choose one of {}", TYPES.join(", "))
+        })?;
         if constraints[position].replace(of).is_some() {
             return Err(format!("`{name}` is constrained twice"));
         }

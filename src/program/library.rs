@@ -59,11 +59,11 @@ impl Linker {
     fn prelude_function(&mut self, name: &Name) -> Option<Variable> {
         let key = (name.clone(), self.language.is_lazy());
         if !self.library.functions.contains_key(&key) {
-            let files = [if self.language.is_lazy() { LAZY } else { "" }, LISTS, STREAMS, HOST, WASM];
+            let files =
+                [if self.language.is_lazy() { LAZY } else { "" }, LISTS, STREAMS, HOST, WASM];
             let heading = format!("function {name}(");
             let mut paragraphs = files.into_iter().flat_map(|file| file.split("\n\n"));
-            let text =
-                paragraphs.find(|text| text.contains(&heading))?;
+            let text = paragraphs.find(|text| text.contains(&heading))?;
             let span = Source::new(name, text, Origin::Library).span(0..text.len());
             let variable = self.new_global(name, &span, Role::Function);
             self.library.functions.insert(key.clone(), variable);

@@ -29,7 +29,9 @@ impl Access {
     pub fn permit(&self, path: PathBuf) -> Result<PathBuf, String> {
         let Some(root) = &self.root else { return Ok(path) };
         // A file that does not exist yet is judged by its folder. A dangling link leads nowhere known.
-        let folder = || Path::new(".").join(&path).parent()?.canonicalize().ok().filter(|_| !path.is_symlink());
+        let folder = || {
+            Path::new(".").join(&path).parent()?.canonicalize().ok().filter(|_| !path.is_symlink())
+        };
         match path.canonicalize().ok().or_else(folder) {
             Some(real) if real.starts_with(root) => Ok(path),
             _ => Err(format!("{} is not inside the folder that `--root` allows", path.display())),
@@ -37,22 +39,48 @@ impl Access {
     }
 
     /// The places to try, in order. The WebAssembly dialect needs no `./` and no `.source`, and has URLs.
-    pub fn candidates(&self, written: &str, importer: &Origin, is_dialect: bool) -> Result<Vec<Location>, String> {
+    pub fn candidates(
+        &self,
+        written: &str,
+        importer: &Origin,
+        is_dialect: bool,
+    ) -> Result<Vec<Location>, String> {
         let is_url = written.starts_with("http://") || written.starts_with("https://");
-        let spellings = [Some(written.to_owned()), (is_dialect && !written.ends_with(".source")).then(|| format!("{written}.source"))];
+        let spellings = [
+            Some(written.to_owned()),
+            (is_dialect && !written.ends_with(".source")).then(|| format!("{written}.source")),
+        ];
         let spellings = spellings.into_iter().flatten();
         match importer {
-            _ if !is_dialect && !written.starts_with("./") && !written.starts_with("../") => Err(match written.contains(['.', '/', '\\']) {
-                true => format!("a file is imported by a relative path, which starts with `./` or `../`, not as \"{written}\""),
-                false => format!("\"{written}\" is not available here: Source Academy's modules run only in its web pages"),
-            }),
-            _ if is_url && !self.network => Err("a module is fetched from the network only under `--allow-net`".to_owned()),
+            _ if !is_dialect && !written.starts_with("./") && !written.starts_with("../") => {
+                Err(match written.contains(['.', '/', '\\']) {
+                    true => format!(
+                        "a file is imported by a relative path, which starts with `./` or `../`, not as \"{written}\""
+                    ),
+                    false => format!(
+                        "\"{written}\" is not available here: Source Academy's modules run only in its web pages"
+                    ),
+                })
+            }
+            _ if is_url && !self.network => {
+                Err("a module is fetched from the network only under `--allow-net`".to_owned())
+            }
             _ if is_url => Ok(spellings.map(Location::Url).collect()),
             Origin::Url(base) => spellings.map(|spelling| join_url(base, &spelling)).collect(),
-            _ if Path::new(written).has_root() || written.contains("://") => Err(format!("\"{written}\" is neither a relative path nor an http or https URL")),
+            _ if Path::new(written).has_root() || written.contains("://") => {
+                Err(format!("\"{written}\" is neither a relative path nor an http or https URL"))
+            }
             Origin::File(_) | Origin::Input | Origin::Library => {
-                let folder = if let Origin::File(importer) = importer { importer.parent() } else { None }.unwrap_or(Path::new(""));
-                let path = |spelling: String| folder.join(spelling).components().filter(|part| *part != Component::CurDir).collect();
+                let folder =
+                    if let Origin::File(importer) = importer { importer.parent() } else { None }
+                        .unwrap_or(Path::new(""));
+                let path = |spelling: String| {
+                    folder
+                        .join(spelling)
+                        .components()
+                        .filter(|part| *part != Component::CurDir)
+                        .collect()
+                };
                 let paths: Vec<PathBuf> = spellings.map(path).collect();
                 let chosen = paths.iter().find(|path| path.is_file()).unwrap_or(&paths[0]);
                 Ok(vec![Location::File(self.permit(chosen.clone())?)])
@@ -62,15 +90,21 @@ impl Access {
 }
 
 fn join_url(base: &str, written: &str) -> Result<Location, String> {
-    let url = oxiri::Iri::parse(base).and_then(|base| base.resolve(&oxiri::IriRef::parse(written)?)).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-    url.map(|url| Location::Url(url.into_inner())).ok_or_else(|| format!("a fetched module can import only other URLs, not \"{written}\""))
+    let url = oxiri::Iri::parse(base)
+        .and_then(|base| base.resolve(&oxiri::IriRef::parse(written)?))
+        .ok()
+        .filter(|url| matches!(url.scheme(), "http" | "https"));
+    url.map(|url| Location::Url(url.into_inner()))
+        .ok_or_else(|| format!("a fetched module can import only other URLs, not \"{written}\""))
 }
 
 impl Location {
     /// The same for every way of naming one module.
     pub fn canonical(&self) -> Location {
         match self {
-            Location::File(path) => Location::File(path.canonicalize().unwrap_or_else(|_| path.clone())),
+            Location::File(path) => {
+                Location::File(path.canonicalize().unwrap_or_else(|_| path.clone()))
+            }
             Location::Url(_) => self.clone(),
         }
     }
@@ -94,11 +128,24 @@ impl Location {
 }
 
 fn fetch(url: &str) -> Result<String, String> {
-    let is_local = url.parse::<ureq::http::Uri>().is_ok_and(|uri| matches!(uri.host(), Some("localhost" | "127.0.0.1" | "[::1]")));
+    let is_local = url
+        .parse::<ureq::http::Uri>()
+        .is_ok_and(|uri| matches!(uri.host(), Some("localhost" | "127.0.0.1" | "[::1]")));
     let proxy = if is_local { None } else { ureq::Proxy::try_from_env() };
-    let agent = ureq::Agent::config_builder().timeout_global(Some(FETCH_TIME)).max_redirects(5).proxy(proxy).build().new_agent();
-    let (response, mut bytes) = (agent.get(url).call().map_err(|error| error.to_string())?, Vec::new());
-    response.into_body().into_reader().take(MAX_FETCHED_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+    let agent = ureq::Agent::config_builder()
+        .timeout_global(Some(FETCH_TIME))
+        .max_redirects(5)
+        .proxy(proxy)
+        .build()
+        .new_agent();
+    let (response, mut bytes) =
+        (agent.get(url).call().map_err(|error| error.to_string())?, Vec::new());
+    response
+        .into_body()
+        .into_reader()
+        .take(MAX_FETCHED_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| error.to_string())?;
     if bytes.len() > MAX_FETCHED_BYTES {
         return Err(format!("it is larger than {} MiB", MAX_FETCHED_BYTES >> 20));
     }

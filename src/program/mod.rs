@@ -88,7 +88,16 @@ impl Linker {
     }
 
     pub fn link_file(&mut self, source: &Rc<Source>) -> Result<Program, Diagnostic> {
-        self.link(source, LastSemicolon::Required, TopLevel::File)
+        self.link_text(source, LastSemicolon::Required)
+    }
+
+    /// Like a file, but from the prompt.
+    pub fn link_text(
+        &mut self,
+        source: &Rc<Source>,
+        last_semicolon: LastSemicolon,
+    ) -> Result<Program, Diagnostic> {
+        self.link(source, last_semicolon, TopLevel::File)
     }
 
     /// Links a text in the scope of the prompt. Its declarations count only after [`Linker::declare`].

@@ -32,13 +32,33 @@ struct Lowering<'a> {
 }
 
 /// Each import is given with whether it is direct. Those that are get a hidden second name, which is returned.
-pub fn lower(module: &Term, imports: &[(&Variable, bool)]) -> Result<(Lowered, Vec<Option<Variable>>), Diagnostic> {
-    let mut lowering = Lowering { source: &module.span().source, scopes: Vec::new(), boundary: 0, hidden_names: 0, fault: None };
-    let hidden: Vec<_> = imports.iter().map(|(local, direct)| direct.then(|| lowering.hide(local, Role::Import))).collect();
-    let names = imports.iter().zip(&hidden).map(|((local, _), hidden)| (local.name.clone(), hidden.as_ref().map(|hidden| hidden.name.clone())));
+pub fn lower(
+    module: &Term,
+    imports: &[(&Variable, bool)],
+) -> Result<(Lowered, Vec<Option<Variable>>), Diagnostic> {
+    let mut lowering = Lowering {
+        source: &module.span().source,
+        scopes: Vec::new(),
+        boundary: 0,
+        hidden_names: 0,
+        fault: None,
+    };
+    let hidden: Vec<_> = imports
+        .iter()
+        .map(|(local, direct)| direct.then(|| lowering.hide(local, Role::Import)))
+        .collect();
+    let names = imports.iter().zip(&hidden).map(|((local, _), hidden)| {
+        (local.name.clone(), hidden.as_ref().map(|hidden| hidden.name.clone()))
+    });
     lowering.scopes.push(names.collect());
     let block = lowering.block(module, true);
-    let direct = lowering.scopes.iter().flatten().filter(|(_, hidden)| hidden.is_some()).map(|(name, _)| name.clone()).collect();
+    let direct = lowering
+        .scopes
+        .iter()
+        .flatten()
+        .filter(|(_, hidden)| hidden.is_some())
+        .map(|(name, _)| name.clone())
+        .collect();
     lowering.fault.map_or(Ok((Lowered { block, direct }, hidden)), Err)
 }
 
@@ -60,11 +80,16 @@ impl Lowering<'_> {
 
     /// Leaves the block's scope open.
     fn block(&mut self, block: &Term, is_top: bool) -> Term {
-        let (overloads, others) = attributes::separate(block.statements()).unwrap_or_else(|fault| {
-            self.fault.get_or_insert(fault);
-            Default::default()
-        });
-        let mut scope: FxHashMap<_, _> = others.iter().filter_map(Term::as_declaration).map(|(variable, _)| (variable.name.clone(), None)).collect();
+        let (overloads, others) =
+            attributes::separate(block.statements()).unwrap_or_else(|fault| {
+                self.fault.get_or_insert(fault);
+                Default::default()
+            });
+        let mut scope: FxHashMap<_, _> = others
+            .iter()
+            .filter_map(Term::as_declaration)
+            .map(|(variable, _)| (variable.name.clone(), None))
+            .collect();
         let mut groups: Vec<(Vec<&Overload>, Option<Name>, Variable)> = Vec::new();
         for overload in &overloads {
             let name = &overload.variable.name;
@@ -73,9 +98,20 @@ impl Lowering<'_> {
                 None => {
                     let outer = self.scopes.iter().rev().find_map(|scope| scope.get(name));
                     if scope.contains_key(name) || (is_top && outer == Some(&None)) {
-                        self.refuse(&overload.variable, format!("`{name}` is declared both as a direct function and in another way"));
+                        self.refuse(
+                            &overload.variable,
+                            format!(
+                                "`{name}` is declared both as a direct function and in another way"
+                            ),
+                        );
                     }
-                    let outer = self.scopes.iter().rev().find_map(|scope| scope.get(name)).cloned().flatten();
+                    let outer = self
+                        .scopes
+                        .iter()
+                        .rev()
+                        .find_map(|scope| scope.get(name))
+                        .cloned()
+                        .flatten();
                     let all = self.hide(&overload.variable, Role::Function);
                     scope.insert(name.clone(), Some(all.name.clone()));
                     groups.push((vec![overload], outer, all));
@@ -83,23 +119,40 @@ impl Lowering<'_> {
             }
         }
         self.scopes.push(scope);
-        let mut statements: Vec<_> = groups.iter().flat_map(|(group, outer, all)| self.declare(group, outer.as_ref(), all)).collect();
+        let mut statements: Vec<_> = groups
+            .iter()
+            .flat_map(|(group, outer, all)| self.declare(group, outer.as_ref(), all))
+            .collect();
         statements.extend(others.iter().map(|statement| self.term(statement)));
         block.with_kind(Kind::Block(statements))
     }
 
     /// The overloads, the function `all` that chooses among them, and the name itself.
     fn declare(&mut self, group: &[&Overload], outer: Option<&Name>, all: &Variable) -> Vec<Term> {
-        let declaration = |variable: &Variable, value: Term| Term::new(Kind::Declare(variable.clone(), value), &variable.span);
+        let declaration = |variable: &Variable, value: Term| {
+            Term::new(Kind::Declare(variable.clone(), value), &variable.span)
+        };
         let alias = |new: &Variable, old: &Variable| {
             let mention = Variable::new(old.name.clone(), &new.span, Role::Open, Home::Local);
-            declaration(&Variable::new(new.name.clone(), &new.span, Role::Import, Home::Local), Term::new(Kind::Name(mention), &new.span))
+            declaration(
+                &Variable::new(new.name.clone(), &new.span, Role::Import, Home::Local),
+                Term::new(Kind::Name(mention), &new.span),
+            )
         };
         let (mut statements, mut names, first) = (Vec::new(), Vec::new(), &group[0].variable);
         for (position, overload) in group.iter().enumerate() {
-            if let Some(earlier) = group[..position].iter().find(|earlier| overload.shadows(earlier)) {
-                let diagnostic = Diagnostic::refusal(&overload.variable.span, "this overload takes every call that an earlier one would");
-                self.fault.get_or_insert(diagnostic.related(&earlier.variable.span, "never called").help("declare the more general overload first"));
+            if let Some(earlier) =
+                group[..position].iter().find(|earlier| overload.shadows(earlier))
+            {
+                let diagnostic = Diagnostic::refusal(
+                    &overload.variable.span,
+                    "this overload takes every call that an earlier one would",
+                );
+                self.fault.get_or_insert(
+                    diagnostic
+                        .related(&earlier.variable.span, "never called")
+                        .help("declare the more general overload first"),
+                );
             }
             let boundary = std::mem::replace(&mut self.boundary, self.scopes.len());
             let lambda = self.term(&overload.lambda);
@@ -113,7 +166,9 @@ impl Lowering<'_> {
         }
         let source = Source::new(&first.name, &chooser(group, &names, outer), Origin::Library);
         match syntax::parse(&source, Language::FULL, LastSemicolon::Required) {
-            Ok(parsed) => statements.extend(parsed.statements().iter().filter_map(|function| Some(declaration(all, function.as_declaration()?.1.clone())))),
+            Ok(parsed) => statements.extend(parsed.statements().iter().filter_map(|function| {
+                Some(declaration(all, function.as_declaration()?.1.clone()))
+            })),
             Err(fault) => self.fault = self.fault.take().or(Some(fault)),
         }
         statements.push(alias(first, all));
@@ -133,9 +188,22 @@ impl Lowering<'_> {
 
     /// The two outermost scopes are the imports and the top level.
     fn check_capture(&mut self, mention: &Variable) {
-        let found = self.scopes.iter().enumerate().rev().find_map(|(depth, scope)| Some((depth, scope.get(&mention.name)?)));
-        if found.is_some_and(|(depth, direct)| (2..self.boundary).contains(&depth) && direct.is_none()) {
-            self.refuse(mention, format!("a direct function cannot use `{}`, which is neither its own nor top-level", mention.name));
+        let found = self
+            .scopes
+            .iter()
+            .enumerate()
+            .rev()
+            .find_map(|(depth, scope)| Some((depth, scope.get(&mention.name)?)));
+        if found
+            .is_some_and(|(depth, direct)| (2..self.boundary).contains(&depth) && direct.is_none())
+        {
+            self.refuse(
+                mention,
+                format!(
+                    "a direct function cannot use `{}`, which is neither its own nor top-level",
+                    mention.name
+                ),
+            );
         }
     }
 
@@ -149,11 +217,21 @@ fn chooser(group: &[&Overload], names: &[Name], outer: Option<&Name>) -> String 
     let name = &group[0].variable.name;
     let case = |(overload, hidden): (&&Overload, &Name)| {
         let positions = || overload.constraints.iter().enumerate();
-        let tests: String = positions().filter_map(|(position, of)| Some(format!(" && is_{}(given[{position}])", (*of)?))).collect();
-        let arguments: Vec<_> = positions().map(|(position, _)| format!("given[{position}]")).collect();
-        format!("array_length(given) === {}{tests} ? {hidden}({}) : ", arguments.len(), arguments.join(", "))
+        let tests: String = positions()
+            .filter_map(|(position, of)| Some(format!(" && is_{}(given[{position}])", (*of)?)))
+            .collect();
+        let arguments: Vec<_> =
+            positions().map(|(position, _)| format!("given[{position}]")).collect();
+        format!(
+            "array_length(given) === {}{tests} ? {hidden}({}) : ",
+            arguments.len(),
+            arguments.join(", ")
+        )
     };
     let cases: String = group.iter().zip(names).rev().map(case).collect();
-    let otherwise = outer.map_or_else(|| format!("error(given, \"no overload of `{name}` takes the arguments\")"), |outer| format!("{outer}(...given)"));
+    let otherwise = outer.map_or_else(
+        || format!("error(given, \"no overload of `{name}` takes the arguments\")"),
+        |outer| format!("{outer}(...given)"),
+    );
     format!("function {name}(...given) {{ return {cases}{otherwise}; }}")
 }

@@ -48,9 +48,14 @@ impl Linker {
         let mut imported = self.link_imports(parsed, needs)?;
         let (mut parsed, mut direct) = (parsed.clone(), FxHashSet::default());
         if self.language.is_wasm() && top == TopLevel::Module {
-            let imports: Vec<_> = imported.iter().map(|(local, export)| (local, export.is_direct)).collect();
+            let imports: Vec<_> =
+                imported.iter().map(|(local, export)| (local, export.is_direct)).collect();
             let (lowered, hidden) = overloads::lower(&parsed, &imports)?;
-            let second_names: Vec<_> = hidden.into_iter().zip(&imported).filter_map(|(hidden, (_, export))| Some((hidden?, export.clone()))).collect();
+            let second_names: Vec<_> = hidden
+                .into_iter()
+                .zip(&imported)
+                .filter_map(|(hidden, (_, export))| Some((hidden?, export.clone())))
+                .collect();
             imported.retain(|(local, _)| lowered.block.binders().all(|own| own.name != local.name));
             imported.extend(second_names);
             (parsed, direct) = (lowered.block, lowered.direct);
@@ -87,7 +92,15 @@ impl Linker {
                 _ => statements.push(resolver.term(statement)),
             }
         }
-        let export = |(name, variable): (Name, Variable)| (name, Export { is_direct: direct.contains(&variable.name), meaning: Kind::Name(variable) });
+        let export = |(name, variable): (Name, Variable)| {
+            (
+                name,
+                Export {
+                    is_direct: direct.contains(&variable.name),
+                    meaning: Kind::Name(variable),
+                },
+            )
+        };
         let exports = exports.into_iter().map(export).collect();
         resolver.finish(Resolved { block: parsed.with_kind(Kind::Block(statements)), exports })
     }
@@ -163,8 +176,14 @@ impl<'a> Resolver<'a> {
 
     fn mention(&mut self, mention: &Variable) -> Kind {
         // Code that was generated inside a module means the library's names, whatever the module declares.
-        let means_library = mention.span.is_library() && primitive::lookup(&mention.name).is_some() && !self.is_local(&mention.name);
-        if let Some(value) = self.binding(&mention.name).and_then(|binding| binding.predeclared.clone()).filter(|_| !means_library) {
+        let means_library = mention.span.is_library()
+            && primitive::lookup(&mention.name).is_some()
+            && !self.is_local(&mention.name);
+        if let Some(value) = self
+            .binding(&mention.name)
+            .and_then(|binding| binding.predeclared.clone())
+            .filter(|_| !means_library)
+        {
             return Kind::Value(value);
         } else if let Some(variable) = self.declared(mention).filter(|_| !means_library) {
             return Kind::Name(variable);
@@ -178,7 +197,8 @@ impl<'a> Resolver<'a> {
             }
         }
         self.linker.predeclared(&mention.name, &mention.span, self.needs).unwrap_or_else(|| {
-            let may_be_free = self.linker.language.is_yocto() || (mention.span.is_library() && mention.name.starts_with('$'));
+            let may_be_free = self.linker.language.is_yocto()
+                || (mention.span.is_library() && mention.name.starts_with('$'));
             if !may_be_free {
                 self.refuse_undeclared(mention);
             }
@@ -255,7 +275,9 @@ impl<'a> Resolver<'a> {
 
     fn bind_global(&mut self, parsed: &Variable, ready: bool) -> Variable {
         let variable = match self.top {
-            TopLevel::File | TopLevel::Module => self.linker.new_global(&parsed.name, &parsed.span, parsed.role),
+            TopLevel::File | TopLevel::Module => {
+                self.linker.new_global(&parsed.name, &parsed.span, parsed.role)
+            }
             TopLevel::Prompt => parsed.copy(
                 parsed.name.clone(),
                 self.linker.prompt_variable(&parsed.name, &parsed.span).home,
@@ -271,13 +293,16 @@ impl<'a> Resolver<'a> {
             variable,
             function_depth: self.function_depth,
             ready,
-            counting: false, predeclared: None,
+            counting: false,
+            predeclared: None,
         });
     }
 
     /// Whether the library itself has bound the name around here, as it does `length` in a function.
     fn is_local(&self, name: &str) -> bool {
-        self.binding(name).is_some_and(|binding| binding.variable.span.is_library() && binding.variable.slot().is_none())
+        self.binding(name).is_some_and(|binding| {
+            binding.variable.span.is_library() && binding.variable.slot().is_none()
+        })
     }
 
     fn binding(&self, name: &str) -> Option<&Binding> {
@@ -293,7 +318,8 @@ impl<'a> Resolver<'a> {
     }
 
     fn is_predeclared(&self, name: &str) -> bool {
-        primitive::lookup(name).is_some_and(|(_, row)| self.linker.language.predeclares(row.chapter))
+        primitive::lookup(name)
+            .is_some_and(|(_, row)| self.linker.language.predeclares(row.chapter))
     }
 
     fn refuse(&mut self, span: &Span, message: String) {

@@ -39,8 +39,12 @@ pub fn suggestion<'a>(
 ) -> Option<String> {
     if let Some((_, row)) = primitive::lookup(name) {
         return Some(match super::modules::standard_module(row) {
-            Some(module) if language.is_wasm() => format!("add the line `import {{ {name} }} from \"{module}\";`"),
-            _ if language.is_wasm() || language.is_yocto() => format!("{language} does not have Source's `{name}`"),
+            Some(module) if language.is_wasm() => {
+                format!("add the line `import {{ {name} }} from \"{module}\";`")
+            }
+            _ if language.is_wasm() || language.is_yocto() => {
+                format!("{language} does not have Source's `{name}`")
+            }
             _ => format!("chapter {} brings `{name}`; this is {language}", row.chapter),
         });
     }

@@ -34,6 +34,8 @@ pub const COMMANDS: &[Command] = &[
     command("compare", "[EXPR]", "step in applicative, normal and lazy order, side by side", |session, text, run| done(session.step(View::Compare, text, run))),
     command("draw", "EXPR", "draw boxes and pointers; `:draw --svg FILE EXPR` writes them to a file", |session, text, run| done(session.draw(text, run))),
     command("type", "EXPR", "show a type, in Source Typed; `:type --why EXPR` shows the rules that give it", |session, text, run| done(session.show_type(text, run))),
+    command("analyze", "[EXPR]", "tell, without running, what calls what and which processes are recursive", |session, text, run| done(session.analyze(text, run))),
+    command("machine", "NAME EXPR", "run Yocto-CFA's substitution, environment, store or finite machine", |session, text, run| done(session.run_machine(text, run))),
     command("env", "NAME", "show the variables that a function has captured", |session, name, run| done(session.show_captures(name, run))),
     command("doc", "[NAME]", "explain a name, or list the library", |session, name, run| done(session.document(name, run))),
     command("names", "", "list your definitions", |session, _, run| done(session.list_names(run))),

@@ -11,7 +11,7 @@ use crate::view::Screen;
 const CHAPTERS: [Chapter; 4] = [Chapter::One, Chapter::Two, Chapter::Three, Chapter::Four];
 
 pub fn list_commands(run: &mut Run) -> Result<(), Failure> {
-    const NAME_COLUMNS: usize = 17;
+    const NAME_COLUMNS: usize = 20;
     let room = run.width().saturating_sub(NAME_COLUMNS).max(30);
     let mut rows = Vec::new();
     for command in COMMANDS {

@@ -154,6 +154,13 @@ impl Session {
     }
 
     fn outermost_value(&mut self, text: &str, run: &mut Run) -> Result<Value, Failure> {
+        if self.language().is_yocto() {
+            return Err(
+                "Yocto-JavaScript has no data; `:machine environment EXPR` shows a closure"
+                    .to_owned()
+                    .into(),
+            );
+        }
         let program = self.linker.link_input(&Source::input(text), LastSemicolon::Optional)?;
         let value = self.evaluate(&program, run)?;
         Ok(self.machine.force(value, None, program.value_span(), run)?)

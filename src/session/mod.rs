@@ -1,7 +1,9 @@
 //! The REPL without a terminal: an input in, styled text out.
 
+mod analyzing;
 mod command;
 mod console;
+mod flags;
 mod help;
 mod inspect;
 mod stepping;
@@ -11,8 +13,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
+pub use analyzing::{AnalyzeOptions, show_analysis};
 pub use command::{COMMANDS, Completion, program_part};
 pub use console::{Console, Limits, Run};
+pub use flags::first_line;
 pub use help::library_reference;
 pub use stepping::{output_path, show_steps};
 
@@ -22,7 +26,7 @@ use crate::language::{Choice, Language};
 use crate::primitive::{self, Extent, Host};
 use crate::program::{self, Access, Linker, Program};
 use crate::source::Source;
-use crate::stepper::{self, Saved};
+use crate::stepper::{self, Saved, Settings, Stepper};
 use crate::styled::{Style, Styled};
 use crate::syntax::{self, LastSemicolon, Unfinished};
 use crate::term::{Kind, Term, Value};
@@ -126,6 +130,12 @@ impl Session {
         let program = self.linker.link_input(source, last_semicolon)?;
         if !program.main.statements().is_empty() {
             self.last_input = Some(source.clone());
+        }
+        if program.language.is_yocto() && !program.main.statements().is_empty() {
+            let text =
+                Stepper::new(&program, None, Settings::plain(program.language), run).finish(run)?;
+            run.print(&Styled::new(Style::Number, &text));
+            return Ok(());
         }
         let value = self.evaluate(&program, run)?;
         if program.main.statements().iter().any(has_value) {

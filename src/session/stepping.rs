@@ -4,16 +4,15 @@ use std::path::PathBuf;
 
 use clap::{CommandFactory, Parser};
 
-use super::command::first_word;
+use super::flags;
 use super::{Failure, Run, Session};
 use crate::file;
 use crate::primitive::Definitions;
 use crate::program::{Access, Program};
 use crate::source::{Origin, Source};
 use crate::stepper::Order;
-use crate::styled::Styled;
 use crate::syntax::LastSemicolon;
-use crate::view::{self, Ending, Job, Screen, StepOptions};
+use crate::view::{self, Ending, Job, StepOptions};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum View {
@@ -39,42 +38,13 @@ pub fn flag_names() -> Vec<String> {
     Flags::command().get_arguments().filter_map(|flag| flag.get_long()).map(str::to_owned).collect()
 }
 
-/// The flags at the start, and the program after them. `-x` and `-1` are programs.
-pub fn split_flags(mut text: &str) -> (Vec<&str>, &str) {
-    let (command, mut flags) = (Flags::command(), Vec::new());
-    loop {
-        let (word, rest) = first_word(text);
-        let long = word.strip_prefix("--").filter(|name| name.starts_with(char::is_alphabetic));
-        if long.is_none() && word != "-o" {
-            return (flags, text);
-        }
-        flags.push(word);
-        text = rest;
-        let known = command.get_arguments().find(|flag| flag.get_long() == long.or(Some("output")));
-        if known.map_or(word == "--svg", |flag| flag.get_action().takes_values()) {
-            let (value, rest) = first_word(text);
-            flags.push(value);
-            text = rest;
-        }
-    }
+pub fn split_flags(text: &str) -> (Vec<&str>, &str) {
+    flags::split::<Flags>(text)
 }
 
 impl Session {
     pub(super) fn step(&mut self, view: View, text: &str, run: &mut Run) -> Result<(), Failure> {
-        let (flags, text) = split_flags(text);
-        let mut options = match Flags::try_parse_from(flags) {
-            Ok(flags) => flags.options,
-            Err(help) if !help.use_stderr() => {
-                run.print(&Styled::plain(help.to_string().trim_end()));
-                return Ok(());
-            }
-            Err(error) => {
-                let message = error.to_string();
-                let first =
-                    message.lines().next().unwrap_or_default().trim_start_matches("error: ");
-                return Err(format!("{first}; `:step --help` lists the flags").into());
-            }
-        };
+        let Some((Flags { mut options }, text)) = flags::parse(text, run)? else { return Ok(()) };
         let source =
             if text.is_empty() { self.last_input.clone() } else { Some(Source::input(text)) };
         let source = source

@@ -37,6 +37,9 @@ use store::Store;
 /// How many moves pass between polls of the host.
 const POLL_INTERVAL: usize = 2048;
 
+/// In nodes. Printing recurses over them.
+const LARGEST_YOCTO_VALUE: usize = 30_000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Order {
     /// By value: arguments are evaluated before the call
@@ -74,6 +77,8 @@ pub struct Stepper {
     last: Option<Step>,
     statistics: Statistics,
     moves: usize,
+    /// In Yocto, the first steps by their terms.
+    seen: FxHashMap<String, usize>,
 }
 
 /// What stays the same throughout a run.
@@ -167,10 +172,12 @@ impl Stepper {
             last: None,
             statistics: Statistics::default(),
             moves: 0,
+            seen: FxHashMap::default(),
         };
         stepper.declare_library(&program.library);
         stepper.start_statement();
         stepper.search(host);
+        stepper.notice_repetition();
         stepper
     }
 
@@ -196,7 +203,30 @@ impl Stepper {
             self.search(host);
             reductions += 1;
         }
+        self.notice_repetition();
         true
+    }
+
+    /// A Yocto term is the whole state, so one that comes again will come for ever.
+    fn notice_repetition(&mut self) {
+        const STEPS_REMEMBERED: usize = 1000;
+        const LARGEST_REMEMBERED: usize = 500;
+        if self.script.language.is_yocto()
+            && self.statistics.steps < STEPS_REMEMBERED
+            && let Some(at) = self.redex().map(|(redex, _)| redex.span().clone())
+            && let Some(term) = self.whole_term(LARGEST_REMEMBERED)
+            && let Some(earlier) = self.seen.insert(term, self.statistics.steps)
+        {
+            self.fail(&Fault::Repeats(earlier), &at);
+        }
+    }
+
+    /// The call that is the redex, and its callee's lambda.
+    #[cfg(test)]
+    pub fn next_call(&self) -> Option<(Span, Span)> {
+        let (call, operands) =
+            self.redex().filter(|(term, _)| matches!(term.kind(), Kind::Call { .. }))?;
+        Some((call.span().clone(), self.store.function(operands.first()?)?.lambda.span().clone()))
     }
 
     /// Takes all the remaining steps.
@@ -212,6 +242,10 @@ impl Stepper {
     /// The text of the program's value, or its error, once the run is over.
     pub fn outcome(&self, host: &mut dyn Host) -> Option<Result<String, Diagnostic>> {
         match &self.control {
+            Control::Finished(_) if self.script.language.is_yocto() => Some(
+                self.whole_term(LARGEST_YOCTO_VALUE)
+                    .ok_or_else(|| self.diagnose(&Fault::TooLargeToPrint, &self.script.span)),
+            ),
             Control::Finished(value) => Some(
                 primitive::stringify(value, &self.store, host)
                     .map_err(|fault| self.diagnose(&fault, &self.script.span)),

@@ -57,7 +57,9 @@ pub fn first_refusal(input: &Input, root: Node, range: Range<usize>) -> Option<D
 }
 
 fn chapter_rules(language: Language) -> impl Iterator<Item = Rules> {
-    BY_CHAPTER.into_iter().filter(move |rules| rules.until > Some(language.chapter))
+    BY_CHAPTER
+        .into_iter()
+        .filter(move |rules| rules.until > Some(language.chapter) && !language.is_yocto())
 }
 
 impl Filter {

@@ -180,6 +180,11 @@ impl Term {
         &self.0.span
     }
 
+    /// Tells this node from every other that is alive.
+    pub fn identity(&self) -> usize {
+        Rc::as_ptr(&self.0) as usize
+    }
+
     /// Another term that stands for the same piece of the program's text.
     pub fn with_kind(&self, kind: Kind) -> Term {
         Term::new(kind, self.span())
@@ -216,7 +221,9 @@ impl Term {
     /// The right side of the WebAssembly dialect's statement `__attributes = "...";`.
     pub fn as_attributes(&self) -> Option<&Term> {
         match self.kind() {
-            Kind::Expression(inner) if let Kind::Assign(target, value) = inner.kind() => (&*target.name == "__attributes").then_some(value),
+            Kind::Expression(inner) if let Kind::Assign(target, value) = inner.kind() => {
+                (&*target.name == "__attributes").then_some(value)
+            }
             _ => None,
         }
     }
@@ -225,7 +232,9 @@ impl Term {
     pub fn plainly_assigns_nothing(&self) -> bool {
         let is_leaf = |term: &Term| matches!(term.kind(), Kind::Value(_) | Kind::Name(_));
         match self.kind() {
-            Kind::Binary(_, left, right) | Kind::Index { array: left, index: right } => is_leaf(left) && is_leaf(right),
+            Kind::Binary(_, left, right) | Kind::Index { array: left, index: right } => {
+                is_leaf(left) && is_leaf(right)
+            }
             _ => is_leaf(self),
         }
     }

@@ -137,6 +137,27 @@ proptest! {
     }
 }
 
+#[cfg(feature = "wasmtime")]
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    /// Its messages describe an array more briefly, so of an error only the line is compared.
+    #[test]
+    fn compiled_programs_agree_even_if_every_allocation_collects(text in programs(STATEFUL), chapter in 0..4) {
+        let mut linker = Linker::new(language(if chapter > 0 { "chapter=3" } else { "variant=typed chapter=3" }), Access::default());
+        let program = linker.link_file(&Source::input(&text));
+        prop_assume!(program.is_ok());
+        let (program, without_message) = (program.unwrap(), |run: Observed| (run.output, run.outcome.map_err(|(line, _)| line)));
+        let expected = on_vm(&program, TestHost::impatient()).map(without_message);
+        prop_assume!(expected.is_some());
+        for collection in [crate::wasm::Collection::WhenFull, crate::wasm::Collection::Always] {
+            let compiled = crate::wasm::compile(&program, &mut linker, collection).unwrap();
+            let run = observe(TestHost::patient(), |host| crate::wasm::run(&compiled, host));
+            prop_assert_eq!(&run.map(without_message), &expected, "{}", text);
+        }
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(120))]
 

@@ -25,7 +25,10 @@ const LOADER: &str = include_str!("loader.mjs");
 pub struct Compiled {
     pub bytes: Vec<u8>,
     /// The places that runtime errors can point at, by their number in the module.
-    #[cfg_attr(not(feature = "wasmtime"), expect(dead_code, reason = "other hosts read the module's own section"))]
+    #[cfg_attr(
+        not(feature = "wasmtime"),
+        expect(dead_code, reason = "other hosts read the module's own section")
+    )]
     sites: Vec<Span>,
 }
 
@@ -33,19 +36,25 @@ pub struct Compiled {
 pub enum Collection {
     WhenFull,
     /// At every allocation, to find values that the collector was not told of.
-    #[cfg_attr(not(all(test, feature = "wasmtime")), expect(dead_code, reason = "only tests ask for it"))]
+    #[cfg(all(test, feature = "wasmtime"))]
     Always,
 }
 
 pub fn check_language(language: Language) -> Result<(), String> {
     match language.chapter <= Chapter::Three && !language.is_lazy() && !language.is_yocto() {
         true => Ok(()),
-        false => Err(format!("only strict programs of chapters 1 to 3 compile to WebAssembly; this is {language}")),
+        false => Err(format!(
+            "only strict programs of chapters 1 to 3 compile to WebAssembly; this is {language}"
+        )),
     }
 }
 
 /// The linker must be the one that made the program, as it supplies the run-time support too.
-pub fn compile(program: &Program, linker: &mut Linker, collection: Collection) -> Result<Compiled, Diagnostic> {
+pub fn compile(
+    program: &Program,
+    linker: &mut Linker,
+    collection: Collection,
+) -> Result<Compiled, Diagnostic> {
     let unit = compile::program(program, linker)?;
     Ok(Compiled { bytes: module::encode(&unit, collection), sites: unit.sites })
 }

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 use wasm_encoder::{
-    CodeSection, ConstExpr, CustomSection, DataSection, ElementSection, Elements, EntityType, ExportKind, ExportSection, FuncType,
-    FunctionSection, GlobalSection, GlobalType, ImportSection, Instruction, MemorySection, MemoryType, Module, NameMap, NameSection,
-    RefType, TableSection, TableType, TypeSection, ValType,
+    CodeSection, ConstExpr, CustomSection, DataSection, ElementSection, Elements, EntityType,
+    ExportKind, ExportSection, FuncType, FunctionSection, GlobalSection, GlobalType, ImportSection,
+    Instruction, MemorySection, MemoryType, Module, NameMap, NameSection, RefType, TableSection,
+    TableType, TypeSection, ValType,
 };
 
 use super::Collection;
@@ -26,8 +27,11 @@ pub fn encode(unit: &Unit, collection: Collection) -> Vec<u8> {
     let indices: FxHashMap<u32, u32> = order.iter().copied().zip(0..).collect();
     let index = |function: u32| indices[&unit.resolved(function)];
     let mut types = Types::default();
-    let (mut imports, mut functions, mut code, mut names) = (ImportSection::new(), FunctionSection::new(), CodeSection::new(), NameMap::new());
-    for (function, number) in order.iter().map(|function| &unit.functions[*function as usize]).zip(0..) {
+    let (mut imports, mut functions, mut code, mut names) =
+        (ImportSection::new(), FunctionSection::new(), CodeSection::new(), NameMap::new());
+    for (function, number) in
+        order.iter().map(|function| &unit.functions[*function as usize]).zip(0..)
+    {
         names.append(number, &function.name);
         let own_type = types.index(&function.signature);
         match &function.body {
@@ -42,9 +46,17 @@ pub fn encode(unit: &Unit, collection: Collection) -> Vec<u8> {
                     body.instruction(&match *instruction {
                         Instruction::Call(callee) => Instruction::Call(index(callee)),
                         Instruction::ReturnCall(callee) => Instruction::ReturnCall(index(callee)),
-                        Instruction::CallIndirect { type_index, table_index } => Instruction::CallIndirect { type_index: by_count(type_index), table_index },
+                        Instruction::CallIndirect { type_index, table_index } => {
+                            Instruction::CallIndirect {
+                                type_index: by_count(type_index),
+                                table_index,
+                            }
+                        }
                         Instruction::ReturnCallIndirect { type_index, table_index } => {
-                            Instruction::ReturnCallIndirect { type_index: by_count(type_index), table_index }
+                            Instruction::ReturnCallIndirect {
+                                type_index: by_count(type_index),
+                                table_index,
+                            }
                         }
                         _ => instruction.clone(),
                     });
@@ -56,39 +68,68 @@ pub fn encode(unit: &Unit, collection: Collection) -> Vec<u8> {
     }
     let table: Vec<u32> = unit.table.iter().map(|function| index(*function)).collect();
     let size = table.len() as u64;
-    let (heap, budget) = (unit.statics.end(), if collection == Collection::Always { 0 } else { BUDGET });
+    let (heap, budget) =
+        (unit.statics.end(), if collection == Collection::WhenFull { BUDGET } else { 0 });
     let pages = u64::from((heap + budget + SLACK).div_ceil(1 << 16));
     let mut module = Module::new();
     module.section(&types.section).section(&imports).section(&functions);
-    module.section(TableSection::new().table(TableType { element_type: RefType::FUNCREF, table64: false, minimum: size, maximum: Some(size), shared: false }));
-    module.section(MemorySection::new().memory(MemoryType { minimum: pages, maximum: Some(MOST_PAGES), memory64: false, shared: false, page_size_log2: None }));
+    module.section(TableSection::new().table(TableType {
+        element_type: RefType::FUNCREF,
+        table64: false,
+        minimum: size,
+        maximum: Some(size),
+        shared: false,
+    }));
+    module.section(MemorySection::new().memory(MemoryType {
+        minimum: pages,
+        maximum: Some(MOST_PAGES),
+        memory64: false,
+        shared: false,
+        page_size_log2: None,
+    }));
     module.section(&globals(unit, heap, budget));
     let mut exports = ExportSection::new();
-    exports.export("main", ExportKind::Func, index(unit.main)).export("memory", ExportKind::Memory, 0).export("site", ExportKind::Global, SITE);
+    exports
+        .export("main", ExportKind::Func, index(unit.main))
+        .export("memory", ExportKind::Memory, 0)
+        .export("site", ExportKind::Global, SITE);
     module.section(&exports);
-    module.section(ElementSection::new().active(None, &ConstExpr::i32_const(0), Elements::Functions(table.into())));
+    module.section(ElementSection::new().active(
+        None,
+        &ConstExpr::i32_const(0),
+        Elements::Functions(table.into()),
+    ));
     module.section(&code);
     let bytes: Vec<u8> = unit.statics.words.iter().flat_map(|word| word.to_le_bytes()).collect();
     module.section(DataSection::new().active(0, &ConstExpr::i32_const(STACK_BYTES as i32), bytes));
     let mut name_section = NameSection::new();
     name_section.functions(&names);
-    module.section(&name_section).section(&CustomSection { name: "source.sites".into(), data: sites(unit).into_bytes().into() });
+    module.section(&name_section).section(&CustomSection {
+        name: "source.sites".into(),
+        data: sites(unit).into_bytes().into(),
+    });
     module.finish()
 }
 
 /// The imports come first, as the format demands.
 fn reachable(unit: &Unit) -> Vec<u32> {
-    let (mut reached, mut pending) = (vec![false; unit.functions.len()], [&unit.table[..], &[unit.main]].concat());
+    let (mut reached, mut pending) =
+        (vec![false; unit.functions.len()], [&unit.table[..], &[unit.main]].concat());
     while let Some(function) = pending.pop().map(|function| unit.resolved(function) as usize) {
-        if let (false, Body::Code { instructions, .. }) = (std::mem::replace(&mut reached[function], true), &unit.functions[function].body) {
+        if let (false, Body::Code { instructions, .. }) =
+            (std::mem::replace(&mut reached[function], true), &unit.functions[function].body)
+        {
             pending.extend(instructions.iter().filter_map(|instruction| match instruction {
                 Instruction::Call(callee) | Instruction::ReturnCall(callee) => Some(*callee),
                 _ => None,
             }));
         }
     }
-    let mut order: Vec<u32> = (0..).zip(reached).filter_map(|(function, reached)| reached.then_some(function)).collect();
-    order.sort_by_key(|function| matches!(unit.functions[*function as usize].body, Body::Code { .. }));
+    let mut order: Vec<u32> =
+        (0..).zip(reached).filter_map(|(function, reached)| reached.then_some(function)).collect();
+    order.sort_by_key(|function| {
+        matches!(unit.functions[*function as usize].body, Body::Code { .. })
+    });
     order
 }
 
@@ -96,10 +137,19 @@ fn reachable(unit: &Unit) -> Vec<u32> {
 fn globals(unit: &Unit, heap: u32, budget: u32) -> GlobalSection {
     let limit = if budget == 0 { 0 } else { heap + budget };
     let variable = |value| (value, true);
-    let constants = [STACK_BYTES, unit.statics.globals_end, heap, budget, unit.function_table].map(|value| (value, false));
+    let constants = [STACK_BYTES, unit.statics.globals_end, heap, budget, unit.function_table]
+        .map(|value| (value, false));
     let mut section = GlobalSection::new();
-    for (value, mutable) in [STACK_BYTES, heap, limit, 0].map(variable).into_iter().chain(constants).chain([0, 0].map(variable)) {
-        section.global(GlobalType { val_type: ValType::I32, mutable, shared: false }, &ConstExpr::i32_const(value as i32));
+    for (value, mutable) in [STACK_BYTES, heap, limit, 0]
+        .map(variable)
+        .into_iter()
+        .chain(constants)
+        .chain([0, 0].map(variable))
+    {
+        section.global(
+            GlobalType { val_type: ValType::I32, mutable, shared: false },
+            &ConstExpr::i32_const(value as i32),
+        );
     }
     section
 }

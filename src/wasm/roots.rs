@@ -22,7 +22,11 @@ pub fn word_at(offset: u32) -> MemArg {
 }
 
 /// `address` is a spare i32 local. Only the locals for which `holds_value` is true are ever saved.
-pub fn protect(operations: Vec<Operation>, address: u32, holds_value: impl Fn(u32) -> bool) -> Vec<Instruction<'static>> {
+pub fn protect(
+    operations: Vec<Operation>,
+    address: u32,
+    holds_value: impl Fn(u32) -> bool,
+) -> Vec<Instruction<'static>> {
     let mut saved = locals_to_save(&operations, holds_value);
     let mut instructions = Vec::new();
     for (position, operation) in operations.into_iter().enumerate() {
@@ -31,28 +35,59 @@ pub fn protect(operations: Vec<Operation>, address: u32, holds_value: impl Fn(u3
             instructions.push(instruction);
             continue;
         };
-        let (size, slots) = (Instruction::I32Const(8 * locals.len() as i32), || locals.iter().zip((0..).step_by(8)));
-        instructions.extend([Instruction::GlobalGet(STACK), size, Instruction::I32Sub, Instruction::LocalSet(address)]);
+        let (size, slots) = (Instruction::I32Const(8 * locals.len() as i32), || {
+            locals.iter().zip((0..).step_by(8))
+        });
+        instructions.extend([
+            Instruction::GlobalGet(STACK),
+            size,
+            Instruction::I32Sub,
+            Instruction::LocalSet(address),
+        ]);
         for (local, offset) in slots() {
-            instructions.extend([Instruction::LocalGet(address), Instruction::LocalGet(*local), Instruction::I64Store(word_at(offset))]);
+            instructions.extend([
+                Instruction::LocalGet(address),
+                Instruction::LocalGet(*local),
+                Instruction::I64Store(word_at(offset)),
+            ]);
         }
-        instructions.extend([Instruction::LocalGet(address), Instruction::GlobalSet(STACK), instruction]);
+        instructions.extend([
+            Instruction::LocalGet(address),
+            Instruction::GlobalSet(STACK),
+            instruction,
+        ]);
         for (local, offset) in slots() {
-            instructions.extend([Instruction::LocalGet(address), Instruction::I64Load(word_at(offset)), Instruction::LocalSet(*local)]);
+            instructions.extend([
+                Instruction::LocalGet(address),
+                Instruction::I64Load(word_at(offset)),
+                Instruction::LocalSet(*local),
+            ]);
         }
         let size = Instruction::I32Const(8 * locals.len() as i32);
-        instructions.extend([Instruction::LocalGet(address), size, Instruction::I32Add, Instruction::GlobalSet(STACK)]);
+        instructions.extend([
+            Instruction::LocalGet(address),
+            size,
+            Instruction::I32Add,
+            Instruction::GlobalSet(STACK),
+        ]);
     }
     instructions
 }
 
 /// Liveness, backwards over the structured code, repeated until what is live at each loop is stable.
-fn locals_to_save(operations: &[Operation], holds_value: impl Fn(u32) -> bool) -> FxHashMap<usize, Vec<u32>> {
+fn locals_to_save(
+    operations: &[Operation],
+    holds_value: impl Fn(u32) -> bool,
+) -> FxHashMap<usize, Vec<u32>> {
     let (mut openers, mut open) = (FxHashMap::default(), Vec::new());
     for (position, operation) in operations.iter().enumerate() {
         match operation {
-            Operation::Plain(Instruction::Block(_) | Instruction::Loop(_) | Instruction::If(_)) => open.push(position),
-            Operation::Plain(Instruction::End) => openers.extend(open.pop().map(|opener| (position, opener))),
+            Operation::Plain(Instruction::Block(_) | Instruction::Loop(_) | Instruction::If(_)) => {
+                open.push(position)
+            }
+            Operation::Plain(Instruction::End) => {
+                openers.extend(open.pop().map(|opener| (position, opener)))
+            }
             _ => {}
         }
     }
@@ -62,23 +97,49 @@ fn locals_to_save(operations: &[Operation], holds_value: impl Fn(u32) -> bool) -
         // For each construct around: what is live where a branch to it goes, and on its other arm.
         let mut around: Vec<(Locals, Locals)> = Vec::new();
         for (position, operation) in operations.iter().enumerate().rev() {
-            let target = |depth: &u32| around.iter().rev().nth(*depth as usize).map(|(target, _)| target.clone()).unwrap_or_default();
+            let target = |depth: &u32| {
+                around
+                    .iter()
+                    .rev()
+                    .nth(*depth as usize)
+                    .map(|(target, _)| target.clone())
+                    .unwrap_or_default()
+            };
             match operation {
-                Operation::MayCollect(_, numbers) => drop(saved.insert(position, live.difference(numbers).copied().collect())),
-                Operation::Plain(Instruction::LocalGet(local)) if holds_value(*local) => live.extend([local]),
+                Operation::MayCollect(_, numbers) => {
+                    drop(saved.insert(position, live.difference(numbers).copied().collect()))
+                }
+                Operation::Plain(Instruction::LocalGet(local)) if holds_value(*local) => {
+                    live.extend([local])
+                }
                 Operation::Plain(Instruction::LocalSet(local) | Instruction::LocalTee(local)) => {
                     live.remove(local);
                 }
                 Operation::Plain(Instruction::Br(depth)) => live = target(depth),
                 Operation::Plain(Instruction::BrIf(depth)) => live.extend(target(depth)),
-                Operation::Plain(Instruction::Return | Instruction::ReturnCall(_) | Instruction::ReturnCallIndirect { .. } | Instruction::Unreachable) => live.clear(),
+                Operation::Plain(
+                    Instruction::Return
+                    | Instruction::ReturnCall(_)
+                    | Instruction::ReturnCallIndirect { .. }
+                    | Instruction::Unreachable,
+                ) => live.clear(),
                 Operation::Plain(Instruction::End) => {
-                    let opener = openers.get(&position).filter(|opener| matches!(operations[**opener], Operation::Plain(Instruction::Loop(_))));
-                    let target = opener.map_or_else(|| live.clone(), |opener| at_loops.get(opener).cloned().unwrap_or_default());
+                    let opener = openers.get(&position).filter(|opener| {
+                        matches!(operations[**opener], Operation::Plain(Instruction::Loop(_)))
+                    });
+                    let target = opener.map_or_else(
+                        || live.clone(),
+                        |opener| at_loops.get(opener).cloned().unwrap_or_default(),
+                    );
                     around.push((target, live.clone()));
                 }
-                Operation::Plain(Instruction::Else) => around.last_mut().into_iter().for_each(|(_, other)| std::mem::swap(other, &mut live)),
-                Operation::Plain(Instruction::If(_)) => live.extend(around.pop().into_iter().flat_map(|(_, other)| other)),
+                Operation::Plain(Instruction::Else) => around
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|(_, other)| std::mem::swap(other, &mut live)),
+                Operation::Plain(Instruction::If(_)) => {
+                    live.extend(around.pop().into_iter().flat_map(|(_, other)| other))
+                }
                 Operation::Plain(Instruction::Block(_)) => drop(around.pop()),
                 Operation::Plain(Instruction::Loop(_)) => {
                     changed |= around.pop().is_some_and(|(assumed, _)| assumed != live);

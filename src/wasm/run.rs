@@ -56,16 +56,29 @@ struct State {
 
 /// The notation of the program's value.
 pub fn run(compiled: &Compiled, host: &mut dyn Host) -> Result<String, Diagnostic> {
-    let unable = |error: &dyn std::fmt::Display| Diagnostic::new(Phase::Runtime, &compiled.sites[0], format!("the WebAssembly engine cannot run this: {error:#}"));
+    let unable = |error: &dyn std::fmt::Display| {
+        Diagnostic::new(
+            Phase::Runtime,
+            &compiled.sites[0],
+            format!("the WebAssembly engine cannot run this: {error:#}"),
+        )
+    };
     let mut config = Config::new();
-    config.epoch_interruption(true).max_wasm_stack(NATIVE_STACK_BYTES).async_stack_size(2 * NATIVE_STACK_BYTES).wasm_backtrace_max_frames(None);
+    config
+        .epoch_interruption(true)
+        .max_wasm_stack(NATIVE_STACK_BYTES)
+        .async_stack_size(2 * NATIVE_STACK_BYTES)
+        .wasm_backtrace_max_frames(None);
     config.generate_address_map(false).native_unwind_info(cfg!(windows));
     let engine = Engine::new(&config).map_err(|error| unable(&error))?;
     let ((requests, inbox), (outbox, replies)) = (sync_channel(256), sync_channel(1));
-    let (random, answer, (memory, refused, outcome)) = (Vec::new().into_iter(), Vec::new(), (None, None, None));
+    let (random, answer, (memory, refused, outcome)) =
+        (Vec::new().into_iter(), Vec::new(), (None, None, None));
     let state = State { requests, replies, memory, random, answer, refused, outcome };
     let (bytes, own_engine) = (compiled.bytes.clone(), engine.clone());
-    let thread = std::thread::Builder::new().stack_size(NATIVE_STACK_BYTES + (8 << 20)).spawn(move || execute(&own_engine, &bytes, state));
+    let thread = std::thread::Builder::new()
+        .stack_size(NATIVE_STACK_BYTES + (8 << 20))
+        .spawn(move || execute(&own_engine, &bytes, state));
     let thread = thread.map_err(|error| unable(&error))?;
     let halt = serve(&inbox, &outbox, host, &engine);
     // A module that is still being compiled cannot be stopped, and is left to end with the process.
@@ -86,7 +99,12 @@ pub fn run(compiled: &Compiled, host: &mut dyn Host) -> Result<String, Diagnosti
 }
 
 /// Until the module's thread has ended, or has been told to.
-fn serve(inbox: &Receiver<Request>, outbox: &SyncSender<Reply>, host: &mut dyn Host, engine: &Engine) -> Option<Halt> {
+fn serve(
+    inbox: &Receiver<Request>,
+    outbox: &SyncSender<Reply>,
+    host: &mut dyn Host,
+    engine: &Engine,
+) -> Option<Halt> {
     loop {
         let reply = match inbox.recv_timeout(POLL_INTERVAL) {
             Err(RecvTimeoutError::Disconnected) => return None,
@@ -97,7 +115,9 @@ fn serve(inbox: &Receiver<Request>, outbox: &SyncSender<Reply>, host: &mut dyn H
             }
             Ok(Request::Prompt(question)) => Some(Reply::Text(host.prompt(&question))),
             Ok(Request::Time) => Some(Reply::Numbers(vec![host.time()])),
-            Ok(Request::Random) => Some(Reply::Numbers((0..RANDOM_BATCH).map(|_| host.random()).collect())),
+            Ok(Request::Random) => {
+                Some(Reply::Numbers((0..RANDOM_BATCH).map(|_| host.random()).collect()))
+            }
             Ok(Request::Memory(bytes)) => Some(Reply::Memory(host.poll(bytes))),
         };
         reply.map(|reply| outbox.send(reply));
@@ -117,12 +137,24 @@ fn execute(engine: &Engine, bytes: &[u8], state: State) -> wasmtime::Result<(End
     let instance = imports(engine)?.instantiate(&mut store, &Module::new(engine, bytes)?)?;
     store.data_mut().memory = instance.get_memory(&mut store, "memory");
     let result = instance.get_typed_func::<(), ()>(&mut store, "main")?.call(&mut store, ());
-    let site = instance.get_global(&mut store, "site").and_then(|site| site.get(&mut store).i32()).unwrap_or(0) as usize;
+    let site = instance
+        .get_global(&mut store, "site")
+        .and_then(|site| site.get(&mut store).i32())
+        .unwrap_or(0) as usize;
     let outcome = match (store.data_mut().outcome.take(), result) {
         (Some(outcome), _) => outcome,
         // The stack of saved values overflows past address 0.
-        (None, Err(error)) if matches!(error.downcast_ref(), Some(Trap::StackOverflow | Trap::MemoryOutOfBounds)) => Ended::StackFull,
-        (None, Err(error)) if error.downcast_ref() == Some(&Trap::Interrupt) => Ended::Halted(Halt::Interrupted),
+        (None, Err(error))
+            if matches!(
+                error.downcast_ref(),
+                Some(Trap::StackOverflow | Trap::MemoryOutOfBounds)
+            ) =>
+        {
+            Ended::StackFull
+        }
+        (None, Err(error)) if error.downcast_ref() == Some(&Trap::Interrupt) => {
+            Ended::Halted(Halt::Interrupted)
+        }
         (None, result) => return result.map(|()| (Ended::Value(String::new()), site)),
     };
     Ok((outcome, site))
@@ -145,17 +177,34 @@ fn imports(engine: &Engine) -> wasmtime::Result<Linker<State>> {
         let halt = caller.data().refused.unwrap_or(Halt::Memory { limit: u32::MAX as usize });
         caller.data_mut().outcome = Some(Ended::Halted(halt));
     })?;
-    linker.func_wrap("source", "number_text", |mut caller: Context, number: f64, address: u32| {
-        let units: Vec<u16> = Value::Number(number).atom_text().unwrap_or_default().encode_utf16().collect();
-        write(&mut caller, address, &units)
-    })?;
-    linker.func_wrap("source", "read_number", |mut caller: Context, address: u32, length: u32| math::read_number(&read(&mut caller, address, length)))?;
-    linker.func_wrap("source", "parse_int", |mut caller: Context, address: u32, length: u32, radix: u32| {
-        math::parse_int(&read(&mut caller, address, length), radix)
-    })?;
+    linker.func_wrap(
+        "source",
+        "number_text",
+        |mut caller: Context, number: f64, address: u32| {
+            let units: Vec<u16> =
+                Value::Number(number).atom_text().unwrap_or_default().encode_utf16().collect();
+            write(&mut caller, address, &units)
+        },
+    )?;
+    linker.func_wrap(
+        "source",
+        "read_number",
+        |mut caller: Context, address: u32, length: u32| {
+            math::read_number(&read(&mut caller, address, length))
+        },
+    )?;
+    linker.func_wrap(
+        "source",
+        "parse_int",
+        |mut caller: Context, address: u32, length: u32, radix: u32| {
+            math::parse_int(&read(&mut caller, address, length), radix)
+        },
+    )?;
     linker.func_wrap("source", "prompt", |mut caller: Context, address: u32, length: u32| {
         let question = read(&mut caller, address, length);
-        let Some(Reply::Text(Some(answer))) = caller.data().ask(Request::Prompt(question)) else { return -1 };
+        let Some(Reply::Text(Some(answer))) = caller.data().ask(Request::Prompt(question)) else {
+            return -1;
+        };
         caller.data_mut().answer = answer.encode_utf16().collect();
         caller.data().answer.len() as i32
     })?;
@@ -163,7 +212,9 @@ fn imports(engine: &Engine) -> wasmtime::Result<Linker<State>> {
         let answer = std::mem::take(&mut caller.data_mut().answer);
         write(&mut caller, address, &answer);
     })?;
-    linker.func_wrap("source", "get_time", |caller: Context| caller.data().numbers(Request::Time).next().unwrap_or_default())?;
+    linker.func_wrap("source", "get_time", |caller: Context| {
+        caller.data().numbers(Request::Time).next().unwrap_or_default()
+    })?;
     linker.func_wrap("source", "math_random", |mut caller: Context| {
         let state = caller.data_mut();
         if state.random.len() == 0 {
@@ -172,8 +223,13 @@ fn imports(engine: &Engine) -> wasmtime::Result<Linker<State>> {
         state.random.next().unwrap_or_default()
     })?;
     type Binary = fn(f64, f64) -> f64;
-    let binary: [(&str, Binary); 5] =
-        [("math_atan2", libm::atan2), ("math_hypot", libm::hypot), ("math_imul", math::imul), ("math_pow", math::pow), ("remainder", primitive::operator::remainder)];
+    let binary: [(&str, Binary); 5] = [
+        ("math_atan2", libm::atan2),
+        ("math_hypot", libm::hypot),
+        ("math_imul", math::imul),
+        ("math_pow", math::pow),
+        ("remainder", primitive::operator::remainder),
+    ];
     for (name, function) in binary {
         linker.func_wrap("source", name, move |left: f64, right: f64| function(left, right))?;
     }
@@ -191,7 +247,9 @@ fn memory<'a>(caller: &'a mut Caller<State>, address: u32, units: usize) -> &'a 
 }
 
 fn read(caller: &mut Caller<State>, address: u32, length: u32) -> String {
-    let units = memory(caller, address, length as usize).chunks_exact(2).map(|bytes| u16::from_le_bytes([bytes[0], bytes[1]]));
+    let units = memory(caller, address, length as usize)
+        .chunks_exact(2)
+        .map(|bytes| u16::from_le_bytes([bytes[0], bytes[1]]));
     char::decode_utf16(units).map(|letter| letter.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }
 
@@ -209,14 +267,23 @@ impl State {
     }
 
     fn numbers(&self, request: Request) -> std::vec::IntoIter<f64> {
-        if let Some(Reply::Numbers(numbers)) = self.ask(request) { numbers } else { Vec::new() }.into_iter()
+        if let Some(Reply::Numbers(numbers)) = self.ask(request) { numbers } else { Vec::new() }
+            .into_iter()
     }
 }
 
 impl ResourceLimiter for State {
-    fn memory_growing(&mut self, current: usize, desired: usize, _: Option<usize>) -> wasmtime::Result<bool> {
+    fn memory_growing(
+        &mut self,
+        current: usize,
+        desired: usize,
+        _: Option<usize>,
+    ) -> wasmtime::Result<bool> {
         // The stack is mostly untouched, and has a limit of its own.
-        if current > 0 && let Some(Reply::Memory(answer)) = self.ask(Request::Memory(desired - STACK_BYTES as usize)) {
+        if current > 0
+            && let Some(Reply::Memory(answer)) =
+                self.ask(Request::Memory(desired - STACK_BYTES as usize))
+        {
             self.refused = answer.err();
         }
         Ok(self.refused.is_none())

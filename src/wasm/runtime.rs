@@ -22,17 +22,22 @@ pub enum Body {
     Import(String),
     /// Stands for the function of this name in `prelude/wasm.js`.
     Prelude(String),
-    Code { locals: Vec<(u32, ValType)>, instructions: Vec<Instruction<'static>> },
+    Code {
+        locals: Vec<(u32, ValType)>,
+        instructions: Vec<Instruction<'static>>,
+    },
 }
 
 pub fn functions() -> Vec<Function> {
-    static BINARY: std::sync::LazyLock<Vec<u8>> =
-        std::sync::LazyLock::new(|| wat::parse_str(include_str!("runtime.wat")).expect("the embedded text is valid"));
+    static BINARY: std::sync::LazyLock<Vec<u8>> = std::sync::LazyLock::new(|| {
+        wat::parse_str(include_str!("runtime.wat")).expect("the embedded text is valid")
+    });
     read(&BINARY).expect("the embedded module is valid")
 }
 
 fn read(binary: &'static [u8]) -> Result<Vec<Function>, Box<dyn std::error::Error>> {
-    let (mut types, mut functions, mut defined) = (Vec::new(), Vec::<Function>::new(), Vec::new().into_iter());
+    let (mut types, mut functions, mut defined) =
+        (Vec::new(), Vec::<Function>::new(), Vec::new().into_iter());
     for payload in wasmparser::Parser::new(0).parse_all(binary) {
         match payload? {
             Payload::TypeSection(section) => {
@@ -44,13 +49,23 @@ fn read(binary: &'static [u8]) -> Result<Vec<Function>, Box<dyn std::error::Erro
                 for import in section.into_imports() {
                     let import = import?;
                     let TypeRef::Func(signature) = import.ty else { continue };
-                    let body = if import.module == "prelude" { Body::Prelude } else { Body::Import }(import.name.to_owned());
-                    functions.push(Function { name: String::new(), signature: types[signature as usize].clone(), body });
+                    let body =
+                        if import.module == "prelude" { Body::Prelude } else { Body::Import }(
+                            import.name.to_owned(),
+                        );
+                    functions.push(Function {
+                        name: String::new(),
+                        signature: types[signature as usize].clone(),
+                        body,
+                    });
                 }
             }
-            Payload::FunctionSection(section) => defined = section.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter(),
+            Payload::FunctionSection(section) => {
+                defined = section.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter()
+            }
             Payload::CodeSectionEntry(code) => {
-                let (mut locals, mut instructions, mut operators) = (Vec::new(), Vec::new(), code.get_operators_reader()?);
+                let (mut locals, mut instructions, mut operators) =
+                    (Vec::new(), Vec::new(), code.get_operators_reader()?);
                 for local in code.get_locals_reader()? {
                     let (count, of) = local?;
                     locals.push((count, RoundtripReencoder.val_type(of)?));
@@ -59,9 +74,15 @@ fn read(binary: &'static [u8]) -> Result<Vec<Function>, Box<dyn std::error::Erro
                     instructions.push(RoundtripReencoder.parse_instruction(&mut operators)?);
                 }
                 let signature = types[defined.next().unwrap_or_default() as usize].clone();
-                functions.push(Function { name: String::new(), signature, body: Body::Code { locals, instructions } });
+                functions.push(Function {
+                    name: String::new(),
+                    signature,
+                    body: Body::Code { locals, instructions },
+                });
             }
-            Payload::CustomSection(section) if let KnownCustom::Name(names) = section.as_known() => {
+            Payload::CustomSection(section)
+                if let KnownCustom::Name(names) = section.as_known() =>
+            {
                 for names in names {
                     let Name::Function(names) = names? else { continue };
                     for naming in names {

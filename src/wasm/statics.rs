@@ -41,7 +41,11 @@ pub struct Statics {
 
 impl Statics {
     pub fn new(slots: u32) -> Statics {
-        Statics { words: vec![EMPTY; slots as usize], globals_end: Statics::global(slots), strings: FxHashMap::default() }
+        Statics {
+            words: vec![EMPTY; slots as usize],
+            globals_end: Statics::global(slots),
+            strings: FxHashMap::default(),
+        }
     }
 
     pub fn global(slot: u32) -> u32 {
@@ -63,9 +67,12 @@ impl Statics {
         if let Some(known) = self.strings.get(&units) {
             return *known;
         }
-        let packed = units.chunks(4).map(|chunk| chunk.iter().rev().fold(0, |word, unit| word << 16 | u64::from(*unit)));
+        let packed = units
+            .chunks(4)
+            .map(|chunk| chunk.iter().rev().fold(0, |word, unit| word << 16 | u64::from(*unit)));
         let extent = (units.len() as u64) << 32;
-        let words: Vec<_> = [RAW | (8 + 8 * packed.len() as u64), extent].into_iter().chain(packed).collect();
+        let words: Vec<_> =
+            [RAW | (8 + 8 * packed.len() as u64), extent].into_iter().chain(packed).collect();
         let buffer = self.object(BUFFER, &words);
         let string = self.object(STRING, &[buffer, extent]);
         *self.strings.entry(units).or_insert(string)

@@ -84,3 +84,8 @@ fn typed() {
 fn the_webassembly_dialect() {
     run_suite("wasm", ENGINES);
 }
+
+#[test]
+fn yocto() {
+    run_suite("yocto", &["stepper"]);
+}

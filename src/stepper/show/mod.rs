@@ -10,7 +10,7 @@ pub use program::{Saved, saved_definitions};
 
 use super::Stepper;
 use super::store::Object;
-use crate::term::{Handle, Name, Term, Value, avoid_capture};
+use crate::term::{Handle, Layout, Name, Term, Value, avoid_capture};
 use names::{Entity, Names};
 use rustc_hash::FxHashMap;
 use survey::{Reach, Survey};
@@ -127,6 +127,17 @@ impl Presenter {
             .redex()
             .map(|(term, operands)| brief(&|unfolder| unfolder.node(term, operands, None, 0)));
         (returned, redex.unwrap_or_default())
+    }
+}
+
+impl Stepper {
+    /// The state with every thunk written out in its place, unless that takes more than `nodes`.
+    pub(super) fn whole_term(&self, nodes: usize) -> Option<String> {
+        let (survey, mut names) = (Survey::default(), Names::default());
+        let mut unfolder = Unfolder::new(self, &survey, &mut names, Detail { nodes, items: nodes });
+        unfolder.labels_thunks = false;
+        let term = unfolder.state();
+        (unfolder.budget > 0).then(|| Layout::ONE_LINE.text(&avoid_capture(&term)))
     }
 }
 

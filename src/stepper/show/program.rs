@@ -124,7 +124,10 @@ pub fn saved_definitions(
     let stepper = &stepper;
     let mut survey = Survey::with_roots(stepper, Reach::Program, variables);
     // A name that stands for its predeclared namesake needs no declaration, or else is imported.
-    let is_own = |variable: &&Variable| stepper.constant(variable).and_then(|value| builtin_name(stepper, &value)) != Some(&variable.name);
+    let is_own = |variable: &&Variable| {
+        stepper.constant(variable).and_then(|value| builtin_name(stepper, &value))
+            != Some(&variable.name)
+    };
     let variables = &variables.iter().filter(is_own).cloned().collect::<Vec<_>>();
     let owners: Vec<_> =
         survey.objects().filter(|handle| owns_top_level_name(stepper, *handle)).collect();
@@ -198,16 +201,34 @@ pub fn saved_definitions(
             caveat: name.and_then(|name| caveats.get(name)).cloned(),
         }
     };
-    let imports = imports(stepper, &survey).into_iter().map(|text| Saved { text, untyped: String::new(), is_delayed: false, caveat: None });
-    imports.chain(statements.iter().zip(printed(&unfolder, statements.clone())).map(as_typed)).collect()
+    let imports = imports(stepper, &survey).into_iter().map(|text| Saved {
+        text,
+        untyped: String::new(),
+        is_delayed: false,
+        caveat: None,
+    });
+    imports
+        .chain(statements.iter().zip(printed(&unfolder, statements.clone())).map(as_typed))
+        .collect()
 }
 
 /// The WebAssembly dialect predeclares nothing.
 fn imports(stepper: &Stepper, survey: &Survey) -> Vec<String> {
-    let mut names: Vec<_> = survey.builtins.iter().copied().chain(["undefined"]).filter(|_| stepper.script.language.is_wasm()).collect();
+    let mut names: Vec<_> = survey
+        .builtins
+        .iter()
+        .copied()
+        .chain(["undefined"])
+        .filter(|_| stepper.script.language.is_wasm())
+        .collect();
     names.sort_unstable();
     names.dedup();
-    let import = |name| Some(format!("import {{ {name} }} from \"{}\";\n", standard_module(primitive::lookup(name)?.1)?));
+    let import = |name| {
+        Some(format!(
+            "import {{ {name} }} from \"{}\";\n",
+            standard_module(primitive::lookup(name)?.1)?
+        ))
+    };
     names.into_iter().filter_map(import).collect()
 }
 
@@ -254,7 +275,9 @@ impl Plan {
             back_edges.clear();
         }
         for pair in arrays.iter().filter(|array| {
-            store.array(**array).is_some_and(|array| array.elements.len() == 2 && !array.bracketed && !stepper.script.language.is_wasm())
+            store.array(**array).is_some_and(|array| {
+                array.elements.len() == 2 && !array.bracketed && !stepper.script.language.is_wasm()
+            })
         }) {
             let tail = store.element(*pair, 1);
             let is_inline = |next: Handle| {

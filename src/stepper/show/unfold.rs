@@ -27,6 +27,8 @@ pub struct Unfolder<'a> {
     pub thunk_places: FxHashMap<u64, usize>,
     /// Whether thunks are shown with their contents, or as labels alone.
     pub opens_thunks: bool,
+    /// In normal order, and in a program, a thunk is just its expression.
+    pub labels_thunks: bool,
     /// A program has no marks or labels in brackets.
     is_program: bool,
 }
@@ -51,6 +53,7 @@ impl<'a> Unfolder<'a> {
             running,
             thunk_places,
             opens_thunks: true,
+            labels_thunks: !is_program && stepper.script.settings.order != Order::Normal,
             is_program,
         }
     }
@@ -293,7 +296,11 @@ impl<'a> Unfolder<'a> {
         }
         let term = match &store[handle] {
             Object::Function(function) => self.term(&function.lambda),
-            Object::Array(array) if array.bracketed || array.elements.len() != 2 || self.stepper.script.language.is_wasm() => {
+            Object::Array(array)
+                if array.bracketed
+                    || array.elements.len() != 2
+                    || self.stepper.script.language.is_wasm() =>
+            {
                 self.array(handle, array)
             }
             Object::Array(_) => self.chain(handle),
@@ -363,7 +370,7 @@ impl<'a> Unfolder<'a> {
     }
 
     fn thunk(&mut self, handle: Handle, thunk: &Thunk) -> Term {
-        let by_name = self.stepper.script.settings.order == Order::Normal || self.is_program;
+        let by_name = !self.labels_thunks;
         if !self.opens_thunks && !by_name {
             return self.delayed(handle, None);
         }
@@ -384,11 +391,7 @@ impl<'a> Unfolder<'a> {
 
     fn delayed(&mut self, thunk: Handle, contents: Option<Term>) -> Term {
         match contents {
-            Some(contents)
-                if self.stepper.script.settings.order == Order::Normal || self.is_program =>
-            {
-                contents
-            }
+            Some(contents) if !self.labels_thunks => contents,
             contents => {
                 *self.thunk_places.entry(self.stepper.store.serial(thunk)).or_default() += 1;
                 let label = self.names.object(self.stepper, thunk).name.clone();

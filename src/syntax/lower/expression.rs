@@ -170,7 +170,12 @@ impl Lowering<'_> {
             })?;
         let locals =
             matches!(body.kind(), Kind::Block(_)).then(|| body.binders()).into_iter().flatten();
-        for local in locals.filter(|local| signature.parameters.iter().any(|parameter| parameter.name == local.name)).take(1) {
+        for local in locals
+            .filter(|local| {
+                signature.parameters.iter().any(|parameter| parameter.name == local.name)
+            })
+            .take(1)
+        {
             refuse_duplicates(signature.parameters.iter().chain([local]))?;
         }
         refuse_duplicates(signature.parameters.iter())?;

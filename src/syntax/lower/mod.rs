@@ -134,10 +134,19 @@ impl Lowering<'_> {
     }
 
     /// Direct functions may share a name, under rules that linking checks.
-    fn without_overloads<'t>(&self, statements: &'t [Term]) -> impl Iterator<Item = &'t Term> + use<'t> {
+    fn without_overloads<'t>(
+        &self,
+        statements: &'t [Term],
+    ) -> impl Iterator<Item = &'t Term> + use<'t> {
         let is_dialect = self.input.language.is_wasm();
-        let is_direct = move |position: usize| is_dialect && position > 0 && statements[position - 1].as_attributes().is_some();
-        statements.iter().enumerate().filter(move |(position, _)| !is_direct(*position)).map(|(_, statement)| statement)
+        let is_direct = move |position: usize| {
+            is_dialect && position > 0 && statements[position - 1].as_attributes().is_some()
+        };
+        statements
+            .iter()
+            .enumerate()
+            .filter(move |(position, _)| !is_direct(*position))
+            .map(|(_, statement)| statement)
     }
 
     fn on_one_line(&self, first: Node, second: Node) -> bool {

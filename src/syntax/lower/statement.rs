@@ -2,7 +2,9 @@ use std::rc::Rc;
 
 use tree_sitter::Node;
 
-use super::{Lowered, Lowering, Place, declared_or_imported, refuse_duplicate_aliases, refuse_duplicates};
+use super::{
+    Lowered, Lowering, Place, declared_or_imported, refuse_duplicate_aliases, refuse_duplicates,
+};
 use crate::syntax::{LastSemicolon, explain, literal, tree};
 use crate::term::{Alias, Import, Kind, Role, Term};
 
@@ -90,7 +92,9 @@ impl Lowering<'_> {
             let statements = children.iter().filter(|child| child.is_named());
             Ok(Kind::Block(statements.map(|child| this.statement(*child)).collect::<Lowered<_>>()?))
         })?;
-        refuse_duplicates(self.without_overloads(block.statements()).flat_map(declared_or_imported))?;
+        refuse_duplicates(
+            self.without_overloads(block.statements()).flat_map(declared_or_imported),
+        )?;
         refuse_duplicate_aliases(block.statements())?;
         Ok(block)
     }

@@ -251,7 +251,8 @@ impl Compiler<'_> {
         match term.kind() {
             Kind::Name(variable)
                 if let Some(register) = self.own_register(variable)
-                    && (!variable.assigned.get() || later.iter().all(|term| term.plainly_assigns_nothing())) =>
+                    && (!variable.assigned.get()
+                        || later.iter().all(|term| term.plainly_assigns_nothing())) =>
             {
                 register
             }
@@ -285,4 +286,3 @@ impl Compiler<'_> {
         self.function.locals.get(variable).copied().filter(|_| !variable.needs_box())
     }
 }
-

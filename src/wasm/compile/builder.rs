@@ -46,9 +46,22 @@ pub struct Builder<'a, 'b> {
 
 impl<'a, 'b> Builder<'a, 'b> {
     pub fn new(compiler: &'a mut Compiler<'b>, parameters: usize) -> Self {
-        let (parameters, (operations, locals, captures, numbers, loops)) = (parameters as u32, Default::default());
+        let (parameters, (operations, locals, captures, numbers, loops)) =
+            (parameters as u32, Default::default());
         let top = parameters + 4;
-        Builder { compiler, operations, parameters, top, highest: top, locals, captures, numbers, depth: 0, loops, completion: None }
+        Builder {
+            compiler,
+            operations,
+            parameters,
+            top,
+            highest: top,
+            locals,
+            captures,
+            numbers,
+            depth: 0,
+            loops,
+            completion: None,
+        }
     }
 
     /// Scratch locals, which hold nothing across the code of a subterm.
@@ -67,12 +80,23 @@ impl<'a, 'b> Builder<'a, 'b> {
 
     pub fn finish(self, term: Option<&Term>) -> Body {
         if let Some(term) = term.filter(|_| self.highest > MOST_LOCALS) {
-            self.compiler.refuse(term.span(), "a function can hold at most 49,000 names and unfinished operands in WebAssembly");
+            self.compiler.refuse(
+                term.span(),
+                "a function can hold at most 49,000 names and unfinished operands in WebAssembly",
+            );
         }
         let scratch = self.parameters..self.parameters + 4;
-        let mut instructions = roots::protect(self.operations, self.parameters + 2, |local| !scratch.contains(&local));
+        let mut instructions =
+            roots::protect(self.operations, self.parameters + 2, |local| !scratch.contains(&local));
         instructions.push(End);
-        Body::Code { locals: vec![(3, ValType::I32), (1, ValType::F64), (self.highest - scratch.end, ValType::I64)], instructions }
+        Body::Code {
+            locals: vec![
+                (3, ValType::I32),
+                (1, ValType::F64),
+                (self.highest - scratch.end, ValType::I64),
+            ],
+            instructions,
+        }
     }
 
     pub fn emit<const N: usize>(&mut self, instructions: [Instruction<'static>; N]) {
@@ -131,7 +155,11 @@ impl<'a, 'b> Builder<'a, 'b> {
             && self.numbers.contains(&local) != is_number
         {
             let numbers = Rc::make_mut(&mut self.numbers);
-            if is_number { numbers.insert(local) } else { numbers.remove(&local) };
+            if is_number {
+                numbers.insert(local)
+            } else {
+                numbers.remove(&local)
+            };
         }
     }
 
@@ -220,7 +248,13 @@ impl<'a, 'b> Builder<'a, 'b> {
     pub fn allocate(&mut self, tag: u64, words: usize, mut write: impl FnMut(&mut Self, usize)) {
         self.make_room();
         let object = self.address();
-        self.emit([GlobalGet(NEXT), LocalTee(object), I32Const(8 * words as i32), I32Add, GlobalSet(NEXT)]);
+        self.emit([
+            GlobalGet(NEXT),
+            LocalTee(object),
+            I32Const(8 * words as i32),
+            I32Add,
+            GlobalSet(NEXT),
+        ]);
         for position in 0..words {
             self.emit([LocalGet(object)]);
             write(self, position);

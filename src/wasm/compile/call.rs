@@ -19,9 +19,14 @@ impl Builder<'_, '_> {
                 self.make_room_for(&intrinsic.name[1..]);
                 operands.into_iter().for_each(|operand| self.load(operand));
                 self.runtime(&intrinsic.name[1..]);
-                return matches!(&*intrinsic.name, "$string_length" | "$array_length" | "$capacity" | "$unit_at");
+                return matches!(
+                    &*intrinsic.name,
+                    "$string_length" | "$array_length" | "$capacity" | "$unit_at"
+                );
             }
-            Kind::Value(Value::Primitive(primitive)) if is_plain && primitive.row().arity.accepts(arguments.len()) => {
+            Kind::Value(Value::Primitive(primitive))
+                if is_plain && primitive.row().arity.accepts(arguments.len()) =>
+            {
                 if let Some(is_number) = self.primitive(term, primitive.row(), arguments) {
                     return is_number;
                 }
@@ -30,8 +35,13 @@ impl Builder<'_, '_> {
             Kind::Name(variable) if is_plain => Some(variable.clone()),
             _ => None,
         };
-        let direct = known.and_then(|variable| Some((self.compiler.known_function(&variable)?, variable)));
-        let direct = direct.filter(|((_, lambda), _)| lambda.as_lambda().is_some_and(|lambda| lambda.signature.arity().accepts(arguments.len())));
+        let direct =
+            known.and_then(|variable| Some((self.compiler.known_function(&variable)?, variable)));
+        let direct = direct.filter(|((_, lambda), _)| {
+            lambda
+                .as_lambda()
+                .is_some_and(|lambda| lambda.signature.arity().accepts(arguments.len()))
+        });
         let closure = match &direct {
             Some((_, variable)) if variable.slot().is_some() => {
                 self.require_declared(callee, variable);
@@ -39,8 +49,11 @@ impl Builder<'_, '_> {
             }
             _ => self.operand(callee, &arguments.iter().collect::<Vec<_>>()),
         };
-        let takes_array = direct.as_ref().map_or(!is_plain, |((_, lambda), _)| lambda.as_lambda().and_then(fixed_parameters).is_none());
-        let operands = if takes_array { vec![self.array(arguments)] } else { self.operands(arguments) };
+        let takes_array = direct.as_ref().map_or(!is_plain, |((_, lambda), _)| {
+            lambda.as_lambda().and_then(fixed_parameters).is_none()
+        });
+        let operands =
+            if takes_array { vec![self.array(arguments)] } else { self.operands(arguments) };
         self.note_site(term);
         std::iter::once(closure).chain(operands).for_each(|operand| self.load(operand));
         let (call, tail_call) = match direct {
@@ -49,10 +62,17 @@ impl Builder<'_, '_> {
             None => {
                 self.table_index(closure, arguments.len());
                 let (type_index, table_index) = (arguments.len() as u32, 0);
-                (CallIndirect { type_index, table_index }, ReturnCallIndirect { type_index, table_index })
+                (
+                    CallIndirect { type_index, table_index },
+                    ReturnCallIndirect { type_index, table_index },
+                )
             }
         };
-        if tail { self.emit([tail_call]) } else { self.wait_for(call, term) }
+        if tail {
+            self.emit([tail_call])
+        } else {
+            self.wait_for(call, term)
+        }
         false
     }
 
@@ -73,18 +93,33 @@ impl Builder<'_, '_> {
 
     /// The callee's own entry if it is a closure that takes `count` arguments, or else the fallback's.
     fn table_index(&mut self, callee: Operand, count: usize) {
-        let (fallback, header) = (I32Const(self.compiler.fallback_index(count) as i32), self.address());
+        let (fallback, header) =
+            (I32Const(self.compiler.fallback_index(count) as i32), self.address());
         self.has_tag(callee, CLOSURE);
         self.emit([If(GIVES_I32)]);
         self.load_address(callee);
-        self.emit([I32Load(half_word_at(0)), LocalTee(header), I32Const(TABLE_INDEX_MASK as i32), I32And, fallback.clone()]);
+        self.emit([
+            I32Load(half_word_at(0)),
+            LocalTee(header),
+            I32Const(TABLE_INDEX_MASK as i32),
+            I32And,
+            fallback.clone(),
+        ]);
         self.takes(count as u32);
         self.emit([Select, Else, fallback, End]);
     }
 
     /// Whether the header in the scratch local has this number of parameters.
     fn takes(&mut self, parameters: u32) {
-        self.emit([LocalGet(self.address()), I32Const(PARAMETERS_SHIFT as i32), I32ShrU, I32Const(IN_ARRAY as i32), I32And, I32Const(parameters as i32), I32Eq]);
+        self.emit([
+            LocalGet(self.address()),
+            I32Const(PARAMETERS_SHIFT as i32),
+            I32ShrU,
+            I32Const(IN_ARRAY as i32),
+            I32And,
+            I32Const(parameters as i32),
+            I32Eq,
+        ]);
     }
 
     /// The function that puts its `count` arguments in an array for `apply`.
@@ -101,8 +136,21 @@ impl Builder<'_, '_> {
         let header = self.address();
         self.emit([I64Const(0), LocalGet(0), LocalGet(1)]);
         self.emit_collecting(Call(checker));
-        self.emit([LocalSet(1), LocalGet(0), I32WrapI64, I32Load(half_word_at(0)), LocalSet(header)]);
-        let enter = |count: usize| [LocalGet(header), I32Const(TABLE_INDEX_MASK as i32), I32And, ReturnCallIndirect { type_index: count as u32, table_index: 0 }];
+        self.emit([
+            LocalSet(1),
+            LocalGet(0),
+            I32WrapI64,
+            I32Load(half_word_at(0)),
+            LocalSet(header),
+        ]);
+        let enter = |count: usize| {
+            [
+                LocalGet(header),
+                I32Const(TABLE_INDEX_MASK as i32),
+                I32And,
+                ReturnCallIndirect { type_index: count as u32, table_index: 0 },
+            ]
+        };
         for count in self.compiler.parameter_counts.clone() {
             self.takes(count as u32);
             self.emit([If(BlockType::Empty), LocalGet(0)]);
@@ -122,7 +170,11 @@ impl Builder<'_, '_> {
 
     pub fn operands(&mut self, terms: &[Term]) -> Vec<Operand> {
         let later = |position: usize| terms[position + 1..].iter().collect::<Vec<_>>();
-        terms.iter().enumerate().map(|(position, term)| self.operand(term, &later(position))).collect()
+        terms
+            .iter()
+            .enumerate()
+            .map(|(position, term)| self.operand(term, &later(position)))
+            .collect()
     }
 
     /// An array of elements or arguments.
@@ -132,7 +184,11 @@ impl Builder<'_, '_> {
         let array = self.array_of(&operands);
         for term in rest {
             self.scoped(|this| {
-                let (function, value) = if let Kind::Spread(spread) = term.kind() { ("push_all", spread) } else { ("push", term) };
+                let (function, value) = if let Kind::Spread(spread) = term.kind() {
+                    ("push_all", spread)
+                } else {
+                    ("push", term)
+                };
                 let value = this.operand(value, &[]);
                 this.prelude(function, &[array, value], term);
                 this.emit([Drop]);
@@ -157,5 +213,6 @@ impl Builder<'_, '_> {
 }
 
 fn fit_locals(terms: &[Term]) -> bool {
-    terms.len() <= MOST_PARAMETERS && !terms.iter().any(|term| matches!(term.kind(), Kind::Spread(_)))
+    terms.len() <= MOST_PARAMETERS
+        && !terms.iter().any(|term| matches!(term.kind(), Kind::Spread(_)))
 }

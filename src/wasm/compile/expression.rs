@@ -45,7 +45,9 @@ impl Builder<'_, '_> {
                 this.arithmetic(term, *operator, operands)
             }
             Kind::Unary(..) | Kind::Binary(..) => this.truth(term),
-            Kind::Logical(..) | Kind::Conditional { .. } => this.choice(term, GIVES_VALUE, Self::value),
+            Kind::Logical(..) | Kind::Conditional { .. } => {
+                this.choice(term, GIVES_VALUE, Self::value)
+            }
             Kind::Call { callee, arguments } => this.call(term, callee, arguments, false),
             Kind::Lambda(_) => this.closure(term, None),
             Kind::Array(elements) => {
@@ -75,10 +77,12 @@ impl Builder<'_, '_> {
     /// Returns the term's value from the function.
     pub fn tail(&mut self, term: &Term) {
         self.scoped(|this| match term.kind() {
-            Kind::Logical(..) | Kind::Conditional { .. } => this.choice(term, BlockType::Empty, |this, branch| {
-                this.tail(branch);
-                false
-            }),
+            Kind::Logical(..) | Kind::Conditional { .. } => {
+                this.choice(term, BlockType::Empty, |this, branch| {
+                    this.tail(branch);
+                    false
+                })
+            }
             Kind::Call { callee, arguments } => this.call(term, callee, arguments, true),
             _ => this.value(term),
         });
@@ -86,16 +90,30 @@ impl Builder<'_, '_> {
         self.emit([if has_branches { Unreachable } else { Return }]);
     }
 
-    fn choice(&mut self, term: &Term, gives: BlockType, branch: impl Fn(&mut Self, &Term) -> bool) -> bool {
+    fn choice(
+        &mut self,
+        term: &Term,
+        gives: BlockType,
+        branch: impl Fn(&mut Self, &Term) -> bool,
+    ) -> bool {
         let (first, second) = match term.kind() {
             Kind::Conditional { test, consequent, alternative } => {
                 self.condition(test);
                 (consequent.clone(), alternative.clone())
             }
             Kind::Logical(operator, left, right) => {
-                self.test(left, &format!("`{}` needs a boolean on its left, but got ", operator.symbol()), left);
-                let decided = term.with_kind(Kind::Value(Value::Boolean(operator.deciding_value())));
-                if operator.deciding_value() { (decided, right.clone()) } else { (right.clone(), decided) }
+                self.test(
+                    left,
+                    &format!("`{}` needs a boolean on its left, but got ", operator.symbol()),
+                    left,
+                );
+                let decided =
+                    term.with_kind(Kind::Value(Value::Boolean(operator.deciding_value())));
+                if operator.deciding_value() {
+                    (decided, right.clone())
+                } else {
+                    (right.clone(), decided)
+                }
             }
             _ => return false,
         };
@@ -120,11 +138,19 @@ impl Builder<'_, '_> {
                 this.emit([I32Eqz]);
             }
             Kind::Logical(operator, left, right) => {
-                this.test(left, &format!("`{}` needs a boolean on its left, but got ", operator.symbol()), left);
+                this.test(
+                    left,
+                    &format!("`{}` needs a boolean on its left, but got ", operator.symbol()),
+                    left,
+                );
                 if operator.deciding_value() {
                     this.emit([I32Eqz]);
                 }
-                this.branches(GIVES_I32, |this| this.test(right, message, blamed), |this| this.emit([I32Const(operator.deciding_value().into())]));
+                this.branches(
+                    GIVES_I32,
+                    |this| this.test(right, message, blamed),
+                    |this| this.emit([I32Const(operator.deciding_value().into())]),
+                );
             }
             Kind::Binary(operator, left, right) if operator.is_comparison() => {
                 let operands = [this.operand(left, &[right]), this.operand(right, &[])];
@@ -147,7 +173,12 @@ impl Builder<'_, '_> {
     }
 
     /// Arithmetic on anything but numbers gives NaN, so only that result needs a second look.
-    fn arithmetic(&mut self, term: &Term, operator: Binary, operands @ [left, right]: [Operand; 2]) -> bool {
+    fn arithmetic(
+        &mut self,
+        term: &Term,
+        operator: Binary,
+        operands @ [left, right]: [Operand; 2],
+    ) -> bool {
         operands.into_iter().for_each(|operand| self.load_float(operand));
         match operator {
             Binary::Add => self.emit([F64Add]),
@@ -160,8 +191,19 @@ impl Builder<'_, '_> {
             self.emit([I64ReinterpretF64]);
             return true;
         }
-        let (result, only_numbers) = (self.float(), operator != Binary::Add || self.is_number(left) || self.is_number(right));
-        self.emit([LocalTee(result), LocalGet(result), F64Eq, If(GIVES_VALUE), LocalGet(result), I64ReinterpretF64, Else]);
+        let (result, only_numbers) = (
+            self.float(),
+            operator != Binary::Add || self.is_number(left) || self.is_number(right),
+        );
+        self.emit([
+            LocalTee(result),
+            LocalGet(result),
+            F64Eq,
+            If(GIVES_VALUE),
+            LocalGet(result),
+            I64ReinterpretF64,
+            Else,
+        ]);
         if only_numbers {
             self.slow_operands(term, operator, operands);
             self.runtime("require_numbers");
@@ -176,7 +218,12 @@ impl Builder<'_, '_> {
         only_numbers
     }
 
-    fn comparison(&mut self, term: &Term, operator: Binary, operands @ [left, right]: [Operand; 2]) {
+    fn comparison(
+        &mut self,
+        term: &Term,
+        operator: Binary,
+        operands @ [left, right]: [Operand; 2],
+    ) {
         let compare: Instruction = match operator {
             Binary::Less => F64Lt,
             Binary::LessOrEqual => F64Le,
@@ -185,8 +232,10 @@ impl Builder<'_, '_> {
             Binary::NotEqual => F64Ne,
             _ => F64Eq,
         };
-        let anything = self.compiler.language.chapter >= Chapter::Three && matches!(operator, Binary::Equal | Binary::NotEqual);
-        let unknown: Vec<_> = operands.into_iter().filter(|operand| !self.is_number(*operand)).collect();
+        let anything = self.compiler.language.chapter >= Chapter::Three
+            && matches!(operator, Binary::Equal | Binary::NotEqual);
+        let unknown: Vec<_> =
+            operands.into_iter().filter(|operand| !self.is_number(*operand)).collect();
         // Where anything may be compared, NaN is as unequal to a number as a value of another kind is.
         let is_plain = unknown.is_empty() || (anything && unknown.len() == 1);
         if !is_plain {
@@ -257,8 +306,14 @@ impl Builder<'_, '_> {
 
     pub fn closure(&mut self, lambda: &Term, declared: Option<&Variable>) -> bool {
         let own = declared.filter(|own| !own.assigned.get());
-        let (function, captured) = (self.compiler.lambda_function(lambda, own), captures(lambda, own));
-        let header = self.compiler.header(function, lambda, declared.map(|variable| &*variable.name), captured.len());
+        let (function, captured) =
+            (self.compiler.lambda_function(lambda, own), captures(lambda, own));
+        let header = self.compiler.header(
+            function,
+            lambda,
+            declared.map(|variable| &*variable.name),
+            captured.len(),
+        );
         self.allocate(CLOSURE, 1 + captured.len(), |this, position| match position {
             0 => this.word(header),
             _ => this.holder(&captured[position - 1]),
@@ -270,7 +325,9 @@ impl Builder<'_, '_> {
     fn holder(&mut self, variable: &Variable) {
         match self.locals.get(variable) {
             Some(local) => self.emit([LocalGet(*local)]),
-            None => self.emit([LocalGet(0), I32WrapI64, I64Load(word_at(8 * self.captures[variable]))]),
+            None => {
+                self.emit([LocalGet(0), I32WrapI64, I64Load(word_at(8 * self.captures[variable]))])
+            }
         }
     }
 
@@ -295,7 +352,8 @@ impl Builder<'_, '_> {
 
     fn read(&mut self, term: &Term, variable: &Variable) -> bool {
         self.require_declared(term, variable);
-        if let Some(closure) = variable.slot().and_then(|_| self.compiler.static_closure(variable)) {
+        if let Some(closure) = variable.slot().and_then(|_| self.compiler.static_closure(variable))
+        {
             self.word(closure);
         } else if variable.slot().is_some() || variable.needs_box() {
             let offset = self.cell(variable);
@@ -335,7 +393,8 @@ impl Builder<'_, '_> {
             }),
             Kind::Name(variable)
                 if let Some(local) = self.own_local(variable)
-                    && (!variable.assigned.get() || later.iter().all(|term| term.plainly_assigns_nothing())) =>
+                    && (!variable.assigned.get()
+                        || later.iter().all(|term| term.plainly_assigns_nothing())) =>
             {
                 Operand::Local(local)
             }

@@ -84,12 +84,50 @@ impl Unit {
 
 pub fn program(program: &Program, linker: &mut Linker) -> Result<Unit, Diagnostic> {
     let (statics, sites) = (Statics::new(linker.slots()), vec![program.value_span().clone()]);
-    let unit = Unit { functions: runtime::functions(), table: Vec::new(), main: 0, statics, function_table: 0, sites, stand_ins: FxHashMap::default() };
-    let (lambdas, functions, static_closures, wrappers, table_indices, descriptions, pending, fallbacks, parameter_counts, fault) = Default::default();
+    let unit = Unit {
+        functions: runtime::functions(),
+        table: Vec::new(),
+        main: 0,
+        statics,
+        function_table: 0,
+        sites,
+        stand_ins: FxHashMap::default(),
+    };
+    let (
+        lambdas,
+        functions,
+        static_closures,
+        wrappers,
+        table_indices,
+        descriptions,
+        pending,
+        fallbacks,
+        parameter_counts,
+        fault,
+    ) = Default::default();
     let language = program.language;
-    let mut compiler =
-        Compiler { unit, linker, language, lambdas, functions, static_closures, wrappers, table_indices, descriptions, pending, fallbacks, parameter_counts, apply: 0, fault };
-    program.library.iter().chain(&program.modules).chain([&program.main]).for_each(|term| compiler.note_lambdas(term));
+    let mut compiler = Compiler {
+        unit,
+        linker,
+        language,
+        lambdas,
+        functions,
+        static_closures,
+        wrappers,
+        table_indices,
+        descriptions,
+        pending,
+        fallbacks,
+        parameter_counts,
+        apply: 0,
+        fault,
+    };
+    program
+        .library
+        .iter()
+        .chain(&program.modules)
+        .chain([&program.main])
+        .for_each(|term| compiler.note_lambdas(term));
     compiler.apply = compiler.declare("runtime.apply", signature(1));
     compiler.unit.main = compiler.declare("main", FuncType::new([], []));
     let main = Builder::new(&mut compiler, 0).main(program);
@@ -108,7 +146,11 @@ impl Compiler<'_> {
         }
         let checker = self.prelude("checked_arguments");
         while let Some(Pending { function, lambda, own }) = self.pending.pop() {
-            let Some(parameters) = lambda.as_lambda().map(|lambda| fixed_parameters(lambda).unwrap_or(1)) else { continue };
+            let Some(parameters) =
+                lambda.as_lambda().map(|lambda| fixed_parameters(lambda).unwrap_or(1))
+            else {
+                continue;
+            };
             let body = Builder::new(self, parameters + 1).function(&lambda, own.as_ref());
             self.define(function, body);
         }
@@ -120,20 +162,29 @@ impl Compiler<'_> {
         self.define(self.apply, body);
         self.unit.function_table = self.unit.statics.object(0, &self.descriptions) as u32;
         if self.unit.table.len() > statics::TABLE_INDEX_MASK as usize {
-            self.refuse(&self.unit.sites[0].clone(), "this program has too many functions for one WebAssembly module");
+            self.refuse(
+                &self.unit.sites[0].clone(),
+                "this program has too many functions for one WebAssembly module",
+            );
         }
     }
 
     fn note_lambdas(&mut self, term: &Term) {
         term.walk(&mut |part| {
-            if let Some((variable, value)) = part.as_declaration().filter(|(variable, value)| value.as_lambda().is_some() && !variable.assigned.get()) {
+            if let Some((variable, value)) = part
+                .as_declaration()
+                .filter(|(variable, value)| value.as_lambda().is_some() && !variable.assigned.get())
+            {
                 self.lambdas.insert(variable.clone(), value.clone());
             }
         });
     }
 
     fn declare(&mut self, name: &str, signature: FuncType) -> u32 {
-        let body = Body::Code { locals: Vec::new(), instructions: vec![Instruction::Unreachable, Instruction::End] };
+        let body = Body::Code {
+            locals: Vec::new(),
+            instructions: vec![Instruction::Unreachable, Instruction::End],
+        };
         self.unit.functions.push(Function { name: name.to_owned(), signature, body });
         self.unit.functions.len() as u32 - 1
     }
@@ -148,7 +199,10 @@ impl Compiler<'_> {
             return *known;
         }
         let parameters = lambda.as_lambda().and_then(fixed_parameters).unwrap_or(1);
-        let name = own.map_or_else(|| format!("lambda.{}", lambda.span().position().line), |own| own.name.to_string());
+        let name = own.map_or_else(
+            || format!("lambda.{}", lambda.span().position().line),
+            |own| own.name.to_string(),
+        );
         let function = self.declare(&name, signature(parameters));
         self.functions.extend(own.map(|own| (own.clone(), function)));
         self.pending.push(Pending { function, lambda: lambda.clone(), own: own.cloned() });
@@ -171,25 +225,40 @@ impl Compiler<'_> {
 
     fn prelude(&mut self, name: &str) -> u32 {
         let variable = self.prelude_variable(name);
-        variable.and_then(|variable| self.known_function(&variable)).expect("the embedded prelude declares what the compiler asks for").0
+        variable
+            .and_then(|variable| self.known_function(&variable))
+            .expect("the embedded prelude declares what the compiler asks for")
+            .0
     }
 
     fn runtime(&self, name: &str) -> u32 {
-        let position = self.unit.functions.iter().position(|function| function.name.strip_prefix("runtime.") == Some(name));
+        let position = self
+            .unit
+            .functions
+            .iter()
+            .position(|function| function.name.strip_prefix("runtime.") == Some(name));
         position.expect("runtime.wat defines what the compiler and the prelude ask for") as u32
     }
 
     fn math_import(&mut self, name: &str) -> u32 {
-        let known = self.unit.functions.iter().position(|function| matches!(&function.body, Body::Import(import) if import == name));
+        let known =
+            self.unit.functions.iter().position(
+                |function| matches!(&function.body, Body::Import(import) if import == name),
+            );
         known.map(|position| position as u32).unwrap_or_else(|| {
-            let function = self.declare(&format!("runtime.{name}"), FuncType::new([ValType::F64], [ValType::F64]));
+            let function = self
+                .declare(&format!("runtime.{name}"), FuncType::new([ValType::F64], [ValType::F64]));
             self.define(function, Body::Import(name.to_owned()));
             function
         })
     }
 
     /// The place of a function in the table, with the text, name and arity that a program can ask for.
-    fn table_index(&mut self, function: u32, describe: impl FnOnce() -> (String, String, Arity)) -> u32 {
+    fn table_index(
+        &mut self,
+        function: u32,
+        describe: impl FnOnce() -> (String, String, Arity),
+    ) -> u32 {
         if let Some(known) = self.table_indices.get(&function) {
             return *known;
         }
@@ -202,7 +271,9 @@ impl Compiler<'_> {
     }
 
     fn header(&mut self, function: u32, lambda: &Term, name: Option<&str>, captures: usize) -> u64 {
-        let arity = lambda.as_lambda().map_or(Arity { least: 0, most: None }, |lambda| lambda.signature.arity());
+        let arity = lambda
+            .as_lambda()
+            .map_or(Arity { least: 0, most: None }, |lambda| lambda.signature.arity());
         let index = self.table_index(function, || {
             let text = function_text(lambda);
             let name = name.map_or_else(|| crate::styled::shortened(&text, 40), str::to_owned);
@@ -215,10 +286,12 @@ impl Compiler<'_> {
 
     /// The value of a top-level function.
     fn static_closure(&mut self, variable: &Variable) -> Option<u64> {
-        let (function, lambda) = self.known_function(variable).filter(|_| variable.slot().is_some())?;
+        let (function, lambda) =
+            self.known_function(variable).filter(|_| variable.slot().is_some())?;
         if !self.static_closures.contains_key(&function) {
             let header = self.header(function, &lambda, Some(&variable.name), 0);
-            self.static_closures.insert(function, self.unit.statics.object(statics::CLOSURE, &[header]));
+            self.static_closures
+                .insert(function, self.unit.statics.object(statics::CLOSURE, &[header]));
         }
         self.static_closures.get(&function).copied()
     }
@@ -228,7 +301,9 @@ impl Compiler<'_> {
             let function = self.declare(&format!("runtime.call_with_{count}"), signature(count));
             self.fallbacks.insert(count, function);
         }
-        self.table_index(self.fallbacks[&count], || (String::new(), String::new(), Arity { least: 0, most: None }))
+        self.table_index(self.fallbacks[&count], || {
+            (String::new(), String::new(), Arity { least: 0, most: None })
+        })
     }
 
     /// 0 stands for the library, whose errors belong to the user's latest call.
@@ -247,10 +322,14 @@ impl Compiler<'_> {
 
 /// The local variables that a lambda mentions but does not bind, in the order it mentions them.
 fn captures(lambda: &Term, own: Option<&Variable>) -> Rc<[Variable]> {
-    let (mut seen, mut found): (FxHashSet<_>, _) = (own.into_iter().filter(|own| !own.needs_box()).collect(), Vec::new());
+    let (mut seen, mut found): (FxHashSet<_>, _) =
+        (own.into_iter().filter(|own| !own.needs_box()).collect(), Vec::new());
     lambda.walk(&mut |part| {
         seen.extend(part.binders());
-        let local = part.kind().variable().filter(|variable| variable.home == Home::Local && !variable.is_unresolved());
+        let local = part
+            .kind()
+            .variable()
+            .filter(|variable| variable.home == Home::Local && !variable.is_unresolved());
         found.extend(local.filter(|variable| seen.insert(variable)).cloned());
     });
     found.into()

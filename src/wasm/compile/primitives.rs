@@ -13,11 +13,25 @@ use crate::term::{Home, Kind, Lambda, PrimitiveId, Role, Signature, Term, Value,
 use crate::wasm::roots::word_at;
 use crate::wasm::statics::{ARRAY, CLOSURE, GROWN, NULL, PAIR, STRING, UNDEFINED};
 
-const PREDICATES: [&str; 8] = ["is_null", "is_undefined", "is_boolean", "is_number", "is_string", "is_function", "is_array", "is_pair"];
+const PREDICATES: [&str; 8] = [
+    "is_null",
+    "is_undefined",
+    "is_boolean",
+    "is_number",
+    "is_string",
+    "is_function",
+    "is_array",
+    "is_pair",
+];
 
 impl Builder<'_, '_> {
     /// Whether the value is known to be a number, or `None` if the primitive needs a real call.
-    pub fn primitive(&mut self, term: &Term, row: &Predeclared, arguments: &[Term]) -> Option<bool> {
+    pub fn primitive(
+        &mut self,
+        term: &Term,
+        row: &Predeclared,
+        arguments: &[Term],
+    ) -> Option<bool> {
         match (row.name, row.behaviour) {
             (name, _) if PREDICATES.contains(&name) => return Some(self.truth(term)),
             ("head" | "tail", _) => {
@@ -41,7 +55,9 @@ impl Builder<'_, '_> {
                 self.word(NULL);
                 for element in elements.into_iter().rev() {
                     self.set(list, false);
-                    self.allocate(PAIR, 2, |this, position| this.load([element, Operand::Local(list)][position]));
+                    self.allocate(PAIR, 2, |this, position| {
+                        this.load([element, Operand::Local(list)][position])
+                    });
                 }
             }
             (name, Behaviour::Math(_)) => {
@@ -79,8 +95,13 @@ impl Builder<'_, '_> {
     /// Leaves an i32 if the term is a call of one of the predicates, and tells whether it is.
     pub fn predicate(&mut self, term: &Term) -> bool {
         let Kind::Call { callee, arguments } = term.kind() else { return false };
-        let (Kind::Value(Value::Primitive(primitive)), [argument]) = (callee.kind(), arguments.as_slice()) else { return false };
-        if !PREDICATES.contains(&primitive.row().name) || matches!(argument.kind(), Kind::Spread(_)) {
+        let (Kind::Value(Value::Primitive(primitive)), [argument]) =
+            (callee.kind(), arguments.as_slice())
+        else {
+            return false;
+        };
+        if !PREDICATES.contains(&primitive.row().name) || matches!(argument.kind(), Kind::Spread(_))
+        {
             return false;
         }
         let operand = self.operand(argument, &[]);
@@ -125,16 +146,33 @@ impl Compiler<'_> {
             return known.clone();
         }
         let row = primitive.row();
-        let variable = self.prelude_variable(&format!("primitive_{}", row.name)).unwrap_or_else(|| {
-            let span = Source::new(row.name, "", Origin::Library).span(0..0);
-            let parameters: Vec<_> = (0..row.arity.least).map(|_| Variable::new("x".into(), &span, Role::Parameter, Home::Local)).collect();
-            let arguments = parameters.iter().map(|parameter| Term::new(Kind::Name(parameter.clone()), &span)).collect();
-            let body = Term::new(Kind::Call { callee: Term::new(Kind::Value(Value::Primitive(primitive)), &span), arguments }, &span);
-            let signature = Rc::new(Signature { name: None, parameters, rest: false, result: None });
-            let variable = Variable::new(row.name.into(), &span, Role::Function, Home::Global(u32::MAX));
-            self.lambdas.insert(variable.clone(), Term::new(Kind::Lambda(Lambda { signature, body, written: None }), &span));
-            variable
-        });
+        let variable =
+            self.prelude_variable(&format!("primitive_{}", row.name)).unwrap_or_else(|| {
+                let span = Source::new(row.name, "", Origin::Library).span(0..0);
+                let parameters: Vec<_> = (0..row.arity.least)
+                    .map(|_| Variable::new("x".into(), &span, Role::Parameter, Home::Local))
+                    .collect();
+                let arguments = parameters
+                    .iter()
+                    .map(|parameter| Term::new(Kind::Name(parameter.clone()), &span))
+                    .collect();
+                let body = Term::new(
+                    Kind::Call {
+                        callee: Term::new(Kind::Value(Value::Primitive(primitive)), &span),
+                        arguments,
+                    },
+                    &span,
+                );
+                let signature =
+                    Rc::new(Signature { name: None, parameters, rest: false, result: None });
+                let variable =
+                    Variable::new(row.name.into(), &span, Role::Function, Home::Global(u32::MAX));
+                self.lambdas.insert(
+                    variable.clone(),
+                    Term::new(Kind::Lambda(Lambda { signature, body, written: None }), &span),
+                );
+                variable
+            });
         self.wrappers.entry(primitive).or_insert(variable).clone()
     }
 

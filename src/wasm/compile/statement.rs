@@ -21,14 +21,23 @@ impl Builder<'_, '_> {
             block.statements().iter().for_each(|statement| self.statement(statement));
         }
         let finish = self.compiler.prelude("finish_program");
-        self.emit([I32Const(0), GlobalSet(SITE), I64Const(0), LocalGet(completion), Call(finish), Drop]);
+        self.emit([
+            I32Const(0),
+            GlobalSet(SITE),
+            I64Const(0),
+            LocalGet(completion),
+            Call(finish),
+            Drop,
+        ]);
         self.finish(Some(&program.main))
     }
 
     pub fn function(mut self, term: &Term, own: Option<&Variable>) -> Body {
         let Some(lambda) = term.as_lambda() else { return self.finish(None) };
         self.captures = captures(term, own).iter().cloned().zip(1..).collect();
-        self.locals.extend(own.filter(|own| own.slot().is_none() && !own.needs_box()).map(|own| (own.clone(), 0)));
+        self.locals.extend(
+            own.filter(|own| own.slot().is_none() && !own.needs_box()).map(|own| (own.clone(), 0)),
+        );
         let (parameters, least) = (&lambda.signature.parameters, lambda.signature.arity().least);
         if fixed_parameters(lambda).is_some() {
             self.locals.extend(parameters.iter().cloned().zip(1..));
@@ -40,7 +49,11 @@ impl Builder<'_, '_> {
                     0 if least == 0 => self.emit([LocalGet(1)]),
                     _ if position < least => self.stored_element(Operand::Local(1), position),
                     _ => {
-                        self.emit([I64Const(0), LocalGet(1), I64Const((least as f64).to_bits() as i64)]);
+                        self.emit([
+                            I64Const(0),
+                            LocalGet(1),
+                            I64Const((least as f64).to_bits() as i64),
+                        ]);
                         let rest_of = self.compiler.prelude("rest_of");
                         self.emit_collecting(Call(rest_of));
                     }
@@ -64,7 +77,9 @@ impl Builder<'_, '_> {
     }
 
     fn statement(&mut self, term: &Term) {
-        if let (Kind::If { .. } | Kind::While { .. } | Kind::For { .. }, Some(completion)) = (term.kind(), self.completion) {
+        if let (Kind::If { .. } | Kind::While { .. } | Kind::For { .. }, Some(completion)) =
+            (term.kind(), self.completion)
+        {
             self.word(UNDEFINED);
             self.set(completion, false);
         }
@@ -77,7 +92,11 @@ impl Builder<'_, '_> {
             Kind::Return(value) => self.tail(value),
             Kind::If { test, consequent, alternative } => {
                 self.condition(test);
-                self.branches(BlockType::Empty, |this| this.statement(consequent), |this| alternative.iter().for_each(|other| this.statement(other)));
+                self.branches(
+                    BlockType::Empty,
+                    |this| this.statement(consequent),
+                    |this| alternative.iter().for_each(|other| this.statement(other)),
+                );
             }
             Kind::Block(statements) => self.scoped(|this| {
                 this.open_boxes(term);
@@ -95,15 +114,24 @@ impl Builder<'_, '_> {
                 this.renew_counter(term);
                 this.repeat(term, test, body, Some(update));
             }),
-            Kind::Break | Kind::Continue if let Some([leave, skip]) = self.loops.last().copied() => {
-                self.emit([Br(self.depth - if matches!(term.kind(), Kind::Break) { leave } else { skip })]);
+            Kind::Break | Kind::Continue
+                if let Some([leave, skip]) = self.loops.last().copied() =>
+            {
+                self.emit([Br(
+                    self.depth - if matches!(term.kind(), Kind::Break) { leave } else { skip }
+                )]);
             }
             _ => {}
         }
     }
 
     /// The two arms of an `if` whose condition is on the stack.
-    pub fn branches<T>(&mut self, gives: BlockType, first: impl FnOnce(&mut Self) -> T, second: impl FnOnce(&mut Self) -> T) -> [T; 2] {
+    pub fn branches<T>(
+        &mut self,
+        gives: BlockType,
+        first: impl FnOnce(&mut Self) -> T,
+        second: impl FnOnce(&mut Self) -> T,
+    ) -> [T; 2] {
         let before = self.numbers.clone();
         self.emit([If(gives)]);
         let first = first(self);
@@ -116,10 +144,15 @@ impl Builder<'_, '_> {
     }
 
     fn declaration(&mut self, variable: &Variable, value: &Term) {
-        if let (Some(slot), true) = (variable.slot(), self.compiler.lambdas.contains_key(variable)) {
+        if let (Some(slot), true) = (variable.slot(), self.compiler.lambdas.contains_key(variable))
+        {
             // A top-level function is known everywhere. Its slot says only whether it has been declared.
             if variable.early.get() {
-                self.emit([I32Const(0), I64Const(statics::TRUE as i64), I64Store(word_at(Statics::global(slot)))]);
+                self.emit([
+                    I32Const(0),
+                    I64Const(statics::TRUE as i64),
+                    I64Store(word_at(Statics::global(slot))),
+                ]);
             }
             return;
         }
@@ -144,8 +177,17 @@ impl Builder<'_, '_> {
     fn repeat(&mut self, term: &Term, test: &Term, body: &Term, update: Option<&Term>) {
         // What the loop assigns is unknown at its start, and wherever a `break` or `continue` lands.
         let mut assigned = Vec::new();
-        term.walk(&mut |part| assigned.extend(if let Kind::Assign(variable, _) = part.kind() { self.locals.get(variable).copied() } else { None }));
-        assigned.into_iter().chain(self.completion).for_each(|local| self.learn(Operand::Local(local), false));
+        term.walk(&mut |part| {
+            assigned.extend(if let Kind::Assign(variable, _) = part.kind() {
+                self.locals.get(variable).copied()
+            } else {
+                None
+            })
+        });
+        assigned
+            .into_iter()
+            .chain(self.completion)
+            .for_each(|local| self.learn(Operand::Local(local), false));
         let steady = Rc::clone(&self.numbers);
         self.emit([Block(BlockType::Empty), Loop(BlockType::Empty)]);
         self.condition(test);

@@ -1,0 +1,216 @@
+//! The analysis's findings about the user's own functions and calls.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
+
+use super::flow::{Abstract, Flow};
+use super::process;
+use crate::diagnostic::Diagnostic;
+use crate::primitive::{self, Host};
+use crate::program::Program;
+use crate::source::Span;
+use crate::styled::counted;
+use crate::term::{Kind, Name, Term};
+
+/// Everything is in the order of the text, modules first.
+pub struct Facts {
+    pub functions: Vec<FunctionFacts>,
+    pub calls: Vec<CallFacts>,
+}
+
+pub struct FunctionFacts {
+    pub name: Option<Name>,
+    pub span: Span,
+    pub reachable: bool,
+    pub process: Process,
+    /// Why it is recursive: the calls that lead back to it and are not in tail position.
+    pub waiting_calls: Vec<Span>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Process {
+    Recursive,
+    Iterative,
+    /// It neither leads back to itself nor has a loop.
+    None,
+}
+
+pub struct CallFacts {
+    pub span: Span,
+    /// The function that it stands in.
+    pub caller: Option<usize>,
+    pub targets: BTreeSet<Target>,
+    /// The user's functions that the library may call for it.
+    pub callbacks: BTreeSet<Target>,
+    /// Why it can only fail.
+    pub warning: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Target {
+    /// By its position among the functions.
+    Function(usize),
+    Library(String),
+}
+
+impl Process {
+    pub fn name(self) -> &'static str {
+        match self {
+            Process::Recursive => "recursive",
+            Process::Iterative => "iterative",
+            Process::None => "none",
+        }
+    }
+}
+
+pub fn analyze(program: &Program, host: &mut dyn Host) -> Result<Facts, Diagnostic> {
+    let texts = || program.modules.iter().chain([&program.main]);
+    let mut flow = Flow::new(program.library.iter().chain(texts()));
+    let mut inventory = Inventory {
+        facts: Facts { functions: Vec::new(), calls: Vec::new() },
+        lambdas: Vec::new(),
+        calls: FxHashMap::default(),
+        guarded: Vec::new(),
+    };
+    texts().for_each(|text| inventory.take(text, None, None, false));
+    let Inventory { mut facts, lambdas, calls, guarded } = inventory;
+    let lambdas: Vec<_> = lambdas.iter().map(|lambda| flow.lambda_number(lambda)).collect();
+    let mut solve = |flow: &mut Flow| {
+        flow.solve(host).map_err(|halt| {
+            primitive::diagnose(&halt.into(), program.value_span(), std::iter::empty())
+        })
+    };
+
+    solve(&mut flow)?;
+    note_calls(&flow, &lambdas, &calls, &mut facts.calls);
+    guarded.into_iter().for_each(|call| facts.calls[call].warning = None);
+    facts.functions.iter_mut().zip(&lambdas).for_each(|(function, lambda)| {
+        function.reachable = flow.results.contains_key(&(*lambda, None))
+    });
+    note_processes(&flow, &lambdas, &mut facts.functions, true);
+
+    // A function that nothing calls still has a shape, and students ask about it before they call it.
+    for lambda in &lambdas {
+        flow.enter((*lambda, None));
+    }
+    solve(&mut flow)?;
+    note_processes(&flow, &lambdas, &mut facts.functions, false);
+    Ok(facts)
+}
+
+fn note_calls(
+    flow: &Flow,
+    lambdas: &[usize],
+    positions: &FxHashMap<usize, usize>,
+    facts: &mut [CallFacts],
+) {
+    let functions: BTreeMap<_, _> = lambdas.iter().copied().zip(0..).collect();
+    let target = |callee: &Abstract| match callee {
+        Abstract::Function(lambda, _) => Some(functions.get(lambda).map_or_else(
+            || Target::Library(flow.lambdas[*lambda].span().source.name.clone()),
+            |position| Target::Function(*position),
+        )),
+        Abstract::Primitive(primitive) => Some(Target::Library(primitive.row().name.to_owned())),
+        Abstract::Atom | Abstract::Array(_) => None,
+    };
+    for (number, call) in flow.calls.iter().enumerate() {
+        let shown = call.context.map_or(&call.term, |entry| &flow.calls[entry].term);
+        let Some(facts) = positions.get(&shown.identity()).map(|position| &mut facts[*position])
+        else {
+            continue;
+        };
+        let fitting =
+            call.callees.iter().filter(|callee| flow.fits(number, **callee)).filter_map(target);
+        if call.context.is_some() || call.made_by.is_some() {
+            facts.callbacks.extend(fitting.filter(|target| matches!(target, Target::Function(_))));
+        } else if let (None, false, Kind::Call { arguments, .. }) =
+            (fitting.clone().next(), call.callees.is_empty(), call.term.kind())
+        {
+            // If nothing at all arrives, the call is never made.
+            facts.warning = Some(match call.callees.iter().find_map(target) {
+                Some(_) => format!(
+                    "this call can only fail: no function that arrives here takes {}",
+                    counted(arguments.len(), "argument")
+                ),
+                None => "this call can only fail: no function ever arrives here".to_owned(),
+            });
+        } else {
+            facts.targets.extend(fitting);
+        }
+    }
+}
+
+fn note_processes(
+    flow: &Flow,
+    lambdas: &[usize],
+    functions: &mut [FunctionFacts],
+    reachable: bool,
+) {
+    let cycles = process::cycles(flow);
+    for (function, lambda) in
+        functions.iter_mut().zip(lambdas).filter(|(function, _)| function.reachable == reachable)
+    {
+        if let Some(waiting) = cycles.get(lambda) {
+            function.process =
+                if waiting.is_empty() { Process::Iterative } else { Process::Recursive };
+            function.waiting_calls = waiting.iter().map(|call| call.span().clone()).collect();
+        }
+    }
+}
+
+/// The user's functions and calls, before anything is known of them.
+struct Inventory {
+    facts: Facts,
+    lambdas: Vec<Term>,
+    calls: FxHashMap<usize, usize>,
+    /// The calls under a test of `is_function`, which may be just what keeps them from failing.
+    guarded: Vec<usize>,
+}
+
+impl Inventory {
+    fn take(
+        &mut self,
+        term: &Term,
+        name: Option<&Name>,
+        mut inside: Option<usize>,
+        mut is_guarded: bool,
+    ) {
+        let span = term.span().clone();
+        match term.kind() {
+            Kind::Lambda(lambda) if !span.is_library() => {
+                let name = lambda.signature.name.as_ref().or(name).cloned();
+                inside = Some(self.lambdas.len());
+                self.lambdas.push(term.clone());
+                self.facts.functions.push(FunctionFacts {
+                    name,
+                    span,
+                    reachable: false,
+                    process: Process::None,
+                    waiting_calls: Vec::new(),
+                });
+            }
+            Kind::Call { .. } if !span.is_library() => {
+                self.calls.insert(term.identity(), self.facts.calls.len());
+                self.guarded.extend(is_guarded.then_some(self.facts.calls.len()));
+                self.facts.calls.push(CallFacts {
+                    span,
+                    caller: inside,
+                    targets: BTreeSet::new(),
+                    callbacks: BTreeSet::new(),
+                    warning: None,
+                });
+            }
+            Kind::While { .. } | Kind::For { .. } => inside
+                .into_iter()
+                .for_each(|function| self.facts.functions[function].process = Process::Iterative),
+            Kind::If { test, .. } | Kind::Conditional { test, .. } | Kind::Logical(_, test, _) => {
+                is_guarded |= test.span().text().contains("is_function")
+            }
+            _ => {}
+        }
+        let name =
+            if let Kind::Declare(variable, _) = term.kind() { Some(&variable.name) } else { None };
+        term.kind().for_each_child(|child| self.take(child, name, inside, is_guarded));
+    }
+}

@@ -1,0 +1,48 @@
+//! Recursive and iterative processes, from the cycles of the call graph.
+
+use petgraph::graphmap::DiGraphMap;
+use rustc_hash::FxHashMap;
+
+use super::flow::Flow;
+use crate::term::Term;
+
+/// For each of the user's lambdas that is on a cycle: the user's calls on it that are not tail calls.
+pub fn cycles(flow: &Flow) -> FxHashMap<usize, Vec<Term>> {
+    let edges = || {
+        flow.calls.iter().filter_map(|call| Some((call.caller?, call))).flat_map(
+            |(caller, call)| call.entered.iter().map(move |callee| (caller, *callee, call)),
+        )
+    };
+    let graph: DiGraphMap<_, ()> = edges().map(|(caller, callee, _)| (caller, callee)).collect();
+    let components = petgraph::algo::kosaraju_scc(&graph);
+    let component: FxHashMap<_, _> = components
+        .iter()
+        .enumerate()
+        .flat_map(|(number, members)| members.iter().map(move |body| (*body, number)))
+        .collect();
+    let mut waiting: FxHashMap<usize, Vec<Term>> = FxHashMap::default();
+    for (caller, _, call) in
+        edges().filter(|(caller, callee, _)| component[caller] == component[callee])
+    {
+        // A call that waits inside the library is shown at the user's call of the library.
+        let shown = call.context.map_or(&call.term, |entry| &flow.calls[entry].term);
+        waiting
+            .entry(component[&caller])
+            .or_default()
+            .extend((!call.is_tail).then(|| shown.clone()));
+    }
+    let of_user = component.iter().filter(|((_, context), _)| context.is_none());
+    let own_first = |lambda: usize, calls: &[Term]| {
+        let span = flow.lambdas[lambda].span();
+        let is_inside = |call: &&Term| {
+            call.span().key().0 == span.key().0 && span.range().contains(&call.span().range().start)
+        };
+        let own: Vec<_> = calls.iter().filter(is_inside).cloned().collect();
+        if own.is_empty() { calls.iter().take(1).cloned().collect() } else { own }
+    };
+    of_user
+        .filter_map(|((lambda, _), number)| {
+            Some((*lambda, own_first(*lambda, waiting.get(number)?)))
+        })
+        .collect()
+}

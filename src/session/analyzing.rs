@@ -1,0 +1,128 @@
+//! `:analyze` and `:machine`, and what `source analyze` shares with them.
+
+use clap::{Args, Parser, ValueEnum};
+
+use super::command::first_word;
+use super::flags;
+use super::{Failure, Run, Session};
+use crate::analysis::{self, machines};
+use crate::diagnostic::Diagnostic;
+use crate::language::{Choice, Variant};
+use crate::program::{Access, Linker, Program};
+use crate::source::Source;
+use crate::syntax::LastSemicolon;
+use crate::view::{self, FlowFormat, Screen};
+
+const DEFAULT_LIMIT: usize = 1000;
+
+#[derive(Args)]
+pub struct AnalyzeOptions {
+    /// The same as --format json
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+    /// An annotated listing, JSON, or a call graph
+    #[arg(long, default_value = "text")]
+    format: FlowFormat,
+    /// Run one of Yocto-CFA's machines instead, on Yocto-JavaScript
+    #[arg(long)]
+    pub machine: Option<machines::Machine>,
+    /// Show the machine's states on the way
+    #[arg(long)]
+    pub trace: bool,
+    /// Stop a machine after N calls; 0 for no limit [default: 1000]
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+}
+
+#[derive(Parser)]
+#[command(
+    name = ":analyze",
+    no_binary_name = true,
+    override_usage = ":analyze [OPTIONS] [EXPR]",
+    term_width = 100
+)]
+struct Flags {
+    #[command(flatten)]
+    options: AnalyzeOptions,
+}
+
+impl AnalyzeOptions {
+    pub fn is_json(&self) -> bool {
+        self.json || self.format == FlowFormat::Json
+    }
+}
+
+/// Gives the error of a machine that got stuck, which JSON has shown already.
+pub fn show_analysis(
+    program: &Program,
+    options: &AnalyzeOptions,
+    has_start: bool,
+    run: &mut Run,
+) -> Result<Option<Diagnostic>, Failure> {
+    let Some(machine) = options.machine.or(options.trace.then_some(machines::Machine::Finite))
+    else {
+        let facts = analysis::analyze(program, run)?;
+        run.print(&view::flow(
+            &facts,
+            program,
+            if options.json { FlowFormat::Json } else { options.format },
+            has_start,
+        ));
+        return Ok(None);
+    };
+    if !program.language.is_yocto()
+        || matches!(options.format, FlowFormat::Dot | FlowFormat::Mermaid)
+    {
+        return Err("the machines run only Yocto-JavaScript, and print text or JSON"
+            .to_owned()
+            .into());
+    }
+    let limit = Some(options.limit.unwrap_or(DEFAULT_LIMIT))
+        .filter(|limit| *limit > 0)
+        .unwrap_or(usize::MAX);
+    let outcome = machines::run(machine, program, limit, options.trace, run);
+    if options.is_json() { view::machine_json(&outcome) } else { view::machine_text(&outcome) }
+        .iter()
+        .for_each(|row| run.print(row));
+    Ok(outcome.answer.and_then(Result::err))
+}
+
+impl Session {
+    /// Analyzes the definitions as `:save` would write them, followed by the expression.
+    pub(super) fn analyze(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
+        let Some((Flags { options }, text)) = flags::parse(text, run)? else { return Ok(()) };
+        let text = if text.is_empty() && self.language().is_yocto() {
+            self.last_text()?
+        } else {
+            text.to_owned()
+        };
+        let definitions: String = self.saved(run).into_iter().map(|saved| saved.text).collect();
+        let mut linker = Linker::new(self.language(), self.linker.access.clone());
+        let program =
+            linker.link_text(&Source::input(&(definitions + &text)), LastSemicolon::Optional)?;
+        show_analysis(&program, &options, !text.is_empty(), run)?
+            .map_or(Ok(()), |error| Err(error.into()))
+    }
+
+    /// The expression is Yocto-JavaScript, whatever the prompt's language.
+    pub(super) fn run_machine(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
+        let (before, rest) = flags::split::<Flags>(text);
+        let (name, rest) = first_word(rest);
+        let machine = machines::Machine::from_str(name, true)
+            .map_err(|_| "name a machine: substitution, environment, store or finite".to_owned())?;
+        let rest = format!("{} {rest}", before.join(" "));
+        let Some((Flags { options }, text)) = flags::parse(&rest, run)? else { return Ok(()) };
+        let text = if text.is_empty() { self.last_text()? } else { text.to_owned() };
+        let language = Choice { chapter: None, variant: Some(Variant::Yocto) }.language()?;
+        let program = Linker::new(language, Access::default()).link_file(&Source::input(&text))?;
+        show_analysis(&program, &AnalyzeOptions { machine: Some(machine), ..options }, true, run)?
+            .map_or(Ok(()), |error| Err(error.into()))
+    }
+
+    fn last_text(&self) -> Result<String, String> {
+        self.last_input
+            .as_ref()
+            .map(|source| source.text.clone())
+            .ok_or_else(|| "give an expression, such as `(x => x)(y => y)`".to_owned())
+    }
+}

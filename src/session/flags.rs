@@ -1,0 +1,49 @@
+//! Flags at the start of a command's argument, before a program's text.
+
+use clap::{CommandFactory, Parser};
+
+use super::Run;
+use super::command::first_word;
+use crate::styled::Styled;
+use crate::view::Screen;
+
+/// The flags, and the program after them. `-x` and `-1` are programs.
+pub fn split<T: CommandFactory>(mut text: &str) -> (Vec<&str>, &str) {
+    let (command, mut flags) = (T::command(), Vec::new());
+    loop {
+        let (word, rest) = first_word(text);
+        let long = word.strip_prefix("--").filter(|name| name.starts_with(char::is_alphabetic));
+        if long.is_none() && word != "-o" {
+            return (flags, text.trim_start());
+        }
+        flags.push(word);
+        text = rest;
+        let known = command.get_arguments().find(|flag| flag.get_long() == long.or(Some("output")));
+        if known.map_or(word == "--svg", |flag| flag.get_action().takes_values()) {
+            let (value, rest) = first_word(text);
+            flags.push(value);
+            text = rest;
+        }
+    }
+}
+
+/// `None` if help was asked for, and has been shown.
+pub fn parse<'a, T: Parser>(text: &'a str, run: &mut Run) -> Result<Option<(T, &'a str)>, String> {
+    let (flags, text) = split::<T>(text);
+    match T::try_parse_from(flags) {
+        Ok(flags) => Ok(Some((flags, text))),
+        Err(help) if !help.use_stderr() => {
+            run.print(&Styled::plain(help.to_string().trim_end()));
+            Ok(None)
+        }
+        Err(error) => Err(format!(
+            "{}; `{} --help` lists the flags",
+            first_line(&error),
+            T::command().get_name()
+        )),
+    }
+}
+
+pub fn first_line(error: &clap::Error) -> String {
+    error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: ").to_owned()
+}
