@@ -103,7 +103,8 @@ impl Choice {
     pub fn or(self, fallback: Choice) -> Choice {
         let variant = self.variant.or(fallback.variant);
         let highest = self.variant.map_or(Chapter::Four, Variant::highest_chapter);
-        let chapter = self.chapter.or(fallback.chapter.map(|chapter| chapter.min(highest)));
+        // Not `map` with `min`: optimised by Rust 1.95, that turns `None` into a chapter 0.
+        let chapter = self.chapter.or(fallback.chapter.filter(|chapter| *chapter <= highest));
         Choice { chapter, variant }
     }
 

@@ -231,3 +231,17 @@ fn after_setup_shell_the_literal_line_works_in_bash() {
         (2, "echo mine\n")
     );
 }
+
+#[test]
+fn without_a_chapter_the_highest_that_fits_is_taken() {
+    for (flags, header, banner) in [
+        ("", "", "Source §4"),
+        ("--lazy", "", "Source §2 Lazy"),
+        ("--lazy", "// chapter=4\n", "Source §2 Lazy"),
+        ("--lazy", "// chapter=1\n", "Source §1 Lazy"),
+    ] {
+        let runs = |text| Folder::new().feed(&format!("run - {flags}"), &format!("{header}{text}"));
+        assert_eq!(runs("tokenize;").status == 0, banner == "Source §4", "{flags} {header}");
+        assert_eq!(runs("pair;").status == 0, banner != "Source §1 Lazy", "{flags} {header}");
+    }
+}
