@@ -1,7 +1,7 @@
 //! Recursive and iterative processes, from the cycles of the call graph.
 
 use petgraph::graphmap::DiGraphMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flow::Flow;
 use crate::term::Term;
@@ -30,6 +30,11 @@ pub fn cycles(flow: &Flow) -> FxHashMap<usize, Vec<Term>> {
             .entry(component[&caller])
             .or_default()
             .extend((!call.is_tail).then(|| shown.clone()));
+    }
+    // A call is found once for each function that it enters, and each library call behind it.
+    for calls in waiting.values_mut() {
+        let mut seen = FxHashSet::default();
+        calls.retain(|call| seen.insert(call.span().key()));
     }
     let of_user = component.iter().filter(|((_, context), _)| context.is_none());
     let own_first = |lambda: usize, calls: &[Term]| {

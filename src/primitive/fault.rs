@@ -239,7 +239,7 @@ impl Fault {
                 }
             }
             Fault::NotBoolean(_, found) if found.sort == Sort::Number => {
-                Some("compare it, as in `n !== 0`")
+                Some("compare it, as in `n !== 0` or `n === 2`; a single `=` does not compare")
             }
             Fault::NotBoolean(_, found) if matches!(found.sort, Sort::Null | Sort::Data) => {
                 Some("test for the empty list with `is_null`")

@@ -8,3 +8,4 @@ mod replay;
 mod support;
 #[cfg(unix)]
 mod terminal;
+mod webassembly;

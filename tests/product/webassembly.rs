@@ -1,0 +1,149 @@
+//! Compiled modules on wasmtime and in Node, and the dialect's imports by URL.
+
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpListener;
+use std::process::Command;
+
+use crate::support::{Finished, Folder};
+
+fn in_node(program: &str, input: &str) -> Finished {
+    let folder = Folder::new().with("main.js", program);
+    folder.source("compile main.js -o out.wasm").succeeds();
+    folder.run(Command::new("node").arg("out.mjs"), input)
+}
+
+#[test]
+fn node_prints_what_run_prints() {
+    let program = r#"
+        const a = [1.5, "é\n", null];
+        a[4] = 1 / 3;
+        display(a);
+        display_list(map(x => x * 1e20, enum_list(1, 3)));
+        display(math_pow(2, 0.5), "root:");
+        const down = (n, xs) => n === 0 ? head(xs) : down(n - 1, pair(n, null));
+        pair(down(3000000, null), eval_stream(integers_from(7), 2));"#;
+    let expected = "[1.5, \"é\\n\", null, undefined, 0.3333333333333333]\n\
+        list(100000000000000000000, 200000000000000000000, 300000000000000000000)\n\
+        root: 1.4142135623730951\n\
+        [1, [7, [8, null]]]\n";
+    assert_eq!(Folder::new().feed("run -", program).succeeds(), expected);
+    assert_eq!(in_node(program, "").succeeds(), expected);
+}
+
+#[test]
+fn a_module_in_node_reads_its_prompts_from_standard_input() {
+    assert_eq!(in_node("prompt(\"Who?\") + \"!\";", "Ada\n").stdout, "\"Ada!\"\n");
+}
+
+#[test]
+fn an_error_in_node_has_its_line() {
+    let failed = in_node("display(1);\nmap(x => x, 2);", "");
+    assert_eq!((failed.status, failed.stdout.as_str()), (1, "1\n"));
+    assert!(failed.stderr.contains("main.js:2:1"), "{failed:?}");
+    let failed = in_node("const f = n => 1 + f(n);\nf(1);", "");
+    assert!(failed.status == 1 && failed.stderr.contains("too deep"), "{failed:?}");
+}
+
+#[test]
+fn the_text_has_the_names_tail_calls_and_only_the_library_in_use() {
+    let program = "function spin(n) { return n === 0 ? reverse(null) : spin(n - 1); } spin(3);";
+    let text = Folder::new().feed("compile - --emit wat", program).succeeds();
+    assert!(text.contains("return_call $spin") && text.contains("(func $reverse"), "{text}");
+    assert!(!text.contains("$accumulate"));
+}
+
+#[cfg(feature = "wasmtime")]
+#[test]
+fn the_limits_hold_on_wasmtime() {
+    for (flags, program, expected) in [
+        ("", "const f = n => n === 0 ? 0 : 1 + f(n - 1); f(100000);", "100000"),
+        ("", "const f = n => 1 + f(n); f(1);", "too deep"),
+        ("--timeout 0.2", "while (true) {}", "time"),
+        ("--timeout 0.2", "const f = () => f(); f();", "time"),
+        ("--max-memory 64M", "let xs = null; while (true) { xs = pair(1, xs); }", "memory"),
+        ("--max-memory 64M", "const a = []; a[4000000000] = 1; array_length(a);", "4000000001"),
+        (
+            "--max-memory 64M",
+            "const f = (n, p) => n === 0 ? head(p) + 776 : f(n - 1, pair(n, n)); f(2e7, null);",
+            "777",
+        ),
+    ] {
+        let result = Folder::new()
+            .feed(&format!("run - --json --engine wasm {flags}"), &format!("display(0);{program}"))
+            .json();
+        let outcome = result["value"].as_str().or(result["error"]["message"].as_str()).unwrap();
+        assert!(outcome.contains(expected) && result["output"] == "0\n", "{program}: {result}");
+    }
+}
+
+/// Serves `files` on loopback until the tests end, and gives the server's URL.
+fn serve(files: Vec<(&'static str, String)>) -> String {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("http://{}", listener.local_addr().unwrap());
+    std::thread::spawn(move || {
+        for mut stream in listener.incoming().flatten() {
+            let lines = BufReader::new(&stream).lines().map_while(Result::ok);
+            let request: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
+            let path = request.first().and_then(|line| line.split(' ').nth(1));
+            let (status, body) = match files.iter().find(|(name, _)| Some(*name) == path) {
+                Some((_, body)) => ("200 OK", body.as_str()),
+                None => ("404 Not Found", ""),
+            };
+            let head = format!("HTTP/1.1 {status}\r\nConnection: close\r\n");
+            // The client hangs up on a body that is too large.
+            write!(stream, "{head}Content-Length: {}\r\n\r\n{body}", body.len()).ok();
+        }
+    });
+    url
+}
+
+#[test]
+fn modules_are_fetched_only_when_allowed_and_stay_away_from_files() {
+    let folder = Folder::new().with("secret.source", "export const x = 1;");
+    let secret = folder.path("secret.source");
+    let url = serve(vec![
+        ("/a.source", "import { y } from \"./b\"; export const x = y + 1;".into()),
+        ("/b.source", "export const y = 41;".into()),
+        ("/relative.source", "import { x } from \"./secret.source\"; export { x };".into()),
+        (
+            "/file.source",
+            format!("import {{ x }} from {:?};", format!("file://{}", secret.display())),
+        ),
+        ("/large.source", format!("export const x = 1;{}", " ".repeat(1 << 20))),
+    ]);
+    for (flags, module, expected) in [
+        ("--allow-net", "a.source", "42"),
+        ("", "a.source", "only under `--allow-net`"),
+        ("--allow-net", "relative.source", "cannot fetch"),
+        ("--allow-net", "file.source", "only other URLs"),
+        ("--allow-net", "large.source", "larger than 1 MiB"),
+    ] {
+        let program = format!("import {{ x }} from \"{url}/{module}\"; x;");
+        let result =
+            folder.feed(&format!("run - --json --wasm --engine vm {flags}"), &program).json();
+        match result["error"]["message"].as_str() {
+            Some(message) => assert!(expected != "42" && message.contains(expected), "{message}"),
+            None => assert_eq!(result["value"], expected),
+        }
+    }
+}
+
+#[test]
+fn damaged_attributes_and_host_modules_run_or_are_refused() {
+    let modules = [
+        "@SourceImports\nf math sqrt number number\n",
+        "__attributes = \"direct;constraint=x:number\";\nfunction f(x) { return x; }\nexport { f };",
+    ];
+    for module in modules {
+        for place in (0..module.len().min(42)).step_by(2) {
+            for junk in ["", "é;", ":,=\n"] {
+                let damaged = format!("{}{junk}{}", &module[..place], &module[place + 1..]);
+                let result = Folder::new()
+                    .with("m.source", &damaged)
+                    .feed("run - --wasm --engine vm --json", "import { f } from \"./m\"; f(1);")
+                    .json();
+                assert!(result["value"] == "1" || result["error"]["line"].is_u64(), "{damaged}");
+            }
+        }
+    }
+}
