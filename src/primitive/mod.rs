@@ -54,6 +54,7 @@ impl PrimitiveId {
     }
 
     /// Engines check the arity first, since in Lazy that comes before forcing.
+    #[inline]
     pub fn apply(
         self,
         arguments: &[Value],

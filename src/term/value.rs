@@ -56,6 +56,10 @@ impl Value {
 
 /// JavaScript's shortest text that reads back as the same number.
 fn number_text(number: f64) -> String {
+    // Most numbers are small and whole, and need no search for the shortest digits.
+    if f64::from(number as i32) == number {
+        return (number as i32).to_string();
+    }
     ryu_js::Buffer::new().format(number).to_owned()
 }
 

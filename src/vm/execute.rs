@@ -147,7 +147,16 @@ impl Machine {
                 }
 
                 Instruction::Add { to, left, right } => {
-                    arithmetic!(to, register!(left).float() + register!(right).float())
+                    let sum = register!(left).float() + register!(right).float();
+                    if sum.is_nan() {
+                        std::hint::cold_path();
+                        let Some(text) = heap.join(register!(left), register!(right)) else {
+                            break Exit::General;
+                        };
+                        register!(to) = text;
+                    } else {
+                        register!(to) = Word(sum.to_bits());
+                    }
                 }
                 Instruction::Subtract { to, left, right } => {
                     arithmetic!(to, register!(left).float() - register!(right).float())

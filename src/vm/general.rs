@@ -151,6 +151,7 @@ impl Machine {
         operator::binary(operator, [&self.read(left), &right], self.language.chapter, self, host)
     }
 
+    #[inline(always)]
     fn known_primitive(
         &mut self,
         arguments: &[Value],

@@ -59,6 +59,19 @@ impl Heap {
         Word::new(Tag::String, self.strings.len() - 1)
     }
 
+    /// `+` on two strings, if there is room and they are too short to trouble any limit.
+    #[inline(never)]
+    pub fn join(&mut self, left: Word, right: Word) -> Option<Word> {
+        const HARMLESS_LENGTH: usize = 1 << 20;
+        if !left.is(Tag::String) || !right.is(Tag::String) || self.is_full() {
+            return None;
+        }
+        let (left, right) = (&self.strings[left.index()], &self.strings[right.index()]);
+        let text =
+            (left.len() + right.len() <= HARMLESS_LENGTH).then(|| left.concatenate(right))?;
+        Some(self.new_string(text))
+    }
+
     pub fn new_array(&mut self, elements: Vec<Word>) -> Word {
         self.charge(size_of::<Elements<Word>>() + size_of_val(&*elements));
         self.arrays.push(elements.into());
@@ -70,6 +83,7 @@ impl Heap {
         self.limit = self.limit.saturating_sub(bytes / size_of::<Word>());
     }
 
+    #[inline(always)]
     pub fn word(&mut self, value: Value) -> Word {
         match value {
             Value::Undefined => Word::UNDEFINED,
