@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flow::{Abstract, Flow};
 use super::process;
@@ -72,9 +72,10 @@ pub fn analyze(program: &Program, host: &mut dyn Host) -> Result<Facts, Diagnost
         lambdas: Vec::new(),
         calls: FxHashMap::default(),
         guarded: Vec::new(),
+        tested: FxHashSet::default(),
     };
     texts().for_each(|text| inventory.take(text, None, None, false));
-    let Inventory { mut facts, lambdas, calls, guarded } = inventory;
+    let Inventory { mut facts, lambdas, calls, guarded, .. } = inventory;
     let lambdas: Vec<_> = lambdas.iter().map(|lambda| flow.lambda_number(lambda)).collect();
     let mut solve = |flow: &mut Flow| {
         flow.solve(host).map_err(|halt| {
@@ -164,11 +165,22 @@ struct Inventory {
     facts: Facts,
     lambdas: Vec<Term>,
     calls: FxHashMap<usize, usize>,
-    /// The calls under a test of `is_function`, which may be just what keeps them from failing.
+    /// The calls after a test that may be just what keeps them from failing.
     guarded: Vec<usize>,
+    /// The expressions that each function has so far tested for their type, by their text.
+    tested: FxHashSet<(Option<usize>, String)>,
+}
+
+/// Empty for a long expression, which keeps a deep nest of calls from costing its square.
+fn short_text(term: &Term) -> &str {
+    Some(term.span().text()).filter(|text| text.len() <= 200).unwrap_or_default()
 }
 
 impl Inventory {
+    fn note_tested(&mut self, inside: Option<usize>, term: &Term) {
+        self.tested.insert((inside, short_text(term).to_owned()));
+    }
+
     fn take(
         &mut self,
         term: &Term,
@@ -190,9 +202,14 @@ impl Inventory {
                     waiting_calls: Vec::new(),
                 });
             }
-            Kind::Call { .. } if !span.is_library() => {
+            Kind::Call { callee, arguments } if !span.is_library() => {
                 self.calls.insert(term.identity(), self.facts.calls.len());
-                self.guarded.extend(is_guarded.then_some(self.facts.calls.len()));
+                let is_tested = self.tested.contains(&(inside, short_text(callee).to_owned()));
+                self.guarded.extend((is_guarded || is_tested).then_some(self.facts.calls.len()));
+                if let ([argument], true) = (&arguments[..], short_text(callee).starts_with("is_"))
+                {
+                    self.note_tested(inside, argument);
+                }
                 self.facts.calls.push(CallFacts {
                     span,
                     caller: inside,
@@ -200,6 +217,13 @@ impl Inventory {
                     callbacks: BTreeSet::new(),
                     warning: None,
                 });
+            }
+            Kind::Binary(_, left, right) => {
+                for (operand, other) in [(left, right), (right, left)] {
+                    if matches!(short_text(other), "null" | "undefined" | "false") {
+                        self.note_tested(inside, operand);
+                    }
+                }
             }
             Kind::While { .. } | Kind::For { .. } => inside
                 .into_iter()

@@ -243,6 +243,8 @@ fn a_warning_is_given_only_for_a_call_that_can_only_fail() {
         "const never = f => f(1);",
         "(f => f(1))(true ? 1 : x => x);",
         "(f => is_function(f) ? f() : f)(1);",
+        "(f => is_undefined(f) ? 0 : f())(undefined);",
+        "(f => { if (f === null) { return 0; } else {} return f(); })(null);",
     ] {
         assert_eq!(warnings(harmless), [""; 0], "{harmless}");
     }

@@ -2,8 +2,8 @@
 
 use clap::{Args, Parser, ValueEnum};
 
-use super::command::first_word;
 use super::flags;
+use super::flags::first_word;
 use super::{Failure, Run, Session};
 use crate::analysis::{self, machines};
 use crate::diagnostic::Diagnostic;

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::flags::first_word;
 use super::stepping::View;
 use super::{Failure, Reply, Run, Session};
 use crate::diagnostic::closest;
@@ -70,15 +71,6 @@ fn done(result: Result<(), Failure>) -> Result<Reply, Failure> {
 
 fn optional(text: &str) -> Option<&str> {
     Some(text).filter(|text| !text.is_empty())
-}
-
-pub fn first_word(text: &str) -> (&str, &str) {
-    let text = text.trim_start();
-    // A path may be quoted, as completion does when it has spaces.
-    let quoted = text.strip_prefix(['"', '\'']).and_then(|rest| rest.split_once(&text[..1]));
-    let (word, rest) =
-        quoted.or_else(|| text.split_once(char::is_whitespace)).unwrap_or((text, ""));
-    (word, rest.trim_start())
 }
 
 /// Any start of a name will do if it is the only one, and `:s` is `:step`.

@@ -3,9 +3,17 @@
 use clap::{CommandFactory, Parser};
 
 use super::Run;
-use super::command::first_word;
 use crate::styled::Styled;
 use crate::view::Screen;
+
+pub fn first_word(text: &str) -> (&str, &str) {
+    let text = text.trim_start();
+    // A path may be quoted, as completion does when it has spaces.
+    let quoted = text.strip_prefix(['"', '\'']).and_then(|rest| rest.split_once(&text[..1]));
+    let (word, rest) =
+        quoted.or_else(|| text.split_once(char::is_whitespace)).unwrap_or((text, ""));
+    (word, rest.trim_start())
+}
 
 /// The flags, and the program after them. `-x` and `-1` are programs.
 pub fn split<T: CommandFactory>(mut text: &str) -> (Vec<&str>, &str) {
