@@ -26,6 +26,8 @@ pub struct FunctionFacts {
     pub process: Process,
     /// Why it is recursive: the calls that lead back to it and are not in tail position.
     pub waiting_calls: Vec<Span>,
+    /// It is recursive only through a call with several targets, which may belong to unrelated uses.
+    pub is_doubtful: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +47,8 @@ pub struct CallFacts {
     pub callbacks: BTreeSet<Target>,
     /// Why it can only fail.
     pub warning: Option<String>,
+    /// Why a callback would fail. That is not certain, since `map` on an empty list never calls it.
+    pub caution: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -124,7 +128,18 @@ fn note_calls(
         let fitting =
             call.callees.iter().filter(|callee| flow.fits(number, **callee)).filter_map(target);
         if call.context.is_some() || call.made_by.is_some() {
-            facts.callbacks.extend(fitting.filter(|target| matches!(target, Target::Function(_))));
+            let is_users = |target: &Target| matches!(target, Target::Function(_));
+            if let Kind::Call { arguments, .. } = call.term.kind()
+                && call.made_by.is_none()
+                && fitting.clone().next().is_none()
+                && call.callees.iter().filter_map(target).any(|target| is_users(&target))
+            {
+                facts.caution = Some(format!(
+                    "fails if it calls the function it is given: that must take {}",
+                    counted(arguments.len(), "argument")
+                ));
+            }
+            facts.callbacks.extend(fitting.filter(is_users));
         } else if let (None, false, Kind::Call { arguments, .. }) =
             (fitting.clone().next(), call.callees.is_empty(), call.term.kind())
         {
@@ -148,13 +163,16 @@ fn note_processes(
     functions: &mut [FunctionFacts],
     reachable: bool,
 ) {
-    let cycles = process::cycles(flow);
+    let cycles = process::cycles(flow, |_| true);
+    let sure_cycles = process::cycles(flow, |call| call.entered.len() == 1);
     for (function, lambda) in
         functions.iter_mut().zip(lambdas).filter(|(function, _)| function.reachable == reachable)
     {
         if let Some(waiting) = cycles.get(lambda) {
             function.process =
                 if waiting.is_empty() { Process::Iterative } else { Process::Recursive };
+            function.is_doubtful =
+                !waiting.is_empty() && sure_cycles.get(lambda).is_none_or(Vec::is_empty);
             function.waiting_calls = waiting.iter().map(|call| call.span().clone()).collect();
         }
     }
@@ -200,6 +218,7 @@ impl Inventory {
                     reachable: false,
                     process: Process::None,
                     waiting_calls: Vec::new(),
+                    is_doubtful: false,
                 });
             }
             Kind::Call { callee, arguments } if !span.is_library() => {
@@ -216,6 +235,7 @@ impl Inventory {
                     targets: BTreeSet::new(),
                     callbacks: BTreeSet::new(),
                     warning: None,
+                    caution: None,
                 });
             }
             Kind::Binary(_, left, right) => {

@@ -3,13 +3,14 @@
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::flow::Flow;
+use super::flow::{Call, Flow};
 use crate::term::Term;
 
 /// For each of the user's lambdas that is on a cycle: the user's calls on it that are not tail calls.
-pub fn cycles(flow: &Flow) -> FxHashMap<usize, Vec<Term>> {
+/// Only the calls that `follows` accepts are edges.
+pub fn cycles(flow: &Flow, follows: fn(&&Call) -> bool) -> FxHashMap<usize, Vec<Term>> {
     let edges = || {
-        flow.calls.iter().filter_map(|call| Some((call.caller?, call))).flat_map(
+        flow.calls.iter().filter(follows).filter_map(|call| Some((call.caller?, call))).flat_map(
             |(caller, call)| call.entered.iter().map(move |callee| (caller, *callee, call)),
         )
     };

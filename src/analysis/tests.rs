@@ -272,3 +272,22 @@ fn a_process_is_recursive_if_a_call_on_its_cycle_must_wait() {
         [iterative, none]
     );
 }
+
+#[test]
+fn a_cycle_through_a_shared_helper_is_doubtful() {
+    let doubts = |text| {
+        facts(text, "chapter=2").functions.iter().map(|each| each.is_doubtful).collect::<Vec<_>>()
+    };
+    let shared =
+        "const id = x => x; const app = (f, x) => f(x); const g = x => app(id, x) + 1; app(g, 2);";
+    assert_eq!(doubts(shared), [false, true, true]);
+    assert_eq!(doubts("const leaves = t => map(leaves, t); leaves(null);"), [false]);
+}
+
+#[test]
+fn a_callback_that_cannot_take_its_arguments_is_pointed_out() {
+    let first_call = |text| facts(text, "chapter=2").calls.remove(0);
+    let call = first_call("accumulate(x => x, 0, list(1));");
+    assert!(call.warning.is_none() && call.caution.unwrap().ends_with("must take 2 arguments"));
+    assert_eq!(first_call("accumulate((x, y) => x, 0, list(1));").caution, None);
+}

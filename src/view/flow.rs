@@ -49,7 +49,7 @@ fn listing(facts: &Facts, program: &Program, has_start: bool) -> Styled {
         entry.1.extend((!entry.1.contains(&text)).then_some(text));
     };
     for call in &facts.calls {
-        match (&call.warning, describe_call(call, facts)) {
+        match (call.warning.as_ref().or(call.caution.as_ref()), describe_call(call, facts)) {
             (Some(warning), _) => note(&call.span, usize::MAX, Style::Error, warning.clone()),
             (None, Some(text)) => note(&call.span, usize::MAX, Style::Faint, text),
             (None, None) => {}
@@ -72,7 +72,11 @@ fn listing(facts: &Facts, program: &Program, has_start: bool) -> Styled {
                 &function.span,
                 heading,
                 Style::Function,
-                format!("{} process", function.process.name()),
+                match function.is_doubtful {
+                    true => "perhaps a recursive process, depending on which functions are passed"
+                        .to_owned(),
+                    false => format!("{} process", function.process.name()),
+                },
             );
         }
         function
