@@ -79,6 +79,11 @@ fn skeleton(text: &str, tokens: &[Token]) -> Vec<u8> {
             Class::Comment | Class::OpenComment | Class::OpenString | Class::Stray => {}
             _ => place.copy_from_slice(spelling.as_bytes()),
         }
+        // At the end of a line, the grammar takes `let` for a name and a whole statement.
+        if spelling == "let" {
+            let next = tokens[index + 1..].iter().find(|next| next.class != Class::Comment);
+            bytes[token.range().end..next.map_or(text.len(), |next| next.range().start)].fill(b' ');
+        }
     }
     bytes
 }
@@ -97,7 +102,10 @@ fn disguise_from_typescript(text: &str, tokens: &[Token], bytes: &mut [u8]) {
                 )
         }
     };
-    let mut angles = Vec::new();
+    // The grammar commits to a literal type in `a < (-1)`, whatever follows.
+    let before_negative =
+        |index: &usize| (index + 1..).map(spelling).find(|next| *next != "(") == Some("-");
+    let (mut angles, mut comparisons) = (Vec::new(), Vec::new());
     for (index, token) in tokens.iter().enumerate() {
         let before = index.wrapping_sub(1);
         let ends_operand =
@@ -119,20 +127,25 @@ fn disguise_from_typescript(text: &str, tokens: &[Token], bytes: &mut [u8]) {
         match spelling(index) {
             _ if token.class == Class::Name && !is_keyword => bytes[token.range()].fill(b'_'),
             "<" if ends_operand && spelling(before.wrapping_sub(1)) != "function" => {
-                angles.push(token.range().start)
+                angles.push(index)
             }
-            ";" | "{" | "}" => angles.clear(),
-            // No operand follows a type, so in `a < b, c > (d)` the `<` is a comparison. A `>` has the same precedence.
+            ";" | "{" | "}" => comparisons.append(&mut angles),
+            // No operand follows a type, so in `a < b, c > (d)` the `<` is a comparison.
             closer if closer.starts_with('>') => {
                 let opener =
                     angles.drain(angles.len().saturating_sub(closer.matches('>').count())..).next();
-                if let Some(opener) = opener.filter(|_| closer == ">" && starts_operand(index + 1))
-                {
-                    bytes[opener] = b'>';
-                }
+                comparisons.extend(opener.filter(|opener| match closer {
+                    ">" => starts_operand(index + 1),
+                    ">=" => before_negative(opener),
+                    _ => false,
+                }));
             }
             _ => {}
         }
+    }
+    // A `<` that nothing closes is a comparison too. A `>` has the same precedence, and no other reading.
+    for index in comparisons.into_iter().chain(angles) {
+        bytes[tokens[index].range().start] = b'>';
     }
 }
 

@@ -245,3 +245,27 @@ fn without_a_chapter_the_highest_that_fits_is_taken() {
         assert_eq!(runs("pair;").status == 0, banner != "Source §1 Lazy", "{flags} {header}");
     }
 }
+
+#[test]
+fn typed_programs_compare_with_a_negative_number_in_parentheses() {
+    for (program, value) in [
+        ("a < (-1);", "true"),
+        ("a < ((-3)) || a >= 0;", "false"),
+        ("a < (-1) && a > (-3) ? 1 : 2;", "1"),
+        ("const xs: List<boolean>= list(a < (-1), true); head(xs);", "true"),
+    ] {
+        let printed = Folder::new().feed("run - --typed", &format!("const a = -2; {program}"));
+        assert_eq!(printed.succeeds().trim(), value, "{program}");
+    }
+}
+
+#[test]
+fn a_line_may_end_between_any_two_tokens_but_after_return_and_before_an_arrow() {
+    let tokens = "let a = [ 1 ] ; const f = ( x_=> - x ) ; function g ( ... r ) { for ( let i = 0 ; \
+        i < 2 ; i = i + 1 ) { if ( ! true ) { break ; } else { continue ; } } return_r [ 0 ] ; } \
+        while ( false ) { debugger ; } g ( f ( a [ 0 ] ) ) ;";
+    for (gap, flags) in [("\n", ""), (" // gap\n", ""), ("\n", "--typed")] {
+        let program = tokens.replace(' ', gap).replace('_', " ");
+        assert_eq!(Folder::new().feed(&format!("run - {flags}"), &program).succeeds(), "-1\n");
+    }
+}
