@@ -1,9 +1,9 @@
 // What Lazy declares instead of its namesakes in lists.js. A delayed argument that nothing
 // forces would hold on to all the ones before it, so these force what they pass along.
 
-function count_pairs(xs, count) {
+function length_from(xs, count) {
     const next = count + 1;
-    return is_null(xs) ? count : count_pairs(tail(xs), next);
+    return is_null(xs) ? count : length_from(tail(xs), next);
 }
 
 function list_ref(xs, n) {

@@ -1,4 +1,5 @@
 // The list library. Each paragraph declares one name, and is parsed only if a program needs it.
+// A helper has the name of the function it serves and one more word, which error messages rely on.
 //
 // The functions recurse as the book's do, because students step through them and both engines
 // keep their frames on the heap. Written so, most of them are also right for infinite lazy lists.
@@ -21,11 +22,11 @@ function equal_leaves(x, y) {
 }
 
 function length(xs) {
-    return count_pairs(xs, 0);
+    return length_from(xs, 0);
 }
 
-function count_pairs(xs, count) {
-    return is_null(xs) ? count : count_pairs(tail(xs), count + 1);
+function length_from(xs, count) {
+    return is_null(xs) ? count : length_from(tail(xs), count + 1);
 }
 
 function map(f, xs) {
@@ -33,11 +34,11 @@ function map(f, xs) {
 }
 
 function build_list(f, n) {
-    return build_down(f, n - 1, null);
+    return build_list_down(f, n - 1, null);
 }
 
-function build_down(f, index, built) {
-    return index < 0 ? built : build_down(f, index - 1, pair(f(index), built));
+function build_list_down(f, index, built) {
+    return index < 0 ? built : build_list_down(f, index - 1, pair(f(index), built));
 }
 
 function for_each(f, xs) {
@@ -72,7 +73,9 @@ function remove(v, xs) {
 }
 
 function remove_all(v, xs) {
-    return filter(x => v !== x, xs);
+    return is_null(xs) ? null
+        : v === head(xs) ? remove_all(v, tail(xs))
+        : pair(head(xs), remove_all(v, tail(xs)));
 }
 
 function filter(pred, xs) {

@@ -25,11 +25,11 @@ function stream_to_list(s) {
 }
 
 function stream_length(s) {
-    return count_stream(s, 0);
+    return stream_length_from(s, 0);
 }
 
-function count_stream(s, count) {
-    return is_null(s) ? count : count_stream(stream_tail(s), count + 1);
+function stream_length_from(s, count) {
+    return is_null(s) ? count : stream_length_from(stream_tail(s), count + 1);
 }
 
 function stream_map(f, s) {
@@ -37,11 +37,11 @@ function stream_map(f, s) {
 }
 
 function build_stream(f, n) {
-    return build_up(f, 0, n);
+    return build_stream_up(f, 0, n);
 }
 
-function build_up(f, index, n) {
-    return index >= n ? null : pair(f(index), () => build_up(f, index + 1, n));
+function build_stream_up(f, index, n) {
+    return index >= n ? null : pair(f(index), () => build_stream_up(f, index + 1, n));
 }
 
 function stream_for_each(f, s) {
@@ -72,7 +72,9 @@ function stream_remove(v, s) {
 }
 
 function stream_remove_all(v, s) {
-    return stream_filter(x => v !== x, s);
+    return is_null(s) ? null
+        : v === head(s) ? stream_remove_all(v, stream_tail(s))
+        : pair(head(s), () => stream_remove_all(v, stream_tail(s)));
 }
 
 function stream_filter(pred, s) {

@@ -37,7 +37,7 @@ pub enum Fault {
     /// At the prompt, where a function may mention a name that comes later.
     Undeclared(Name),
     Constant(Name),
-    /// With the thunk's expression, which is where the error is placed.
+    /// With the thunk's expression, or the user's call that a library thunk came from.
     NeedsItself(Span),
     /// The program called `error`.
     Raised(String),
@@ -66,12 +66,14 @@ pub enum Test {
 /// An offending value, described while its engine can still be asked about it.
 #[derive(Clone, Debug)]
 pub struct Found {
-    sort: Sort,
+    pub(super) sort: Sort,
+    /// It is a function without parameters, as the tail of a stream is.
+    pub(super) is_delay: bool,
     text: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Sort {
+pub(super) enum Sort {
     Undefined,
     Null,
     Boolean,
@@ -104,7 +106,9 @@ impl Found {
             }
             Value::Array(_) | Value::Thunk(_) => (Sort::Data, format!("the array {}", brief())),
         };
-        Found { sort, text }
+        let is_delay = matches!(value, Value::Function(function)
+            if memory.lambda(*function).as_lambda().is_some_and(|lambda| lambda.signature.parameters.is_empty()));
+        Found { sort, is_delay, text }
     }
 
     /// The usual cause of meeting such a value where it does not belong.
@@ -151,12 +155,7 @@ impl Fault {
             Fault::Arity { name, arity, given } => {
                 let function =
                     name.as_ref().map_or("this function".to_owned(), |name| format!("`{name}`"));
-                let wanted = match arity.most {
-                    None => format!("at least {}", counted(arity.least, "argument")),
-                    Some(most) if most == arity.least => counted(most, "argument"),
-                    Some(most) => format!("{} to {most} arguments", arity.least),
-                };
-                format!("{function} takes {wanted}, but got {given}")
+                format!("{function} takes {}, but got {given}", wanted_arguments(*arity))
             }
             Fault::Argument { function, position, wanted, found } => {
                 let place =
@@ -270,5 +269,13 @@ impl Fault {
             }
             _ => None,
         }
+    }
+}
+
+pub fn wanted_arguments(arity: Arity) -> String {
+    match arity.most {
+        None => format!("at least {}", counted(arity.least, "argument")),
+        Some(most) if most == arity.least => counted(most, "argument"),
+        Some(most) => format!("{} to {most} arguments", arity.least),
     }
 }

@@ -8,6 +8,7 @@ mod lists;
 pub mod math;
 mod memory;
 mod misc;
+mod misuse;
 mod notation;
 pub mod operator;
 mod picture;

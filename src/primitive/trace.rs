@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Fault, Halt, lookup};
+use super::{Fault, Halt, misuse};
 use crate::diagnostic::{Diagnostic, Phase};
 use crate::source::{Origin, Span};
 use crate::styled::grouped;
@@ -30,27 +30,17 @@ pub fn diagnose<'a>(
     let at = if let Fault::NeedsItself(thunk) = fault { thunk } else { at };
     let entries = activations.clone().flat_map(|each| each.entry.into_iter().chain(each.waiting));
     let place = std::iter::once(at).chain(entries).find(|span| !span.is_library()).unwrap_or(at);
-    let mut diagnostic = Diagnostic::new(Phase::Runtime, place, fault.message());
-    let mut help = fault.help().map(str::to_owned);
-    if at.is_library() && !matches!(fault, Fault::Halt(_) | Fault::TooDeep) {
-        // The function that the user named is more use than the one it went on to call.
-        let named = place.text().split('(').next().and_then(lookup);
-        if let Some((_, row)) = named.or_else(|| lookup(&at.source.name)) {
-            diagnostic = diagnostic
-                .note(format!("this happened inside the library function `{}`", row.name));
-            help = Some(format!(
-                "check the arguments of `{}`: {}{}",
-                row.usage(),
-                row.help[..1].to_lowercase(),
-                row.help[1..].trim_end_matches('.')
-            ));
-        }
-    }
+    let is_misuse = at.is_library() && !matches!(fault, Fault::Halt(_) | Fault::TooDeep);
+    let misuse = is_misuse.then(|| misuse::diagnose(fault, at, place)).flatten();
+    let mut diagnostic = misuse.unwrap_or_else(|| {
+        Diagnostic::new(Phase::Runtime, place, fault.message())
+            .maybe_help(fault.help().map(str::to_owned))
+    });
     if !matches!(fault, Fault::Halt(Halt::Interrupted)) {
         let calls = activations.filter_map(|each| each.waiting).filter(|span| !span.is_library());
         diagnostic = fold(calls, place).into_iter().fold(diagnostic, Diagnostic::note);
     }
-    diagnostic.maybe_help(help)
+    diagnostic
 }
 
 /// One line for each place, however often it waits, so that mutual recursion folds too.

@@ -51,5 +51,5 @@ fn a_program_takes_only_the_library_that_it_reaches() {
         .iter()
         .map(|declaration| declaration.as_declaration().unwrap().0.name.to_string())
         .collect();
-    assert_eq!(names, ["length", "count_pairs"]);
+    assert_eq!(names, ["length", "length_from"]);
 }

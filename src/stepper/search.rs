@@ -239,7 +239,11 @@ impl Stepper {
         let (code, entry) = match &self.store[thunk] {
             Object::Thunk(Thunk::Pending { code, entry }) => (code.clone(), entry.clone()),
             Object::Thunk(Thunk::Running(code)) => {
-                return Err(Fault::NeedsItself(code.span().clone()));
+                let entry = self.frames.iter().rev().find_map(|frame| match frame {
+                    Frame::Force { thunk: forced, entry, .. } if *forced == thunk => entry.as_ref(),
+                    _ => None,
+                });
+                return Err(Fault::NeedsItself(entry.unwrap_or(code).span().clone()));
             }
             _ => return Ok(()),
         };

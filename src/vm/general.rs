@@ -133,8 +133,11 @@ impl Machine {
                 return Ok(());
             }
             Instruction::Force { register, .. } => {
+                let thunk = self.word(register);
+                let entry = self.heap.words[thunk.index() + 1].index() as Address;
+                let code = self.lambda(Handle(thunk.0));
                 return Err(Fault::NeedsItself(
-                    self.lambda(Handle(self.word(register).0)).span().clone(),
+                    self.code.span(entry).unwrap_or(code.span()).clone(),
                 ));
             }
             _ => return Err(self.missing_variable()),
