@@ -122,7 +122,7 @@ impl Session {
     fn last_text(&self) -> Result<String, String> {
         self.last_input
             .as_ref()
-            .map(|source| source.text.clone())
+            .map(|last| last.source.text.clone())
             .ok_or_else(|| "give an expression, such as `(x => x)(y => y)`".to_owned())
     }
 }

@@ -6,6 +6,7 @@ mod console;
 mod flags;
 mod help;
 mod inspect;
+mod last_input;
 mod stepping;
 
 use std::path::{Path, PathBuf};
@@ -32,12 +33,15 @@ use crate::syntax::{self, LastSemicolon, Unfinished};
 use crate::term::{Kind, Term, Value};
 use crate::view::Screen;
 use crate::vm::Machine;
+use last_input::LastInput;
 
 pub struct Session {
     linker: Linker,
     machine: Machine,
     limits: Limits,
-    last_input: Option<Rc<Source>>,
+    last_input: Option<LastInput>,
+    /// Whether any code so far can change a value. Until then, no input needs a checkpoint.
+    has_state: bool,
     /// The files that `:save` has written, and so may write again.
     saved_files: FxHashSet<PathBuf>,
 }
@@ -87,7 +91,14 @@ impl Failure {
 impl Session {
     pub fn new(language: Language, access: Access, limits: Limits) -> Session {
         let (linker, machine) = (Linker::new(language, access), Machine::new(language));
-        Session { linker, machine, limits, last_input: None, saved_files: FxHashSet::default() }
+        Session {
+            linker,
+            machine,
+            limits,
+            last_input: None,
+            has_state: false,
+            saved_files: FxHashSet::default(),
+        }
     }
 
     pub fn language(&self) -> Language {
@@ -128,9 +139,7 @@ impl Session {
         run: &mut Run,
     ) -> Result<(), Failure> {
         let program = self.linker.link_input(source, last_semicolon)?;
-        if !program.main.statements().is_empty() {
-            self.last_input = Some(source.clone());
-        }
+        self.remember(source, &program);
         if program.language.is_yocto() && !program.main.statements().is_empty() {
             let text =
                 Stepper::new(&program, None, Settings::plain(program.language), run).finish(run)?;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{CommandFactory, Parser};
 
 use super::flags;
+use super::last_input::{Before, LastInput};
 use super::{Failure, Run, Session};
 use crate::file;
 use crate::primitive::Definitions;
@@ -13,6 +14,7 @@ use crate::source::{Origin, Source};
 use crate::stepper::Order;
 use crate::syntax::LastSemicolon;
 use crate::view::{self, Ending, Job, StepOptions};
+use crate::vm::Machine;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum View {
@@ -45,32 +47,44 @@ pub fn split_flags(text: &str) -> (Vec<&str>, &str) {
 impl Session {
     pub(super) fn step(&mut self, view: View, text: &str, run: &mut Run) -> Result<(), Failure> {
         let Some((Flags { mut options }, text)) = flags::parse(text, run)? else { return Ok(()) };
-        let source =
-            if text.is_empty() { self.last_input.clone() } else { Some(Source::input(text)) };
-        let source = source
-            .ok_or_else(|| "there is no input to step yet; try `:step 1 + 2 * 3`".to_owned())?;
+        let last = self.last_input.as_mut().filter(|_| text.is_empty());
+        let source = match &last {
+            Some(last) => last.source.clone(),
+            None if text.is_empty() => {
+                return Err("there is no input to step yet; try `:step 1 + 2 * 3`"
+                    .to_owned()
+                    .into());
+            }
+            None => Source::input(text),
+        };
         let program = self.linker.link_input(&source, LastSemicolon::Optional)?;
         if view == View::Compare {
             options.order = Some(Order::Normal);
         }
-        let job = || {
-            Ok::<_, String>(Job {
-                program: &program,
-                earlier: Some(&self.machine),
-                options: &options,
-                settings: options.settings(program.language)?,
+        if let Some(LastInput { before: Before::Lost, .. }) = last {
+            run.say("these steps start from the state as it is now, after the input has run");
+        }
+        let mut show = |machine: &Machine| {
+            let settings = options.settings(program.language)?;
+            let job =
+                Job { program: &program, earlier: Some(machine), options: &options, settings };
+            Ok::<_, String>(match view {
+                View::Steps => {
+                    show_steps(&program, job.earlier, &options, &self.linker.access, run)?
+                }
+                View::Shape => Some(view::shape(&job, run)),
+                View::Tree => Some(view::tree(&job, run)),
+                View::Compare => {
+                    view::compare(&job, run);
+                    None
+                }
             })
         };
-        let ending = match view {
-            View::Steps => {
-                show_steps(&program, Some(&self.machine), &options, &self.linker.access, run)?
+        let ending = match last {
+            Some(LastInput { before: Before::Copied(checkpoint), .. }) => {
+                self.machine.as_of(checkpoint, show)?
             }
-            View::Shape => Some(view::shape(&job()?, run)),
-            View::Tree => Some(view::tree(&job()?, run)),
-            View::Compare => {
-                view::compare(&job()?, run);
-                None
-            }
+            _ => show(&self.machine)?,
         };
         ending
             .and_then(Ending::error)

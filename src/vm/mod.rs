@@ -4,6 +4,7 @@
 //! `execute` is the inner loop and knows only the common case of each instruction. It hands
 //! everything else, errors included, to `general`, which uses the shared `primitive` code.
 
+mod checkpoint;
 mod code;
 mod collect;
 mod compile;
@@ -13,6 +14,8 @@ mod heap;
 mod instruction;
 mod memory;
 mod word;
+
+pub use checkpoint::Checkpoint;
 
 use code::Code;
 use execute::Exit;

@@ -146,3 +146,25 @@ fn a_trace_never_overwrites_a_program() {
     );
     assert_eq!([folder.read("a.js"), folder.read("b.txt")], ["1;", "2;"]);
 }
+
+#[test]
+fn the_last_input_is_stepped_from_the_state_before_it() {
+    for (inputs, afterwards, value) in [
+        ("let n = 100; const take = () => n = n - 30;\ntake();", "n", "70"),
+        ("const p = pair(1, 2);\nset_head(p, head(p) + 1); head(p);", "head(p)", "2"),
+        ("const a = [1];\na[0] = a[0] * 5;", "a[0]", "5"),
+        ("const x = 1;\nconst x = x + 1; x;", "x", "2"),
+    ] {
+        let input = format!("{inputs}\n:step --summary\n:step --summary\n{afterwards}\n");
+        let printed = Folder::new().feed("repl", &input).succeeds();
+        assert_eq!(printed.matches(&format!("value {value}")).count(), 2, "{printed}");
+        assert!(printed.ends_with(&format!("\n{value}\n")), "{printed}");
+    }
+}
+
+#[test]
+fn a_state_too_large_to_keep_is_said_to_be_the_present_one() {
+    let input = "let n = 0; const xs = enum_list(1, 300000);\nn = n + 1;\n:step --summary\n";
+    let printed = Folder::new().feed("repl", input).succeeds();
+    assert!(printed.contains("the state as it is now") && printed.contains("value 2"), "{printed}");
+}

@@ -1,0 +1,54 @@
+//! A copy of the machine's data, so that an input can be stepped from the state it ran in.
+
+use super::Machine;
+use super::heap::Heap;
+use super::word::Word;
+use crate::term::Variable;
+
+/// About a millisecond of copying, which may come before every input.
+const MOST_WORDS: usize = 1 << 19;
+
+/// The code is no part of it, as that only ever grows.
+pub struct Checkpoint {
+    heap: Heap,
+    globals: Vec<Word>,
+    declarations: Vec<Option<Variable>>,
+}
+
+impl Machine {
+    /// `None` if there is too much to copy.
+    pub fn checkpoint(&self) -> Option<Checkpoint> {
+        /// A string or an array's handle costs about as much to copy as this many words.
+        const TABLE_ENTRY: usize = 8;
+        let Heap { words, strings, arrays, .. } = &self.heap;
+        let mut room =
+            MOST_WORDS.checked_sub(words.len() + TABLE_ENTRY * (strings.len() + arrays.len()))?;
+        for array in arrays {
+            room = room.checked_sub(array.stored())?;
+        }
+        Some(Checkpoint {
+            heap: Heap {
+                words: words.clone(),
+                strings: strings.clone(),
+                arrays: arrays.clone(),
+                ..Heap::new()
+            },
+            globals: self.globals.clone(),
+            declarations: self.declarations.clone(),
+        })
+    }
+
+    /// Lets `look` see the machine as it was.
+    pub fn as_of<T>(&mut self, checkpoint: &mut Checkpoint, look: impl FnOnce(&Machine) -> T) -> T {
+        self.exchange(checkpoint);
+        let result = look(self);
+        self.exchange(checkpoint);
+        result
+    }
+
+    fn exchange(&mut self, checkpoint: &mut Checkpoint) {
+        std::mem::swap(&mut self.heap, &mut checkpoint.heap);
+        std::mem::swap(&mut self.globals, &mut checkpoint.globals);
+        std::mem::swap(&mut self.declarations, &mut checkpoint.declarations);
+    }
+}
