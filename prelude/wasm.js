@@ -1,8 +1,8 @@
 // The part of the WebAssembly engine's run-time support that is written in Source.
 //
 // A name that starts with $ is a function of src/wasm/runtime.wat. `primitive_f` is the primitive f,
-// unless the compiler knows f itself. This code runs in any chapter, so its === compares only
-// numbers and strings. Its errors are placed at the user's call.
+// unless the compiler knows f itself. This code is compiled without the operators' checks: it
+// must compare only numbers, and test what the user gave it first. Its errors are placed at the user's call.
 
 function finish_program(value) {
     return $finish(notation(value, false, 2, 80));

@@ -31,6 +31,11 @@ pub enum Need {
     Fallback(Variable),
 }
 
+/// Whether code is from the WebAssembly engine's run-time support.
+pub fn is_support(code: &Span) -> bool {
+    code.is_library() && WASM.contains(&format!("function {}(", code.source.name))
+}
+
 impl Linker {
     /// What a name means when nothing declares it. The prelude also sees its own helpers.
     pub(super) fn predeclared(

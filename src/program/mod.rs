@@ -14,6 +14,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use library::is_support;
 pub use locate::Access;
 pub use modules::standard_module;
 

@@ -1,9 +1,10 @@
 //! Compiles a strict program of chapters 1 to 3 to a standard WebAssembly module, and runs it.
 //!
 //! Source functions become WebAssembly functions. `runtime.wat` describes the values and the
-//! memory; `roots` keeps values visible to the collector, and `module` puts the parts together.
+//! memory; `roots` and `frame` keep values visible to the collector, and `module` puts the parts together.
 
 mod compile;
+mod frame;
 mod module;
 mod roots;
 #[cfg(feature = "wasmtime")]
@@ -56,7 +57,7 @@ pub fn compile(
     collection: Collection,
 ) -> Result<Compiled, Diagnostic> {
     let unit = compile::program(program, linker)?;
-    Ok(Compiled { bytes: module::encode(&unit, collection), sites: unit.sites })
+    Ok(Compiled { bytes: module::encode(&unit, collection)?, sites: unit.sites })
 }
 
 impl Compiled {

@@ -2,16 +2,20 @@
 
 use rustc_hash::FxHashMap;
 use wasm_encoder::{
-    CodeSection, ConstExpr, CustomSection, DataSection, ElementSection, Elements, EntityType,
-    ExportKind, ExportSection, FuncType, FunctionSection, GlobalSection, GlobalType, ImportSection,
-    Instruction, MemorySection, MemoryType, Module, NameMap, NameSection, RefType, TableSection,
-    TableType, TypeSection, ValType,
+    BranchHint, BranchHints, CodeSection, ConstExpr, CustomSection, DataSection, ElementSection,
+    Elements, EntityType, ExportKind, ExportSection, FuncType, FunctionSection, GlobalSection,
+    GlobalType, ImportSection, Instruction, MemorySection, MemoryType, Module, NameMap,
+    NameSection, RefType, TableSection, TableType, TypeSection, ValType,
 };
 
 use super::Collection;
 use super::compile::{Unit, signature};
 use super::runtime::{Body, SITE};
 use super::statics::STACK_BYTES;
+use crate::diagnostic::Diagnostic;
+
+/// The limit that browsers and wasmtime share.
+const MOST_FUNCTION_BYTES: usize = 7_654_321;
 
 /// The fewest bytes between collections: small enough to stay in the processor's cache.
 const BUDGET: u32 = 1 << 20;
@@ -22,11 +26,11 @@ const SLACK: u32 = 1 << 20;
 /// Just under 4 GiB, so that an address below the stack wraps round to one that traps.
 const MOST_PAGES: u64 = 65_000;
 
-pub fn encode(unit: &Unit, collection: Collection) -> Vec<u8> {
+pub fn encode(unit: &Unit, collection: Collection) -> Result<Vec<u8>, Diagnostic> {
     let order = reachable(unit);
     let indices: FxHashMap<u32, u32> = order.iter().copied().zip(0..).collect();
     let index = |function: u32| indices[&unit.resolved(function)];
-    let mut types = Types::default();
+    let (mut types, mut hints) = (Types::default(), BranchHints::new());
     let (mut imports, mut functions, mut code, mut names) =
         (ImportSection::new(), FunctionSection::new(), CodeSection::new(), NameMap::new());
     for (function, number) in
@@ -39,27 +43,14 @@ pub fn encode(unit: &Unit, collection: Collection) -> Vec<u8> {
                 imports.import("source", name, EntityType::Function(own_type));
             }
             Body::Code { locals, instructions } => {
-                let mut body = wasm_encoder::Function::new(locals.iter().copied());
-                for instruction in instructions {
-                    // Until now an indirect call has had its number of arguments for a type.
-                    let mut by_count = |count: u32| types.index(&signature(count as usize));
-                    body.instruction(&match *instruction {
-                        Instruction::Call(callee) => Instruction::Call(index(callee)),
-                        Instruction::ReturnCall(callee) => Instruction::ReturnCall(index(callee)),
-                        Instruction::CallIndirect { type_index, table_index } => {
-                            Instruction::CallIndirect {
-                                type_index: by_count(type_index),
-                                table_index,
-                            }
-                        }
-                        Instruction::ReturnCallIndirect { type_index, table_index } => {
-                            Instruction::ReturnCallIndirect {
-                                type_index: by_count(type_index),
-                                table_index,
-                            }
-                        }
-                        _ => instruction.clone(),
-                    });
+                let (body, rare) = encode_code(locals, instructions, index, &mut types);
+                if body.byte_len() > MOST_FUNCTION_BYTES {
+                    let message =
+                        "a function or the top level of this program is too long for WebAssembly";
+                    return Err(Diagnostic::refusal(&unit.sites[0], message));
+                }
+                if !rare.is_empty() {
+                    hints.function_hints(number, rare);
                 }
                 functions.function(own_type);
                 code.function(&body);
@@ -99,7 +90,7 @@ pub fn encode(unit: &Unit, collection: Collection) -> Vec<u8> {
         &ConstExpr::i32_const(0),
         Elements::Functions(table.into()),
     ));
-    module.section(&code);
+    module.section(&hints).section(&code);
     let bytes: Vec<u8> = unit.statics.words.iter().flat_map(|word| word.to_le_bytes()).collect();
     module.section(DataSection::new().active(0, &ConstExpr::i32_const(STACK_BYTES as i32), bytes));
     let mut name_section = NameSection::new();
@@ -108,7 +99,41 @@ pub fn encode(unit: &Unit, collection: Collection) -> Vec<u8> {
         name: "source.sites".into(),
         data: sites(unit).into_bytes().into(),
     });
-    module.finish()
+    Ok(module.finish())
+}
+
+/// `index` gives each callee its number in the module.
+fn encode_code(
+    locals: &[(u32, ValType)],
+    instructions: &[Instruction<'static>],
+    index: impl Fn(u32) -> u32,
+    types: &mut Types,
+) -> (wasm_encoder::Function, Vec<BranchHint>) {
+    let (mut body, mut rare) = (wasm_encoder::Function::new(locals.iter().copied()), Vec::new());
+    // Until now an indirect call has had its number of arguments for a type.
+    let mut by_count = |count: u32| types.index(&signature(count as usize));
+    for instruction in instructions {
+        let encoded = match *instruction {
+            Instruction::Nop => {
+                rare.push(BranchHint {
+                    branch_func_offset: body.byte_len() as u32,
+                    branch_hint_value: 0,
+                });
+                continue;
+            }
+            Instruction::Call(callee) => Instruction::Call(index(callee)),
+            Instruction::ReturnCall(callee) => Instruction::ReturnCall(index(callee)),
+            Instruction::CallIndirect { type_index, table_index } => {
+                Instruction::CallIndirect { type_index: by_count(type_index), table_index }
+            }
+            Instruction::ReturnCallIndirect { type_index, table_index } => {
+                Instruction::ReturnCallIndirect { type_index: by_count(type_index), table_index }
+            }
+            _ => instruction.clone(),
+        };
+        body.instruction(&encoded);
+    }
+    (body, rare)
 }
 
 /// The imports come first, as the format demands.

@@ -70,6 +70,7 @@ pub fn run(compiled: &Compiled, host: &mut dyn Host) -> Result<String, Diagnosti
         .async_stack_size(2 * NATIVE_STACK_BYTES)
         .wasm_backtrace_max_frames(None);
     config.generate_address_map(false).native_unwind_info(cfg!(windows));
+    config.wasm_branch_hinting(true).table_lazy_init(false);
     let engine = Engine::new(&config).map_err(|error| unable(&error))?;
     let ((requests, inbox), (outbox, replies)) = (sync_channel(256), sync_channel(1));
     let (random, answer, (memory, refused, outcome)) =

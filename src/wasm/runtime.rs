@@ -10,6 +10,9 @@ pub const NEXT: u32 = 1;
 pub const LIMIT: u32 = 2;
 pub const SITE: u32 = 3;
 
+/// Stands before a branch that is rarely taken. The module gets a branch hint in its place.
+pub const RARELY: Instruction<'static> = Instruction::Nop;
+
 /// Until the module is put together, a call names its callee by position in a list of these.
 pub struct Function {
     pub name: String,

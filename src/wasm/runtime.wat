@@ -267,7 +267,7 @@
     (if (call $are_strings (local.get $left) (local.get $right))
       (then (return_call $concatenate (local.get $left) (local.get $right))))
     (call $require_numbers (local.get $left) (local.get $right) (local.get $symbol) (local.get $site))
-    (i64.const 0x7ff8000000000000))
+    (i64.reinterpret_f64 (f64.add (f64.reinterpret_i64 (local.get $left)) (f64.reinterpret_i64 (local.get $right)))))
 
   (func $remainder (param $left f64) (param $right f64) (result f64)
     (local $dividend i64) (local $divisor i64)

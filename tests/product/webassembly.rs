@@ -76,6 +76,36 @@ fn the_limits_hold_on_wasmtime() {
     }
 }
 
+#[cfg(feature = "wasmtime")]
+#[test]
+fn many_locals_outlive_collections_in_linear_space() {
+    let prefix = "const x = 1; let add = (p, n) => head(p) + n; const churn = () => length(enum_list(1, 500000));";
+    let nest = |open: &str| format!("{}churn(){};", open.repeat(1000), ")".repeat(1000));
+    let each = |part: fn(usize) -> String| (0..1000).map(part).collect::<String>();
+    let (declarations, sum) =
+        (each(|n| format!("const a{n} = list(x);")), each(|n| format!(" + head(a{n})")));
+    let locals = format!(
+        "function f(n) {{ {declarations} return n === 0 ? churn(){sum} : f(n - 1); }} f(20000);"
+    );
+    for program in [nest("(x + "), nest("add(list(x), "), locals] {
+        let printed = Folder::new()
+            .feed("run - --engine wasm --max-memory 400M", &format!("{prefix} {program}"));
+        assert_eq!(printed.succeeds(), "501000\n");
+    }
+}
+
+#[test]
+fn a_function_too_long_for_webassembly_is_refused() {
+    let folder =
+        Folder::new().with("long.js", format!("let x = 1; {}", "x = x + x;".repeat(60_000)));
+    let refused = folder.source("compile long.js -c 3 -o long.wasm");
+    assert!(
+        refused.status == 1 && refused.stderr.contains("too long for WebAssembly"),
+        "{refused:?}"
+    );
+    assert!(!folder.path("long.wasm").exists());
+}
+
 /// Serves `files` on loopback until the tests end, and gives the server's URL.
 fn serve(files: Vec<(&'static str, String)>) -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();

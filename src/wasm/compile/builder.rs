@@ -10,12 +10,16 @@ use wasm_encoder::{BlockType, ValType};
 
 use super::Compiler;
 use crate::term::{Term, Variable};
+use crate::wasm::frame;
 use crate::wasm::roots::{self, Locals, Operation, word_at};
-use crate::wasm::runtime::{Body, LIMIT, NEXT, SITE};
+use crate::wasm::runtime::{Body, LIMIT, NEXT, RARELY, SITE};
 use crate::wasm::statics::EMPTY;
 
-/// Engines refuse a function with more than 50,000.
-const MOST_LOCALS: u32 = 49_000;
+/// A function with more locals than this keeps all but the first few in a frame in memory.
+const MOST_LOCALS: u32 = 64;
+
+/// Those first few, the scratch locals among them.
+const LOCALS_BESIDE_FRAME: u32 = 6;
 
 pub const GIVES_VALUE: BlockType = BlockType::Result(ValType::I64);
 pub const GIVES_I32: BlockType = BlockType::Result(ValType::I32);
@@ -42,6 +46,9 @@ pub struct Builder<'a, 'b> {
     pub loops: Vec<[u32; 2]>,
     /// At the top level, the local for the value of the last statement.
     pub completion: Option<u32>,
+    /// The code is from `prelude/wasm.js`. It is in every module, so it is kept short: its operands
+    /// are not checked, and it makes room for strings only at the start of a function or a turn.
+    pub is_support: bool,
 }
 
 impl<'a, 'b> Builder<'a, 'b> {
@@ -61,6 +68,7 @@ impl<'a, 'b> Builder<'a, 'b> {
             depth: 0,
             loops,
             completion: None,
+            is_support: false,
         }
     }
 
@@ -78,23 +86,22 @@ impl<'a, 'b> Builder<'a, 'b> {
         self.parameters + 1
     }
 
-    pub fn finish(self, term: Option<&Term>) -> Body {
-        if let Some(term) = term.filter(|_| self.highest > MOST_LOCALS) {
-            self.compiler.refuse(
-                term.span(),
-                "a function can hold at most 49,000 names and unfinished operands in WebAssembly",
-            );
-        }
+    pub fn finish(self) -> Body {
         let scratch = self.parameters..self.parameters + 4;
-        let mut instructions =
-            roots::protect(self.operations, self.parameters + 2, |local| !scratch.contains(&local));
+        let first_in_frame = match self.highest - self.parameters > MOST_LOCALS {
+            true => self.parameters + LOCALS_BESIDE_FRAME,
+            false => self.highest,
+        };
+        let mut instructions = roots::protect(self.operations, self.parameters + 2, |local| {
+            !scratch.contains(&local) && local < first_in_frame
+        });
+        if self.highest > first_in_frame {
+            instructions = frame::spill(instructions, first_in_frame, self.highest);
+        }
         instructions.push(End);
+        let values = self.highest.min(first_in_frame + 1) - scratch.end;
         Body::Code {
-            locals: vec![
-                (3, ValType::I32),
-                (1, ValType::F64),
-                (self.highest - scratch.end, ValType::I64),
-            ],
+            locals: vec![(3, ValType::I32), (1, ValType::F64), (values, ValType::I64)],
             instructions,
         }
     }
@@ -152,6 +159,7 @@ impl<'a, 'b> Builder<'a, 'b> {
 
     pub fn learn(&mut self, operand: Operand, is_number: bool) {
         if let Operand::Local(local) = operand
+            && local < self.parameters + MOST_LOCALS
             && self.numbers.contains(&local) != is_number
         {
             let numbers = Rc::make_mut(&mut self.numbers);
@@ -228,7 +236,7 @@ impl<'a, 'b> Builder<'a, 'b> {
 
     /// Fails if the i32 on the stack is true. The message goes on with a description of `found`.
     pub fn refuse_if(&mut self, message: &str, found: Option<Operand>, blamed: &Term) {
-        self.emit([If(BlockType::Empty)]);
+        self.emit([RARELY, If(BlockType::Empty)]);
         self.text(message);
         self.load(found.unwrap_or(Operand::Word(EMPTY)));
         self.site(blamed);
@@ -238,10 +246,17 @@ impl<'a, 'b> Builder<'a, 'b> {
 
     /// Comes before every allocation, when all the values at hand are in locals.
     pub fn make_room(&mut self) {
-        self.emit([GlobalGet(NEXT), GlobalGet(LIMIT), I32GeU, If(BlockType::Empty)]);
+        self.emit([GlobalGet(NEXT), GlobalGet(LIMIT), I32GeU, RARELY, If(BlockType::Empty)]);
         let collect = self.compiler.runtime("collect");
         self.emit_collecting(Call(collect));
         self.emit([End]);
+    }
+
+    /// Comes before a function of `runtime.wat` that allocates. Those grow the memory if they must.
+    pub fn make_room_for_runtime(&mut self) {
+        if !self.is_support {
+            self.make_room();
+        }
     }
 
     /// `write` leaves each word on the stack in turn, and must not allocate.

@@ -16,7 +16,6 @@ impl Builder<'_, '_> {
         let known = match callee.kind() {
             Kind::Name(intrinsic) if intrinsic.is_unresolved() => {
                 let operands = self.operands(arguments);
-                self.make_room_for(&intrinsic.name[1..]);
                 operands.into_iter().for_each(|operand| self.load(operand));
                 self.runtime(&intrinsic.name[1..]);
                 return matches!(
@@ -85,12 +84,6 @@ impl Builder<'_, '_> {
         self.emit([LocalGet(self.saved_site()), GlobalSet(SITE)]);
     }
 
-    fn make_room_for(&mut self, intrinsic: &str) {
-        if matches!(intrinsic, "slice" | "number_text" | "prompt" | "resize") {
-            self.make_room();
-        }
-    }
-
     /// The callee's own entry if it is a closure that takes `count` arguments, or else the fallback's.
     fn table_index(&mut self, callee: Operand, count: usize) {
         let (fallback, header) =
@@ -128,7 +121,7 @@ impl Builder<'_, '_> {
         self.emit([LocalGet(0)]);
         self.load(array);
         self.emit([ReturnCall(self.compiler.apply)]);
-        self.finish(None)
+        self.finish()
     }
 
     /// The function that calls any value with the arguments in an array, once `checker` has passed them.
@@ -160,7 +153,7 @@ impl Builder<'_, '_> {
         }
         self.emit([LocalGet(0), LocalGet(1)]);
         self.emit(enter(1));
-        self.finish(None)
+        self.finish()
     }
 
     pub fn stored_element(&mut self, array: Operand, position: usize) {

@@ -7,7 +7,8 @@ use crate::language::Chapter;
 use crate::primitive::Fault;
 use crate::term::{Binary, Kind, Term, Unary, Value, Variable};
 use crate::wasm::roots::word_at;
-use crate::wasm::statics::{ARRAY, CLOSURE, EMPTY, FALSE, NULL, Statics, TRUE, UNDEFINED};
+use crate::wasm::runtime::RARELY;
+use crate::wasm::statics::{ARRAY, CLOSURE, EMPTY, FALSE, NULL, STRING, Statics, TRUE, UNDEFINED};
 
 pub fn half_word_at(offset: u32) -> MemArg {
     MemArg { align: 2, ..word_at(offset) }
@@ -159,9 +160,11 @@ impl Builder<'_, '_> {
             _ if this.predicate(term) => {}
             _ => {
                 let operand = this.operand(term, &[]);
-                this.is_boolean(operand);
-                this.emit([I32Eqz]);
-                this.refuse_if(message, Some(operand), blamed);
+                if !this.is_support {
+                    this.is_boolean(operand);
+                    this.emit([I32Eqz]);
+                    this.refuse_if(message, Some(operand), blamed);
+                }
                 this.is_word(operand, TRUE);
             }
         });
@@ -179,6 +182,13 @@ impl Builder<'_, '_> {
         operator: Binary,
         operands @ [left, right]: [Operand; 2],
     ) -> bool {
+        let is_string =
+            |operand| matches!(operand, Operand::Word(word) if word >> 48 == STRING >> 48);
+        let only_numbers = operator != Binary::Add || self.is_number(left) || self.is_number(right);
+        if !only_numbers && (self.is_support || operands.into_iter().any(is_string)) {
+            self.add_slowly(term, operands);
+            return false;
+        }
         operands.into_iter().for_each(|operand| self.load_float(operand));
         match operator {
             Binary::Add => self.emit([F64Add]),
@@ -187,35 +197,28 @@ impl Builder<'_, '_> {
             Binary::Divide => self.emit([F64Div]),
             _ => self.runtime("remainder"),
         }
-        if self.is_number(left) && self.is_number(right) {
+        if self.is_support || self.is_number(left) && self.is_number(right) {
             self.emit([I64ReinterpretF64]);
             return true;
         }
-        let (result, only_numbers) = (
-            self.float(),
-            operator != Binary::Add || self.is_number(left) || self.is_number(right),
-        );
-        self.emit([
-            LocalTee(result),
-            LocalGet(result),
-            F64Eq,
-            If(GIVES_VALUE),
-            LocalGet(result),
-            I64ReinterpretF64,
-            Else,
-        ]);
+        let result = self.float();
+        self.emit([LocalTee(result), LocalGet(result), F64Ne, RARELY, If(GIVES_VALUE)]);
         if only_numbers {
             self.slow_operands(term, operator, operands);
             self.runtime("require_numbers");
             self.word(f64::NAN.to_bits());
         } else {
-            self.make_room();
-            self.slow_operands(term, operator, operands);
-            self.runtime("add");
+            self.add_slowly(term, operands);
         }
-        self.emit([End]);
+        self.emit([Else, LocalGet(result), I64ReinterpretF64, End]);
         operands.into_iter().filter(|_| only_numbers).for_each(|operand| self.learn(operand, true));
         only_numbers
+    }
+
+    fn add_slowly(&mut self, term: &Term, operands: [Operand; 2]) {
+        self.make_room_for_runtime();
+        self.slow_operands(term, Binary::Add, operands);
+        self.runtime("add");
     }
 
     fn comparison(
@@ -237,27 +240,29 @@ impl Builder<'_, '_> {
         let unknown: Vec<_> =
             operands.into_iter().filter(|operand| !self.is_number(*operand)).collect();
         // Where anything may be compared, NaN is as unequal to a number as a value of another kind is.
-        let is_plain = unknown.is_empty() || (anything && unknown.len() == 1);
+        let is_plain = self.is_support || unknown.is_empty() || (anything && unknown.len() == 1);
         if !is_plain {
-            self.emit([I32Const(1)]);
             for operand in &unknown {
                 self.load_float(*operand);
                 self.load_float(*operand);
-                self.emit([F64Eq, I32And]);
+                self.emit([F64Ne]);
             }
-            self.emit([If(GIVES_I32)]);
-        }
-        self.load_float(left);
-        self.load_float(right);
-        self.emit([compare.clone()]);
-        if !is_plain {
-            self.emit([Else]);
+            if unknown.len() == 2 {
+                self.emit([I32Or]);
+            }
+            self.emit([RARELY, If(GIVES_I32)]);
             self.slow_operands(term, operator, operands);
             self.emit([I32Const(anything.into())]);
             self.runtime("compare");
-            self.emit([F64Const(0.0.into()), compare, End]);
+            self.emit([F64Const(0.0.into()), compare.clone(), Else]);
         }
-        if let ([only], false) = (unknown.as_slice(), anything) {
+        self.load_float(left);
+        self.load_float(right);
+        self.emit([compare]);
+        if !is_plain {
+            self.emit([End]);
+        }
+        if let ([only], false) = (unknown.as_slice(), anything || self.is_support) {
             self.learn(*only, true);
         }
     }
@@ -273,13 +278,13 @@ impl Builder<'_, '_> {
         let position = self.address();
         self.emit([Block(GIVES_VALUE), Block(BlockType::Empty)]);
         self.has_tag(array, ARRAY);
-        self.emit([I32Eqz, BrIf(0)]);
+        self.emit([I32Eqz, RARELY, BrIf(0)]);
         self.load_float(index);
         self.emit([I64TruncSatF64S, I32WrapI64, LocalTee(position), I64ExtendI32U, F64ConvertI64S]);
         self.load_float(index);
-        self.emit([F64Ne, BrIf(0), LocalGet(position)]);
+        self.emit([F64Ne, RARELY, BrIf(0), LocalGet(position)]);
         self.load_address(array);
-        self.emit([I32Load(half_word_at(8)), I32Load(half_word_at(0)), I32GeU, BrIf(0)]);
+        self.emit([I32Load(half_word_at(8)), I32Load(half_word_at(0)), I32GeU, RARELY, BrIf(0)]);
         if new.is_some() {
             self.emit([LocalGet(position)]);
             self.load_address(array);

@@ -11,6 +11,7 @@ use crate::primitive::{Behaviour, Predeclared};
 use crate::source::{Origin, Source};
 use crate::term::{Home, Kind, Lambda, PrimitiveId, Role, Signature, Term, Value, Variable};
 use crate::wasm::roots::word_at;
+use crate::wasm::runtime::RARELY;
 use crate::wasm::statics::{ARRAY, CLOSURE, GROWN, NULL, PAIR, STRING, UNDEFINED};
 
 const PREDICATES: [&str; 8] = [
@@ -36,10 +37,13 @@ impl Builder<'_, '_> {
             (name, _) if PREDICATES.contains(&name) => return Some(self.truth(term)),
             ("head" | "tail", _) => {
                 let pair = self.operand(&arguments[0], &[]);
-                self.is_plain_pair(pair);
-                self.emit([If(GIVES_I32)]);
+                self.emit([Block(GIVES_I32), Block(BlockType::Empty)]);
+                self.has_tag(pair, PAIR);
+                self.emit([I32Eqz, RARELY, BrIf(0)]);
                 self.load_address(pair);
-                self.emit([Else]);
+                self.emit([I64Load(word_at(0)), I64Const(GROWN as i64), I64Eq, RARELY, BrIf(0)]);
+                self.load_address(pair);
+                self.emit([Br(1), End]);
                 self.load(pair);
                 self.text(&format!("`{}` needs a pair, but got ", row.name));
                 self.site(term);
@@ -84,11 +88,11 @@ impl Builder<'_, '_> {
         self.load_float(operand);
         if !self.is_number(operand) {
             self.load_float(operand);
-            self.emit([F64Eq, If(BlockType::Result(ValType::F64))]);
-            self.load_float(operand);
-            self.emit([Else]);
+            self.emit([F64Ne, RARELY, If(BlockType::Result(ValType::F64))]);
             self.prelude("to_number", &[operand], term);
-            self.emit([F64ReinterpretI64, End]);
+            self.emit([F64ReinterpretI64, Else]);
+            self.load_float(operand);
+            self.emit([End]);
         }
     }
 

@@ -5,7 +5,7 @@ use wasm_encoder::Instruction::*;
 
 use super::builder::{Builder, Operand};
 use super::{captures, fixed_parameters};
-use crate::program::Program;
+use crate::program::{self, Program};
 use crate::term::{Kind, Term, Variable};
 use crate::wasm::roots::word_at;
 use crate::wasm::runtime::{Body, SITE};
@@ -29,11 +29,15 @@ impl Builder<'_, '_> {
             Call(finish),
             Drop,
         ]);
-        self.finish(Some(&program.main))
+        self.finish()
     }
 
     pub fn function(mut self, term: &Term, own: Option<&Variable>) -> Body {
-        let Some(lambda) = term.as_lambda() else { return self.finish(None) };
+        let Some(lambda) = term.as_lambda() else { return self.finish() };
+        self.is_support = program::is_support(term.span());
+        if self.is_support {
+            self.make_room();
+        }
         self.captures = captures(term, own).iter().cloned().zip(1..).collect();
         self.locals.extend(
             own.filter(|own| own.slot().is_none() && !own.needs_box()).map(|own| (own.clone(), 0)),
@@ -73,7 +77,7 @@ impl Builder<'_, '_> {
             self.tail(&lambda.body);
         }
         self.word(UNDEFINED);
-        self.finish(Some(term))
+        self.finish()
     }
 
     fn statement(&mut self, term: &Term) {
@@ -190,6 +194,9 @@ impl Builder<'_, '_> {
             .for_each(|local| self.learn(Operand::Local(local), false));
         let steady = Rc::clone(&self.numbers);
         self.emit([Block(BlockType::Empty), Loop(BlockType::Empty)]);
+        if self.is_support {
+            self.make_room();
+        }
         self.condition(test);
         self.emit([I32Eqz, BrIf(1), Block(BlockType::Empty)]);
         self.loops.push([self.depth - 2, self.depth]);
