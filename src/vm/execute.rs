@@ -218,6 +218,9 @@ impl Machine {
                 Instruction::JumpNull { from, when, target } => {
                     jump_if!((register!(from) == Word::NULL) == when, target)
                 }
+                Instruction::JumpSort { from, sort, when, target } => {
+                    jump_if!(sort.has(register!(from)) == when, target)
+                }
                 Instruction::JumpPair { from, when, target } => {
                     let is_pair = heap.pair(register!(from)).is_some();
                     require!(is_pair || !register!(from).is(Tag::Array), General);
@@ -295,6 +298,13 @@ impl Machine {
                 Instruction::Pair { to, head, tail } => {
                     require!(!heap.is_full(), HeapFull);
                     register!(to) = heap.allocate(Tag::Pair, [register!(head), register!(tail)]);
+                }
+                Instruction::SetPart { to, first, offset } => {
+                    let pair = register!(first);
+                    require!(heap.pair(pair).is_some(), General);
+                    heap.words[pair.index() + usize::from(offset)] =
+                        register!(first.wrapping_add(1));
+                    register!(to) = Word::UNDEFINED;
                 }
                 Instruction::Head { to, from } => {
                     let Some([head, _]) = heap.pair(register!(from)) else { break Exit::General };

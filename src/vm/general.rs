@@ -79,6 +79,9 @@ impl Machine {
             | Instruction::Math { to, from, .. } => {
                 (to, self.known_primitive(&[self.read(from)], host)?)
             }
+            Instruction::SetPart { to, first, .. } => {
+                (to, self.known_primitive(&self.values(first, 2), host)?)
+            }
             Instruction::Primitive { to, first, count } => {
                 let value = match count {
                     1 => self.known_primitive(&[self.read(first)], host),

@@ -4,7 +4,7 @@
 //! The caller lays these out at the top of its own registers, and finds the result in place of
 //! register 0.
 
-use super::word::Word;
+use super::word::{Sort, Word};
 use crate::primitive::Test;
 use crate::term::Binary;
 
@@ -154,6 +154,12 @@ pub enum Instruction {
         when: bool,
         target: Address,
     },
+    JumpSort {
+        from: Register,
+        sort: Sort,
+        when: bool,
+        target: Address,
+    },
     JumpPair {
         from: Register,
         when: bool,
@@ -215,6 +221,12 @@ pub enum Instruction {
         to: Register,
         head: Register,
         tail: Register,
+    },
+    /// `set_head` at offset 0, and `set_tail` at 1, on the pair in `first` and the value after it.
+    SetPart {
+        to: Register,
+        first: Register,
+        offset: u8,
     },
     Head {
         to: Register,
@@ -322,6 +334,7 @@ impl Instruction {
             | Instruction::JumpOrderNumber { target, .. }
             | Instruction::JumpEqual { target, .. }
             | Instruction::JumpNull { target, .. }
+            | Instruction::JumpSort { target, .. }
             | Instruction::JumpPair { target, .. } => Some(target),
             _ => None,
         }

@@ -29,6 +29,43 @@ pub enum Tag {
     Box,
 }
 
+/// What the predicates ask, other than `is_null` and `is_pair`.
+#[derive(Clone, Copy, Debug)]
+pub enum Sort {
+    Undefined,
+    Boolean,
+    Number,
+    String,
+    Function,
+    Array,
+}
+
+impl Sort {
+    pub fn tested_by(predicate: &str) -> Option<Sort> {
+        Some(match predicate {
+            "is_undefined" => Sort::Undefined,
+            "is_boolean" => Sort::Boolean,
+            "is_number" => Sort::Number,
+            "is_string" => Sort::String,
+            "is_function" => Sort::Function,
+            "is_array" => Sort::Array,
+            _ => return None,
+        })
+    }
+
+    #[inline]
+    pub fn has(self, word: Word) -> bool {
+        match self {
+            Sort::Undefined => word == Word::UNDEFINED,
+            Sort::Boolean => word == Word::TRUE || word == Word::FALSE,
+            Sort::Number => word.is_number(),
+            Sort::String => word.is(Tag::String),
+            Sort::Function => word.is(Tag::Closure) || word.is(Tag::Primitive),
+            Sort::Array => word.is(Tag::Pair) || word.is(Tag::Array),
+        }
+    }
+}
+
 impl Word {
     pub const UNDEFINED: Word = Word::new(Tag::Simple, 0);
     pub const NULL: Word = Word::new(Tag::Simple, 1);

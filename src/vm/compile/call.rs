@@ -2,6 +2,7 @@ use super::Compiler;
 use crate::primitive::{Behaviour, Forcing, Predeclared};
 use crate::term::{Kind, Term, Value, Variable};
 use crate::vm::instruction::{Instruction, Register};
+use crate::vm::word::Sort;
 
 /// More arguments or elements than this are gathered in an array instead of registers.
 const MOST_IN_REGISTERS: usize = 255;
@@ -89,8 +90,8 @@ impl Compiler<'_> {
         array
     }
 
-    /// The jump for a call of `is_null` or `is_pair`.
-    pub(super) fn list_test(&mut self, term: &Term, when: bool) -> Option<Instruction> {
+    /// The jump for a call of a predicate such as `is_null`.
+    pub(super) fn predicate(&mut self, term: &Term, when: bool) -> Option<Instruction> {
         let Kind::Call { arguments, .. } = term.kind() else { return None };
         match (self.known_primitive(term)?.name, arguments.as_slice()) {
             ("is_null", [only]) => {
@@ -99,6 +100,9 @@ impl Compiler<'_> {
             ("is_pair", [only]) => {
                 Some(Instruction::JumpPair { from: self.forced(only, &[]), when, target: 0 })
             }
+            (name, [only]) if let Some(sort) = Sort::tested_by(name) => {
+                Some(Instruction::JumpSort { from: self.forced(only, &[]), sort, when, target: 0 })
+            }
             _ => None,
         }
     }
@@ -106,6 +110,7 @@ impl Compiler<'_> {
     fn primitive(&mut self, term: &Term, row: &Predeclared, arguments: &[Term], to: Register) {
         let instruction = match (row.name, row.behaviour, arguments) {
             ("is_null" | "is_pair", ..) => return self.truth(term, to),
+            (name, ..) if Sort::tested_by(name).is_some() => return self.truth(term, to),
             ("head", _, [pair]) => Instruction::Head { to, from: self.forced(pair, &[]) },
             ("tail", _, [pair]) => Instruction::Tail { to, from: self.forced(pair, &[]) },
             ("pair", _, [head, tail]) if !self.must_delay(head) && !self.must_delay(tail) => {
@@ -125,6 +130,8 @@ impl Compiler<'_> {
                 });
                 match row.name {
                     "pair" => Instruction::Pair { to, head: first, tail: first + 1 },
+                    "set_head" => Instruction::SetPart { to, first, offset: 0 },
+                    "set_tail" => Instruction::SetPart { to, first, offset: 1 },
                     _ => Instruction::Primitive { to, first, count: arguments.len() as u16 },
                 }
             }

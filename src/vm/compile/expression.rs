@@ -122,7 +122,7 @@ impl Compiler<'_> {
                 vec![this.emit(instruction, term)]
             }
             _ => {
-                let instruction = this.list_test(term, when);
+                let instruction = this.predicate(term, when);
                 let instruction = instruction.unwrap_or_else(|| Instruction::JumpIf {
                     from: this.forced(term, &[]),
                     when,
