@@ -1,4 +1,4 @@
-//! Characters that have no place in a program, most of which arrive by pasting.
+//! Characters that end a line, and those that have no place in a program, which mostly arrive by pasting.
 
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -29,6 +29,10 @@ const INVISIBLE: &[(&str, &str)] = &[
         "a direction mark",
     ),
 ];
+
+pub fn is_line_end(letter: char) -> bool {
+    matches!(letter, '\n' | '\u{2028}' | '\u{2029}')
+}
 
 pub fn refuse(span: &Span) -> Diagnostic {
     let letter = span.text().chars().next().unwrap_or_default();

@@ -3,6 +3,7 @@
 use std::iter::Peekable;
 use std::str::CharIndices;
 
+use super::characters::is_line_end;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::styled::shortened;
@@ -43,7 +44,7 @@ pub fn string(span: &Span) -> Result<Text, Diagnostic> {
                 return Err(Diagnostic::refusal(&place(offset), "`${...}` in a string is not part of Source")
                     .help("join strings with `+`, and turn other values into strings with `stringify`"));
             }
-            '\\' if letters.next_if(|(_, next)| super::token::is_line_end(*next)).is_some() => continue,
+            '\\' if letters.next_if(|(_, next)| is_line_end(*next)).is_some() => continue,
             '\\' => escape(&mut letters).ok_or_else(|| {
                 Diagnostic::refusal(&place(offset), "this escape is not valid")
                     .help(r"a backslash itself is written `\\`, and a character's code as in `\x41` or `\u0041`")

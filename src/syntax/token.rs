@@ -6,7 +6,8 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::{characters, literal};
+use super::characters::{self, is_line_end};
+use super::literal;
 use crate::diagnostic::Diagnostic;
 use crate::source::Source;
 
@@ -194,10 +195,6 @@ fn number_length(rest: &str) -> usize {
 pub fn is_name_part(letter: char) -> bool {
     letter == '$'
         || (unicode_ident::is_xid_continue(letter) && !matches!(letter, '\u{200c}' | '\u{200d}'))
-}
-
-pub fn is_line_end(letter: char) -> bool {
-    matches!(letter, '\n' | '\u{2028}' | '\u{2029}')
 }
 
 fn is_space(letter: char) -> bool {

@@ -5,7 +5,8 @@ use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::styled::shortened;
 use crate::syntax::MAX_DEPTH;
-use crate::syntax::token::{Class, Token, is_line_end};
+use crate::syntax::characters::is_line_end;
+use crate::syntax::token::{Class, Token};
 use crate::term::Binary;
 
 impl<'a> Follower<'a> {

@@ -150,7 +150,8 @@ impl Lowering<'_> {
     }
 
     fn on_one_line(&self, first: Node, second: Node) -> bool {
-        !self.input.source.text[first.end_byte()..second.start_byte()].contains(token::is_line_end)
+        !self.input.source.text[first.end_byte()..second.start_byte()]
+            .contains(super::characters::is_line_end)
     }
 
     fn span(&self, node: Node) -> Span {
