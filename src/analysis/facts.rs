@@ -24,6 +24,8 @@ pub struct FunctionFacts {
     pub span: Span,
     pub reachable: bool,
     pub process: Process,
+    /// If it has no process of its own: that of the functions it hands its work to.
+    pub starts: Process,
     /// Why it is recursive: the calls that lead back to it and are not in tail position.
     pub waiting_calls: Vec<Span>,
     /// It is recursive only through a call with several targets, which may belong to unrelated uses.
@@ -101,6 +103,7 @@ pub fn analyze(program: &Program, host: &mut dyn Host) -> Result<Facts, Diagnost
     }
     solve(&mut flow)?;
     note_processes(&flow, &lambdas, &mut facts.functions, false);
+    note_wrappers(&flow, &lambdas, &mut facts.functions);
     Ok(facts)
 }
 
@@ -139,6 +142,15 @@ fn note_calls(
                     counted(arguments.len(), "argument")
                 ));
             }
+            let calls_argument =
+                ["f(", "pred("].iter().any(|start| call.term.span().text().starts_with(start));
+            if calls_argument
+                && !call.callees.is_empty()
+                && call.callees.iter().find_map(target).is_none()
+            {
+                facts.caution =
+                    Some("fails if it calls its first argument, which is no function".to_owned());
+            }
             facts.callbacks.extend(fitting.filter(is_users));
         } else if let (None, false, Kind::Call { arguments, .. }) =
             (fitting.clone().next(), call.callees.is_empty(), call.term.kind())
@@ -174,6 +186,21 @@ fn note_processes(
             function.is_doubtful =
                 !waiting.is_empty() && sure_cycles.get(lambda).is_none_or(Vec::is_empty);
             function.waiting_calls = waiting.iter().map(|call| call.span().clone()).collect();
+        }
+    }
+}
+
+fn note_wrappers(flow: &Flow, lambdas: &[usize], functions: &mut [FunctionFacts]) {
+    // Recursive comes last, as it outweighs the other.
+    for kind in [Process::Iterative, Process::Recursive] {
+        let has_kind =
+            |(function, _): &(&FunctionFacts, _)| function.process == kind && !function.is_doubtful;
+        let helpers = functions.iter().zip(lambdas).filter(has_kind).map(|(_, lambda)| *lambda);
+        let callers = process::leading_to(flow, helpers.collect());
+        for (function, lambda) in functions.iter_mut().zip(lambdas) {
+            if function.process == Process::None && callers.contains(lambda) {
+                function.starts = kind;
+            }
         }
     }
 }
@@ -217,6 +244,7 @@ impl Inventory {
                     span,
                     reachable: false,
                     process: Process::None,
+                    starts: Process::None,
                     waiting_calls: Vec::new(),
                     is_doubtful: false,
                 });

@@ -52,3 +52,20 @@ pub fn cycles(flow: &Flow, follows: fn(&&Call) -> bool) -> FxHashMap<usize, Vec<
         })
         .collect()
 }
+
+/// The user's lambdas that lead to one of `lambdas` through calls with a single target.
+pub fn leading_to(flow: &Flow, lambdas: Vec<usize>) -> FxHashSet<usize> {
+    let mut callers: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    for call in flow.calls.iter().filter(|call| call.entered.len() == 1) {
+        call.entered
+            .iter()
+            .for_each(|callee| callers.entry(*callee).or_default().extend(call.caller));
+    }
+    let mut pending: Vec<_> = lambdas.into_iter().map(|lambda| (lambda, None)).collect();
+    let mut found = FxHashSet::default();
+    while let Some(body) = pending.pop() {
+        found.extend(body.1.is_none().then_some(body.0));
+        pending.extend(callers.remove(&body).into_iter().flatten());
+    }
+    found
+}

@@ -291,3 +291,21 @@ fn a_callback_that_cannot_take_its_arguments_is_pointed_out() {
     assert!(call.warning.is_none() && call.caution.unwrap().ends_with("must take 2 arguments"));
     assert_eq!(first_call("accumulate((x, y) => x, 0, list(1));").caution, None);
 }
+
+#[test]
+fn a_wrapper_starts_the_process_of_its_helper() {
+    let text = "const iter = n => n === 0 ? 0 : iter(n - 1); const deep = n => n === 0 ? 0 : 1 + deep(n - 1);
+        const a = n => iter(n); const b = n => a(n) + deep(n); const c = xs => map(a, xs); const d = n => n;
+        c(list(1));";
+    let starts: Vec<_> =
+        facts(text, "chapter=2").functions.iter().map(|function| function.starts.name()).collect();
+    assert_eq!(starts, ["none", "none", "iterative", "recursive", "iterative", "none"]);
+}
+
+#[test]
+fn a_callback_that_is_no_function_is_pointed_out_without_a_warning() {
+    let calls = facts("map(5, list(1));", "chapter=2").calls;
+    assert!(
+        calls[0].caution.as_ref().unwrap().contains("no function") && calls[0].warning.is_none()
+    );
+}

@@ -79,6 +79,11 @@ fn listing(facts: &Facts, program: &Program, has_start: bool) -> Styled {
                 },
             );
         }
+        if function.starts != Process::None && function.name.is_some() {
+            let article = if function.starts == Process::Iterative { "an" } else { "a" };
+            let text = format!("starts {article} {} process", function.starts.name());
+            note(&function.span, heading, Style::Function, text);
+        }
         function
             .waiting_calls
             .iter()
@@ -210,6 +215,7 @@ fn as_json(facts: &Facts) -> Json {
         let mut object = target(&Target::Function(position));
         (object["reachable"], object["process"]) =
             (function.reachable.into(), function.process.name().into());
+        object["starts"] = function.starts.name().into();
         object
     };
     let call = |call: &CallFacts| {
