@@ -27,7 +27,8 @@ struct Lowering<'a> {
     scopes: Vec<FxHashMap<Name, Option<Name>>>,
     /// How many scopes are outside the innermost direct function.
     boundary: usize,
-    hidden_names: usize,
+    /// How often each stem has been used.
+    hidden_names: FxHashMap<String, usize>,
     fault: Option<Diagnostic>,
 }
 
@@ -40,7 +41,7 @@ pub fn lower(
         source: &module.span().source,
         scopes: Vec::new(),
         boundary: 0,
-        hidden_names: 0,
+        hidden_names: FxHashMap::default(),
         fault: None,
     };
     let hidden: Vec<_> = imports
@@ -112,7 +113,7 @@ impl Lowering<'_> {
                         .find_map(|scope| scope.get(name))
                         .cloned()
                         .flatten();
-                    let all = self.hide(&overload.variable, Role::Function);
+                    let all = self.hide(&overload.variable, Role::Import);
                     scope.insert(name.clone(), Some(all.name.clone()));
                     groups.push((vec![overload], outer, all));
                 }
@@ -127,7 +128,7 @@ impl Lowering<'_> {
         block.with_kind(Kind::Block(statements))
     }
 
-    /// The overloads, the function `all` that chooses among them, and the name itself.
+    /// The overloads, the function that chooses among them, and its hidden second name `all`.
     fn declare(&mut self, group: &[&Overload], outer: Option<&Name>, all: &Variable) -> Vec<Term> {
         let declaration = |variable: &Variable, value: Term| {
             Term::new(Kind::Declare(variable.clone(), value), &variable.span)
@@ -160,26 +161,32 @@ impl Lowering<'_> {
             if group.len() == 1 && outer.is_none() && overload.is_unconstrained() {
                 return vec![declaration(first, lambda), alias(all, first)];
             }
-            let hidden = self.hide(first, Role::Function);
+            let hidden = self.hide(&overload.variable, Role::Function);
             names.push(hidden.name.clone());
             statements.push(declaration(&hidden, lambda));
         }
+        let own = Variable::new(first.name.clone(), &first.span, Role::Import, Home::Local);
         let source = Source::new(&first.name, &chooser(group, &names, outer), Origin::Library);
         match syntax::parse(&source, Language::FULL, LastSemicolon::Required) {
             Ok(parsed) => statements.extend(parsed.statements().iter().filter_map(|function| {
-                Some(declaration(all, function.as_declaration()?.1.clone()))
+                Some(declaration(&own, function.as_declaration()?.1.clone()))
             })),
             Err(fault) => self.fault = self.fault.take().or(Some(fault)),
         }
-        statements.push(alias(first, all));
+        statements.push(alias(all, first));
         statements
     }
 
-    /// A name like this variable's that the module's text does not hold.
+    /// A name that the module's text does not hold. Steps show it, so it tells the variable's line.
     fn hide(&mut self, variable: &Variable, role: Role) -> Variable {
+        let stem = match role {
+            Role::Function => format!("{}$line{}", variable.name, variable.span.position().line),
+            _ => format!("{}$all", variable.name),
+        };
         loop {
-            self.hidden_names += 1;
-            let name = format!("{}${}", variable.name, self.hidden_names);
+            let uses = self.hidden_names.entry(stem.clone()).or_default();
+            *uses += 1;
+            let name = if *uses == 1 { stem.clone() } else { format!("{stem}_{uses}") };
             if !self.source.text.contains(&name) {
                 return Variable::new(name.into(), &variable.span, role, Home::Local);
             }

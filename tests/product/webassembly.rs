@@ -177,3 +177,12 @@ fn damaged_attributes_and_host_modules_run_or_are_refused() {
         }
     }
 }
+
+#[test]
+fn steps_show_which_overload_is_chosen() {
+    let module = "__attributes = \"direct\";\nfunction f(x) { return 1; }\n\
+        __attributes = \"direct;constraint=x:string\";\nfunction f(x) { return 2; }\nexport { f };";
+    let program = "import { f } from './m'; f('a');";
+    let printed = Folder::new().with("m.source", module).feed("step --wasm -", program).succeeds();
+    assert!(printed.contains("«f(\"a\")»") && printed.contains("«f$line4(\"a\")»"), "{printed}");
+}
