@@ -84,6 +84,13 @@ impl Text {
         }
     }
 
+    /// At most `length` units from the start, without cutting a character in half.
+    pub fn start(&self, length: usize) -> Text {
+        let units = self.units();
+        let continues = units.get(length).is_some_and(|unit| (0xdc00..0xe000).contains(unit));
+        Text::from_units(&units[..length.saturating_sub(continues.into()).min(units.len())])
+    }
+
     /// The caller keeps the result within [`Text::MAX_LENGTH`].
     pub fn concatenate(&self, right: &Text) -> Text {
         let grown = if self.len() >= right.len() {
@@ -226,6 +233,12 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+
+    #[test]
+    fn the_start_of_a_text_holds_only_whole_characters() {
+        let starts = [1, 2, 3, 9].map(|length| Text::from("a😀b").start(length).to_string());
+        assert_eq!(starts, ["a", "a", "a😀", "a😀b"]);
+    }
 
     proptest! {
         #![proptest_config(crate::testing::seeded(200))]

@@ -194,9 +194,7 @@ pub fn brief(value: &Value, memory: &dyn Memory) -> String {
     match value {
         Value::Primitive(primitive) => primitive.row().name.to_owned(),
         Value::Function(function) if let Some(name) = memory.function_name(*function) => name,
-        Value::String(text) if text.len() > ROOM => {
-            shortened(&crate::text::Text::from_units(&text.units()[..ROOM]).quoted(), ROOM)
-        }
+        Value::String(text) if text.len() > ROOM => shortened(&text.start(ROOM).quoted(), ROOM),
         Value::Array(_) => {
             let mut writer = Writer { notation: Notation::PAIRS, memory, path: Vec::new() };
             let mut line = String::new();

@@ -317,3 +317,23 @@ fn an_explanation_names_the_new_cell() {
         states("const make = n => () => n = n + 1; pair(make(1), make(2));", "chapter=3", |_| {});
     assert_eq!(shown[2].explanation, "apply make: n_1 = 2 in the store");
 }
+
+#[test]
+fn explanations_tell_of_a_renaming_and_use_the_new_name() {
+    for (text, expected) in [
+        (
+            "function g(a) { return a; } function f(x) { const g = 1; return x(g); } f(g);",
+            ["apply f: x := g; rename g to g_1, to avoid capture", "declare g_1: g_1 := 1"],
+        ),
+        (
+            "function f(x) { return math_abs => x(math_abs); } f(math_abs)(-3);",
+            [
+                "apply f: x := math_abs; rename math_abs to math_abs_1, to avoid capture",
+                "apply the lambda: math_abs_1 := -3",
+            ],
+        ),
+    ] {
+        let (shown, _) = states(text, "chapter=1", |_| {});
+        assert_eq!([&shown[1].explanation, &shown[2].explanation], expected);
+    }
+}

@@ -14,7 +14,7 @@ use std::rc::Rc;
 pub use annotation::{Annotation, Form, TypeAlias};
 pub use layout::{Layout, function_text};
 pub use operator::{Binary, Logical, Unary};
-pub use rename::avoid_capture;
+pub use rename::{avoid_capture, avoid_capture_telling};
 pub use substitute::Replacement;
 pub use value::{Handle, PrimitiveId, Value, parse_digits, parse_number};
 pub use variable::{Home, Name, Role, Variable};

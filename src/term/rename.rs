@@ -8,12 +8,18 @@ use super::{Home, Kind, Name, Signature, Term, Variable};
 
 /// Every other name stays as it is.
 pub fn avoid_capture(term: &Term) -> Term {
+    avoid_capture_telling(term).0
+}
+
+/// Also gives each name that was changed, with its new one.
+pub fn avoid_capture_telling(term: &Term) -> (Term, Vec<(Name, Name)>) {
     let mut search = Search::default();
     search.visit(term);
     if search.capturing.is_empty() {
-        return term.clone();
+        return (term.clone(), Vec::new());
     }
-    Renaming { search, binders_passed: 0, current: FxHashMap::default() }.rebuild(term)
+    let mut renaming = Renaming { search, ..Renaming::default() };
+    (renaming.rebuild(term), renaming.changed)
 }
 
 /// `base` if it is free, or else the first free one of `base_1`, `base_2`, ...
@@ -55,10 +61,12 @@ impl Search {
     }
 }
 
+#[derive(Default)]
 struct Renaming {
     search: Search,
     binders_passed: usize,
     current: FxHashMap<Variable, Vec<Variable>>,
+    changed: Vec<(Name, Name)>,
 }
 
 impl Renaming {
@@ -69,6 +77,7 @@ impl Renaming {
                 let name =
                     numbered_name(&binder.name, |name| !self.search.scopes.contains_key(name));
                 self.search.scopes.insert(name.clone(), Vec::new());
+                self.changed.push((binder.name.clone(), name.clone()));
                 renamed = binder.copy(name, Home::Local);
             }
             self.current.entry(binder.clone()).or_default().push(renamed);

@@ -11,10 +11,15 @@ use crate::term::{Kind, Layout, Name, Term, Value, Variable, avoid_capture};
 
 const LONGEST_QUOTE: usize = 50;
 
-/// `places` says how often each thunk stood in the state before.
-pub fn explain(step: &Step, unfolder: &mut Unfolder, places: &FxHashMap<u64, usize>) -> String {
+/// `places` says how often each thunk stood in the state before, and `bound` is as in `Explainer`.
+pub fn explain(
+    step: &Step,
+    unfolder: &mut Unfolder,
+    places: &FxHashMap<u64, usize>,
+    bound: &[Name],
+) -> String {
     unfolder.opens_thunks = false;
-    let mut text = Explainer { step, unfolder }.action();
+    let mut text = Explainer { step, unfolder, bound }.action();
     if step.ran_off_end && step.rule != Rule::WholeCall {
         text += "; without `return`, the call gives undefined";
     }
@@ -49,6 +54,8 @@ pub fn brief(term: &Term) -> String {
 struct Explainer<'a, 'b> {
     step: &'a Step,
     unfolder: &'a mut Unfolder<'b>,
+    /// The names that the redex was shown to bind, if they may differ from the variables' own.
+    bound: &'a [Name],
 }
 
 impl Explainer<'_, '_> {
@@ -100,7 +107,11 @@ impl Explainer<'_, '_> {
                     false if self.value(value) == *variable.name => {
                         format!("declare {}", variable.name)
                     }
-                    false => format!("declare {0}: {0} := {1}", variable.name, self.value(value)),
+                    false => format!(
+                        "declare {0}: {0} := {1}",
+                        self.binder(0, variable),
+                        self.value(value)
+                    ),
                 }
             }
             (Rule::Assign, Kind::Assign(variable, _), [value]) => {
@@ -116,7 +127,7 @@ impl Explainer<'_, '_> {
             (Rule::Unroll, Kind::For { start, .. }, [value])
                 if let Some((counter, _)) = start.as_declaration() =>
             {
-                format!("unroll one turn: {} := {}", counter.name, self.value(value))
+                format!("unroll one turn: {} := {}", self.binder(0, counter), self.value(value))
             }
             (Rule::Unroll, ..) => "unroll one turn".to_owned(),
             (Rule::LoopTest, ..) => {
@@ -155,15 +166,15 @@ impl Explainer<'_, '_> {
         }
         let mut cells =
             self.step.cells.iter().map(|cell| self.name(cell)).collect::<Vec<_>>().into_iter();
-        let bindings = signature.parameters.iter().zip(&values).map(|(parameter, value)| {
-            match parameter.assigned.get() {
+        let bindings = signature.parameters.iter().zip(&values).enumerate().map(
+            |(position, (parameter, value))| match parameter.assigned.get() {
                 true => format!(
                     "{} = {value} in the store",
                     cells.next().unwrap_or_else(|| parameter.name.clone())
                 ),
-                false => format!("{} := {value}", parameter.name),
-            }
-        });
+                false => format!("{} := {value}", self.binder(position, parameter)),
+            },
+        );
         let more = (values.len() < signature.parameters.len()).then(|| "…".to_owned());
         let bindings: Vec<_> = bindings.chain(more).collect();
         let delays =
@@ -186,6 +197,10 @@ impl Explainer<'_, '_> {
     fn value(&mut self, value: &Value) -> String {
         self.unfolder.budget = Detail::BRIEF.nodes;
         brief(&self.unfolder.value(value))
+    }
+
+    fn binder(&self, position: usize, variable: &Variable) -> Name {
+        self.bound.get(position).unwrap_or(&variable.name).clone()
     }
 
     fn name(&mut self, variable: &Variable) -> Name {

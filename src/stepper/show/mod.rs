@@ -3,6 +3,7 @@
 mod explain;
 mod names;
 mod program;
+mod renames;
 mod survey;
 mod unfold;
 
@@ -10,8 +11,9 @@ pub use program::{Saved, saved_definitions};
 
 use super::Stepper;
 use super::store::Object;
-use crate::term::{Handle, Layout, Name, Term, Value, avoid_capture};
+use crate::term::{Handle, Layout, Name, Term, Value, avoid_capture, avoid_capture_telling};
 use names::{Entity, Names};
+use renames::Renames;
 use rustc_hash::FxHashMap;
 use survey::{Reach, Survey};
 use unfold::Unfolder;
@@ -45,11 +47,17 @@ pub struct Presenter {
     names: Names,
     /// How many places each thunk had in the state shown last, by its serial number.
     thunk_places: FxHashMap<u64, usize>,
+    /// Those of the state shown last, with its step's number.
+    renames: Option<(usize, Renames)>,
 }
 
 impl Presenter {
     pub fn show(&mut self, stepper: &Stepper, detail: Detail) -> Shown {
         let mut survey = self.survey(stepper);
+        let steps = stepper.statistics.steps;
+        let before =
+            self.renames.take().filter(|(step, _)| step + 1 == steps).map(|(_, before)| before);
+        let bound = before.as_ref().map_or(&[][..], |before| &before.bound_by_redex);
         // Unfolding finds the cycles, whose pairs then need labels.
         let (term, store, explanation) = loop {
             let mut unfolder = Unfolder::new(stepper, &survey, &mut self.names, detail);
@@ -61,7 +69,7 @@ impl Presenter {
             let explanation = stepper
                 .last
                 .as_ref()
-                .map(|step| explain::explain(step, &mut unfolder, &self.thunk_places));
+                .map(|step| explain::explain(step, &mut unfolder, &self.thunk_places, bound));
             cycles.extend(unfolder.cycles);
             if cycles.is_empty() {
                 self.thunk_places = thunk_places;
@@ -70,7 +78,11 @@ impl Presenter {
             survey.label(cycles);
         };
         let store = store.into_iter().map(|(name, value)| (name, avoid_capture(&value))).collect();
-        Shown { term: avoid_capture(&term), store, explanation: explanation.unwrap_or_default() }
+        let (term, pairs) = avoid_capture_telling(&term);
+        let renames = Renames::of(&term, pairs);
+        let remark = before.map(|before| renames.remark(&before)).unwrap_or_default();
+        self.renames = Some((steps, renames));
+        Shown { term, store, explanation: explanation.unwrap_or_default() + &remark }
     }
 
     /// Whatever has been shown under a label keeps it.

@@ -27,11 +27,13 @@ pub struct Names {
     thunk_labels: FxHashMap<u64, Variable>,
     /// In a program the library's names cannot change, so the user's give way to them.
     is_program: bool,
+    /// Goes before the names of what is not the user's at the top level, but is declared there.
+    prefix: &'static str,
 }
 
 impl Names {
-    pub fn for_program(stepper: &Stepper, survey: &Survey) -> Names {
-        let mut names = Names { is_program: true, ..Names::default() };
+    pub fn for_program(stepper: &Stepper, survey: &Survey, prefix: &'static str) -> Names {
+        let mut names = Names { is_program: true, prefix, ..Names::default() };
         survey.builtins.iter().for_each(|name| drop(names.builtin(stepper, name)));
         names.update(stepper, survey);
         names
@@ -167,6 +169,11 @@ impl Names {
         if let Some(variable) = self.variables.get(&entity) {
             return variable.clone();
         }
+        let is_helper = matches!(entity, Entity::Stored(_)) && !owns_name;
+        let base = match is_helper && !base.starts_with(self.prefix) {
+            true => format!("{}{base}", self.prefix).into(),
+            false => base,
+        };
         let is_free = |name: &str| {
             let reserved = stepper.script.top_level.get(name).is_some_and(|owner| {
                 self.is_program

@@ -30,7 +30,7 @@ impl Stepper {
     pub fn standalone(&self) -> String {
         let mut survey = Survey::of(self, Reach::Program);
         let plan = Plan::new(self, &mut survey);
-        let mut names = Names::for_program(self, &survey);
+        let mut names = Names::for_program(self, &survey, "");
         let mut unfolder = Unfolder::new(self, &survey, &mut names, EVERYTHING);
         let mut homeless: FxHashSet<Handle> = plan.order.iter().copied().collect();
         let mut hole = unfolder.control();
@@ -133,7 +133,8 @@ pub fn saved_definitions(
         survey.objects().filter(|handle| owns_top_level_name(stepper, *handle)).collect();
     survey.label(owners.iter().copied());
     let plan = Plan::new(stepper, &mut survey);
-    let mut names = Names::for_program(stepper, &survey);
+    // Once the file is loaded, declaring a name again would change a closure that had captured it.
+    let mut names = Names::for_program(stepper, &survey, "saved_");
     let keeps_names = variables.iter().all(|variable| !survey.builtins.contains(&*variable.name));
     let mut unfolder = Unfolder::new(stepper, &survey, &mut names, EVERYTHING);
     let mut statements = plan.declarations(&mut unfolder, |_| true);

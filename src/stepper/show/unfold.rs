@@ -314,9 +314,9 @@ impl<'a> Unfolder<'a> {
     fn shortened(&self, value: &Value) -> Value {
         let longest = self.detail.nodes.max(40);
         match value {
-            Value::String(text) if text.len() > longest => Value::String(
-                crate::text::Text::from_units(&text.units()[..longest]).concatenate(&"…".into()),
-            ),
+            Value::String(text) if text.len() > longest => {
+                Value::String(text.start(longest).concatenate(&"…".into()))
+            }
             _ => value.clone(),
         }
     }
