@@ -71,6 +71,11 @@ impl Diagnostic {
         Diagnostic::new(Phase::Static, span, message)
     }
 
+    pub fn reworded(mut self, message: String) -> Diagnostic {
+        self.0.message = message;
+        self
+    }
+
     pub fn related(mut self, span: &Span, label: impl Into<String>) -> Diagnostic {
         self.0.related.push((span.clone(), label.into()));
         self

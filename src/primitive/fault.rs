@@ -237,6 +237,11 @@ impl Fault {
                     _ => left.usual_cause().or(right.usual_cause()),
                 }
             }
+            Fault::NotBoolean(_, found)
+                if found.sort == Sort::Function && found.text.contains("=>") =>
+            {
+                Some("`=>` makes a function; to compare, write `>=`")
+            }
             Fault::NotBoolean(_, found) if found.sort == Sort::Number => {
                 Some("compare it, as in `n !== 0` or `n === 2`; a single `=` does not compare")
             }

@@ -52,7 +52,7 @@ fn retold(fault: &Fault, at: &Span, function: &Predeclared) -> Option<(String, O
     let order = format!("the function comes first: `{}`", function.usage());
     Some(match fault {
         Fault::NotFunction(found) if calls_tail => (
-            format!("`{name}` needs a stream, whose tail is a function, but this tail is {found}"),
+            format!("the tail of a stream must be a function, but this one is {found}"),
             Some("delay the tail, as in `pair(1, () => rest)`; `list_to_stream` makes a stream of a list".to_owned()),
         ),
         Fault::NotFunction(found) if calls_argument => (
@@ -64,6 +64,10 @@ fn retold(fault: &Fault, at: &Span, function: &Predeclared) -> Option<(String, O
         ),
         Fault::Operands { left, .. } if takes_function && left.sort == Sort::Function => {
             (format!("`{name}` needs a number as its second argument, but got {left}"), Some(order))
+        }
+        Fault::Operands { left, right, .. } if !code.starts_with("v ===") && name != "equal" => {
+            let found = if left.sort == Sort::Number { right } else { left };
+            (format!("`{name}` needs a number, but got {found}"), None)
         }
         Fault::Arity { name: callee, arity, given } if calls_tail || calls_argument => {
             let role = if calls_tail { "the stream's tail" } else { "the function it is given" };
@@ -83,6 +87,9 @@ fn retold(fault: &Fault, at: &Span, function: &Predeclared) -> Option<(String, O
             let help = match found.sort {
                 Sort::Function if found.is_delay && !is_for_streams(function) => {
                     Some("if this is a stream, use the functions that start with `stream_`".to_owned())
+                }
+                Sort::Null if name.ends_with("_ref") => {
+                    Some("positions are whole numbers, from 0 to one less than the length".to_owned())
                 }
                 Sort::Function if takes_function => Some(order),
                 Sort::Function | Sort::Undefined => fault.help().map(str::to_owned),
@@ -112,6 +119,8 @@ mod tests {
         for (text, start) in [
             ("map(length, list(1));", "`length` needs a list"),
             ("map(head, list(1));", "`head` needs a pair"),
+            ("list_ref(list(1), '1');", "`list_ref` needs a number, but got the string"),
+            ("enum_list(1, null);", "`enum_list` needs a number, but got null"),
             ("reverse(1);", "`reverse` needs a list"),
             ("remove_all(1, 2);", "`remove_all` needs a list"),
             ("list_to_stream(1);", "`list_to_stream` needs a list"),

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::answers::Answers;
 use crate::diagnostic::Diagnostic;
 use crate::primitive::{Halt, Host, Picture};
 use crate::styled::{Style, Styled};
@@ -39,6 +40,9 @@ pub struct Run<'a> {
     limits: Limits,
     started: Instant,
     random_state: Option<u64>,
+    pub(super) answers: Answers,
+    /// These are given again before the console is asked.
+    pub(super) earlier_answers: Answers,
     interrupted: bool,
     /// If this is set, what would be printed is kept here instead, without any drawings.
     pub kept: Option<String>,
@@ -51,6 +55,8 @@ impl<'a> Run<'a> {
             limits,
             started: Instant::now(),
             random_state: None,
+            answers: Answers::default(),
+            earlier_answers: Answers::default(),
             interrupted: false,
             kept: None,
         }
@@ -98,21 +104,23 @@ impl Host for Run<'_> {
 
     fn prompt(&mut self, question: &str) -> Option<String> {
         let asked = Instant::now();
-        let answer = self.console.prompt(question);
+        let answer = self
+            .answers
+            .prompts
+            .answer(&mut self.earlier_answers.prompts, || self.console.prompt(question));
         self.started += asked.elapsed();
         answer
     }
 
     fn time(&mut self) -> f64 {
-        self.console.time()
+        self.answers.times.answer(&mut self.earlier_answers.times, || self.console.time())
     }
 
     /// SplitMix64. Transcripts store only the seed, so this must never change.
     fn random(&mut self) -> f64 {
-        let state = self
-            .random_state
-            .unwrap_or_else(|| self.console.seed())
-            .wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let first = || self.earlier_answers.seed.unwrap_or_else(|| self.console.seed());
+        let seed = *self.answers.seed.get_or_insert_with(first);
+        let state = self.random_state.unwrap_or(seed).wrapping_add(0x9e37_79b9_7f4a_7c15);
         self.random_state = Some(state);
         let mixed = (state ^ (state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);

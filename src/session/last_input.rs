@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::Session;
+use super::answers::Answers;
 use crate::program::Program;
 use crate::source::Source;
 use crate::term::{Kind, Term, Value};
@@ -11,6 +12,14 @@ use crate::vm::Checkpoint;
 pub struct LastInput {
     pub source: Rc<Source>,
     pub before: Before,
+    pub answers: Answers,
+}
+
+impl LastInput {
+    /// One that did not run.
+    pub fn new(source: &Rc<Source>) -> LastInput {
+        LastInput { source: source.clone(), before: Before::Unchanged, answers: Answers::default() }
+    }
 }
 
 pub enum Before {
@@ -22,7 +31,7 @@ pub enum Before {
 
 impl Session {
     /// Comes just before the program runs.
-    pub(super) fn remember(&mut self, source: &Rc<Source>, program: &Program) {
+    pub(super) fn state_before(&mut self, program: &Program) -> Before {
         let parts = program.library.iter().chain(&program.modules).chain([&program.main]);
         self.has_state =
             self.has_state || program.language.is_lazy() || parts.into_iter().any(mutates);
@@ -31,18 +40,14 @@ impl Session {
             .iter()
             .filter_map(Term::as_declaration)
             .any(|(variable, _)| self.linker.declaration(&variable.name).is_some());
-        if statements.is_empty() {
-            return;
-        }
-        let before = match (self.has_state || redeclares, program.modules.is_empty()) {
+        match (self.has_state || redeclares, program.modules.is_empty()) {
             (false, _) => Before::Unchanged,
             // A module runs once, so it could not be stepped into a state that lacks it.
             (true, false) => Before::Lost,
             (true, true) => {
                 self.machine.checkpoint().map(Box::new).map_or(Before::Lost, Before::Copied)
             }
-        };
-        self.last_input = Some(LastInput { source: source.clone(), before });
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The REPL without a terminal: an input in, styled text out.
 
 mod analyzing;
+mod answers;
 mod command;
 mod console;
 mod flags;
@@ -138,18 +139,29 @@ impl Session {
         last_semicolon: LastSemicolon,
         run: &mut Run,
     ) -> Result<(), Failure> {
-        let program = self.linker.link_input(source, last_semicolon)?;
-        self.remember(source, &program);
+        let linked = self.linker.link_input(source, last_semicolon);
+        let program = linked.inspect_err(|_| self.last_input = Some(LastInput::new(source)))?;
+        if program.main.statements().is_empty() {
+            return self.run_input(&program, run);
+        }
+        let before = self.state_before(&program);
+        let result = self.run_input(&program, run);
+        let answers = std::mem::take(&mut run.answers);
+        self.last_input = Some(LastInput { source: source.clone(), before, answers });
+        result
+    }
+
+    fn run_input(&mut self, program: &Program, run: &mut Run) -> Result<(), Failure> {
         if program.language.is_yocto() && !program.main.statements().is_empty() {
             let text =
-                Stepper::new(&program, None, Settings::plain(program.language), run).finish(run)?;
+                Stepper::new(program, None, Settings::plain(program.language), run).finish(run)?;
             run.print(&Styled::new(Style::Number, &text));
             return Ok(());
         }
-        let value = self.evaluate(&program, run)?;
+        let value = self.evaluate(program, run)?;
         if program.main.statements().iter().any(has_value) {
-            let text = value_text(&mut self.machine, value, &program, run)
-                .map_err(|error| self.with_suggestion(error))?;
+            let text = value_text(&mut self.machine, value, program, run)
+                .map_err(|error| self.with_suggestion(error, program))?;
             run.print(&Styled::new(Style::Number, &text));
         }
         Ok(())
@@ -160,11 +172,11 @@ impl Session {
         self.linker.checker.accept_aliases();
         let result = self.machine.run(program, host, |module| self.linker.module_has_run(module));
         self.machine.take_declared().iter().for_each(|variable| self.linker.declare(variable));
-        result.map_err(|error| self.with_suggestion(error))
+        result.map_err(|error| self.with_suggestion(error, program))
     }
 
-    /// A misspelt name inside a function comes to light only when the function runs.
-    fn with_suggestion(&self, error: Diagnostic) -> Diagnostic {
+    /// At the prompt a name that is misspelt, or used too early, comes to light only when it is reached.
+    fn with_suggestion(&self, error: Diagnostic, program: &Program) -> Diagnostic {
         let name = error
             .span
             .text()
@@ -173,6 +185,11 @@ impl Session {
             .unwrap_or_default();
         if error.message != primitive::Fault::Undeclared(name.into()).message() {
             return error;
+        }
+        let mut declarations = program.main.statements().iter().filter_map(Term::as_declaration);
+        if declarations.any(|(variable, _)| *variable.name == *name) {
+            let fault = primitive::Fault::TooEarly(name.into());
+            return error.reworded(fault.message()).maybe_help(fault.help().map(str::to_owned));
         }
         let declared = self.linker.declarations();
         let suggestion = program::suggestion(

@@ -49,7 +49,10 @@ impl Session {
         let Some((Flags { mut options }, text)) = flags::parse(text, run)? else { return Ok(()) };
         let last = self.last_input.as_mut().filter(|_| text.is_empty());
         let source = match &last {
-            Some(last) => last.source.clone(),
+            Some(last) => {
+                run.earlier_answers = last.answers.clone();
+                last.source.clone()
+            }
             None if text.is_empty() => {
                 return Err("there is no input to step yet; try `:step 1 + 2 * 3`"
                     .to_owned()
@@ -88,7 +91,7 @@ impl Session {
         };
         ending
             .and_then(Ending::error)
-            .map_or(Ok(()), |error| Err(self.with_suggestion(error).into()))
+            .map_or(Ok(()), |error| Err(self.with_suggestion(error, &program).into()))
     }
 }
 

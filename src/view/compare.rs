@@ -8,6 +8,7 @@ use crate::term::Layout;
 
 const DEFAULT_LIMIT: usize = 10_000;
 const STEPS_SHOWN: usize = 30;
+const ROWS_SHOWN: usize = 60;
 const SEPARATOR: &str = " │ ";
 
 const ORDERS: [(Order, &str); 3] =
@@ -31,6 +32,7 @@ pub fn compare(job: &Job, screen: &mut dyn Screen) {
 /// The rows for the first steps, and for how the run ended.
 fn column(job: &Job, width: usize, screen: &mut dyn Screen) -> (Vec<Styled>, Vec<Styled>) {
     let (mut rows, mut presenter, mut displays) = (Vec::new(), Presenter::default(), 0);
+    let mut is_cut = false;
     let layout = Layout { width: width - 2, brackets: false, spread_blocks: false };
     let ending = job.run(job.options.limit_or(DEFAULT_LIMIT), screen, |stepper, output, _| {
         displays += std::mem::take(output)
@@ -38,7 +40,7 @@ fn column(job: &Job, width: usize, screen: &mut dyn Screen) -> (Vec<Styled>, Vec
             .filter(|output| matches!(output, Output::Line(_)))
             .count();
         match stepper.statistics().steps {
-            ..=STEPS_SHOWN => {
+            ..=STEPS_SHOWN if rows.len() < ROWS_SHOWN => {
                 let lines =
                     layout.styled(&presenter.show(stepper, Detail::SCREEN).term).wrapped(width - 2);
                 let arrow = if rows.is_empty() { "  " } else { "→ " };
@@ -50,10 +52,10 @@ fn column(job: &Job, width: usize, screen: &mut dyn Screen) -> (Vec<Styled>, Vec
                         .map(|(line, prefix)| Styled::new(Style::Faint, prefix).followed_by(line)),
                 );
             }
-            steps if steps == STEPS_SHOWN + 1 => rows.push(Styled::new(Style::Faint, "→ …")),
-            _ => {}
+            _ => is_cut = true,
         }
     });
+    rows.extend(is_cut.then(|| Styled::new(Style::Faint, "→ …")));
     let (style, result) = match &ending.outcome {
         Some(Ok(value)) => (Style::Success, format!("value {}", value.replace('\n', " "))),
         Some(Err(error)) => (Style::Error, format!("error: {}", error.message)),

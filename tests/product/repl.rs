@@ -168,3 +168,36 @@ fn a_state_too_large_to_keep_is_said_to_be_the_present_one() {
     let printed = Folder::new().feed("repl", input).succeeds();
     assert!(printed.contains("the state as it is now") && printed.contains("value 2"), "{printed}");
 }
+
+#[test]
+fn the_last_input_is_stepped_with_the_answers_it_had() {
+    let input = "list(math_random(), math_random(), get_time());\n:step --format json\n";
+    let printed = Folder::new().feed("repl", input).succeeds();
+    let last: serde_json::Value = serde_json::from_str(printed.lines().last().unwrap()).unwrap();
+    assert!(printed.starts_with(last["value"].as_str().unwrap()), "{printed}");
+}
+
+#[test]
+fn stepping_a_refused_input_refuses_it_again() {
+    let finished = Folder::new().feed("repl", "1 + 1;\n1 == 1;\n:step\n");
+    assert_eq!((finished.stdout.as_str(), finished.stderr.matches("error:").count()), ("2\n", 2));
+}
+
+#[test]
+fn a_name_used_too_early_is_told_from_an_undeclared_one() {
+    let folder = Folder::new().with("early.js", "sq(2); function sq(x) { return x * x; }");
+    let errors = folder.feed("repl", "const list = list(1);\n:load early.js\n").stderr;
+    assert_eq!(errors.matches("is used before its declaration").count(), 2, "{errors}");
+}
+
+#[test]
+fn a_loaded_value_outlives_a_new_use_of_a_name_it_captured() {
+    let folder = Folder::new();
+    folder
+        .feed("repl", "const s = stream_map(x => x * 2, integers_from(1));\n:save s.js\n")
+        .succeeds();
+    assert_eq!(
+        folder.feed("repl s.js", "const f = x => 0;\nstream_ref(s, 2);\n").succeeds(),
+        "6\n"
+    );
+}
