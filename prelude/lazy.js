@@ -7,5 +7,9 @@ function length_from(xs, count) {
 }
 
 function list_ref(xs, n) {
-    return n === 0 ? head(xs) : is_pair(xs) ? list_ref(tail(xs), n - 1) : tail(xs);
+    if (n === 0) {
+        return head(xs);
+    } else {}
+    const rest = tail(xs);
+    return list_ref(rest, n - 1);
 }

@@ -45,7 +45,7 @@ impl Session {
             // A module runs once, so it could not be stepped into a state that lacks it.
             (true, false) => Before::Lost,
             (true, true) => {
-                self.machine.checkpoint().map(Box::new).map_or(Before::Lost, Before::Copied)
+                self.machine.checkpoint(program).map(Box::new).map_or(Before::Lost, Before::Copied)
             }
         }
     }

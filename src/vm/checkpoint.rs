@@ -3,7 +3,8 @@
 use super::Machine;
 use super::heap::Heap;
 use super::word::Word;
-use crate::term::Variable;
+use crate::program::Program;
+use crate::term::{Term, Variable};
 
 /// About a millisecond of copying, which may come before every input.
 const MOST_WORDS: usize = 1 << 19;
@@ -12,12 +13,13 @@ const MOST_WORDS: usize = 1 << 19;
 pub struct Checkpoint {
     heap: Heap,
     globals: Vec<Word>,
-    declarations: Vec<Option<Variable>>,
+    /// Only those that the program may replace, by slot.
+    declarations: Vec<(usize, Option<Variable>)>,
 }
 
 impl Machine {
-    /// `None` if there is too much to copy.
-    pub fn checkpoint(&self) -> Option<Checkpoint> {
+    /// The data before `program` runs. `None` if there is too much to copy.
+    pub fn checkpoint(&self, program: &Program) -> Option<Checkpoint> {
         /// A string or an array's handle costs about as much to copy as this many words.
         const TABLE_ENTRY: usize = 8;
         let Heap { words, strings, arrays, .. } = &self.heap;
@@ -26,6 +28,10 @@ impl Machine {
         for array in arrays {
             room = room.checked_sub(array.stored())?;
         }
+        let declaration = |statement: &Term| {
+            let slot = statement.as_declaration()?.0.slot()? as usize;
+            Some((slot, self.declarations.get(slot)?.clone()))
+        };
         Some(Checkpoint {
             heap: Heap {
                 words: words.clone(),
@@ -34,7 +40,7 @@ impl Machine {
                 ..Heap::new()
             },
             globals: self.globals.clone(),
-            declarations: self.declarations.clone(),
+            declarations: program.main.statements().iter().filter_map(declaration).collect(),
         })
     }
 
@@ -49,6 +55,8 @@ impl Machine {
     fn exchange(&mut self, checkpoint: &mut Checkpoint) {
         std::mem::swap(&mut self.heap, &mut checkpoint.heap);
         std::mem::swap(&mut self.globals, &mut checkpoint.globals);
-        std::mem::swap(&mut self.declarations, &mut checkpoint.declarations);
+        for (slot, declaration) in &mut checkpoint.declarations {
+            std::mem::swap(&mut self.declarations[*slot], declaration);
+        }
     }
 }

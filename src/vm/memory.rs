@@ -67,7 +67,9 @@ impl Memory for Machine {
 impl Definitions for Machine {
     fn global(&self, slot: u32) -> Option<(Variable, Value)> {
         let variable = self.declarations.get(slot as usize)?.clone()?;
-        Some((variable, self.value(self.globals[slot as usize])))
+        // A checkpoint has no value for what was declared after it.
+        let word = self.globals.get(slot as usize).filter(|word| **word != Word::EMPTY)?;
+        Some((variable, self.value(*word)))
     }
 
     fn closure(&self, handle: Handle) -> Closure {

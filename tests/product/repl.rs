@@ -154,6 +154,8 @@ fn the_last_input_is_stepped_from_the_state_before_it() {
         ("const p = pair(1, 2);\nset_head(p, head(p) + 1); head(p);", "head(p)", "2"),
         ("const a = [1];\na[0] = a[0] * 5;", "a[0]", "5"),
         ("const x = 1;\nconst x = x + 1; x;", "x", "2"),
+        ("let n = 1;\nconst m = length(list(n)); n = n + m;", "n", "2"),
+        ("const n = 1;\nlet n = n + 1; n = n * 2;", "n", "4"),
     ] {
         let input = format!("{inputs}\n:step --summary\n:step --summary\n{afterwards}\n");
         let printed = Folder::new().feed("repl", &input).succeeds();
