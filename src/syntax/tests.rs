@@ -169,3 +169,8 @@ fn unfinished_text_is_coloured_too() {
     );
     assert_eq!(matching_bracket("f(g(\")\"))", 9), Some(1));
 }
+
+#[test]
+fn an_array_literal_cannot_be_assigned() {
+    check("«[1 + 2]» = 7;", "only a name or an array element can be assigned");
+}

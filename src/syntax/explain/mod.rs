@@ -295,7 +295,10 @@ impl Follower<'_> {
                 self.expression()?;
                 self.close(opener, ")")?;
             }
-            ("[", _) => self.items("[", "]", Self::expression)?,
+            ("[", _) => {
+                assignable = false;
+                self.items("[", "]", Self::expression)?;
+            }
             ("if", _) => {
                 return Err(self
                     .expected("an expression", Some("as an expression, write `test ? yes : no`")));
