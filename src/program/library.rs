@@ -33,7 +33,7 @@ pub enum Need {
 
 /// Whether code is from the WebAssembly engine's run-time support.
 pub fn is_support(code: &Span) -> bool {
-    code.is_library() && WASM.contains(&format!("function {}(", code.source.name))
+    code.is_library() && WASM.split("\n\n").any(|paragraph| paragraph == code.source.text)
 }
 
 impl Linker {

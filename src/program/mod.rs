@@ -40,6 +40,16 @@ pub struct Program {
 }
 
 impl Program {
+    /// The modules and then the main text, in the order they run.
+    pub fn blocks(&self) -> impl Iterator<Item = &Term> {
+        self.modules.iter().chain([&self.main])
+    }
+
+    /// The library's declarations, and then the blocks.
+    pub fn code(&self) -> impl Iterator<Item = &Term> {
+        self.library.iter().chain(self.blocks())
+    }
+
     /// Where to put the blame if the program's value cannot be printed.
     pub fn value_span(&self) -> &Span {
         self.main

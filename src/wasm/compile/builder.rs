@@ -252,13 +252,6 @@ impl<'a, 'b> Builder<'a, 'b> {
         self.emit([End]);
     }
 
-    /// Comes before a function of `runtime.wat` that allocates. Those grow the memory if they must.
-    pub fn make_room_for_runtime(&mut self) {
-        if !self.is_support {
-            self.make_room();
-        }
-    }
-
     /// `write` leaves each word on the stack in turn, and must not allocate.
     pub fn allocate(&mut self, tag: u64, words: usize, mut write: impl FnMut(&mut Self, usize)) {
         self.make_room();

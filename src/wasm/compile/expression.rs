@@ -216,7 +216,9 @@ impl Builder<'_, '_> {
     }
 
     fn add_slowly(&mut self, term: &Term, operands: [Operand; 2]) {
-        self.make_room_for_runtime();
+        if !self.is_support {
+            self.make_room();
+        }
         self.slow_operands(term, Binary::Add, operands);
         self.runtime("add");
     }

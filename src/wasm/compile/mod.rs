@@ -47,6 +47,7 @@ struct Compiler<'a> {
     /// The constants whose declaration has a lambda for its value.
     lambdas: FxHashMap<Variable, Term>,
     functions: FxHashMap<Variable, u32>,
+    prelude_variables: FxHashMap<String, Variable>,
     /// The closures that capture nothing and are made only once.
     static_closures: FxHashMap<u32, u64>,
     wrappers: FxHashMap<PrimitiveId, Variable>,
@@ -58,7 +59,6 @@ struct Compiler<'a> {
     /// The parameter counts of the functions in the table.
     parameter_counts: BTreeSet<usize>,
     apply: u32,
-    fault: Option<Diagnostic>,
 }
 
 struct Pending {
@@ -93,47 +93,33 @@ pub fn program(program: &Program, linker: &mut Linker) -> Result<Unit, Diagnosti
         sites,
         stand_ins: FxHashMap::default(),
     };
-    let (
-        lambdas,
-        functions,
-        static_closures,
-        wrappers,
-        table_indices,
-        descriptions,
-        pending,
-        fallbacks,
-        parameter_counts,
-        fault,
-    ) = Default::default();
-    let language = program.language;
     let mut compiler = Compiler {
         unit,
         linker,
-        language,
-        lambdas,
-        functions,
-        static_closures,
-        wrappers,
-        table_indices,
-        descriptions,
-        pending,
-        fallbacks,
-        parameter_counts,
+        language: program.language,
+        lambdas: FxHashMap::default(),
+        functions: FxHashMap::default(),
+        prelude_variables: FxHashMap::default(),
+        static_closures: FxHashMap::default(),
+        wrappers: FxHashMap::default(),
+        table_indices: FxHashMap::default(),
+        descriptions: Vec::new(),
+        pending: Vec::new(),
+        fallbacks: BTreeMap::new(),
+        parameter_counts: BTreeSet::new(),
         apply: 0,
-        fault,
     };
-    program
-        .library
-        .iter()
-        .chain(&program.modules)
-        .chain([&program.main])
-        .for_each(|term| compiler.note_lambdas(term));
+    program.code().for_each(|term| compiler.note_lambdas(term));
     compiler.apply = compiler.declare("runtime.apply", signature(1));
     compiler.unit.main = compiler.declare("main", FuncType::new([], []));
     let main = Builder::new(&mut compiler, 0).main(program);
     compiler.define(compiler.unit.main, main);
     compiler.finish();
-    compiler.fault.map_or(Ok(compiler.unit), Err)
+    if compiler.unit.table.len() > statics::TABLE_INDEX_MASK as usize {
+        let message = "this program has too many functions for one WebAssembly module";
+        return Err(Diagnostic::refusal(program.value_span(), message));
+    }
+    Ok(compiler.unit)
 }
 
 impl Compiler<'_> {
@@ -161,12 +147,6 @@ impl Compiler<'_> {
         let body = Builder::new(self, 2).apply(checker);
         self.define(self.apply, body);
         self.unit.function_table = self.unit.statics.object(0, &self.descriptions) as u32;
-        if self.unit.table.len() > statics::TABLE_INDEX_MASK as usize {
-            self.refuse(
-                &self.unit.sites[0].clone(),
-                "this program has too many functions for one WebAssembly module",
-            );
-        }
     }
 
     fn note_lambdas(&mut self, term: &Term) {
@@ -216,11 +196,12 @@ impl Compiler<'_> {
 
     /// A function of the prelude, with all that it needs.
     fn prelude_variable(&mut self, name: &str) -> Option<Variable> {
-        let (variable, declarations) = self.linker.support_function(name)?;
-        if !self.lambdas.contains_key(&variable) {
+        if !self.prelude_variables.contains_key(name) {
+            let (variable, declarations) = self.linker.support_function(name)?;
             declarations.iter().for_each(|declaration| self.note_lambdas(declaration));
+            self.prelude_variables.insert(name.to_owned(), variable);
         }
-        Some(variable)
+        self.prelude_variables.get(name).cloned()
     }
 
     fn prelude(&mut self, name: &str) -> u32 {
@@ -313,10 +294,6 @@ impl Compiler<'_> {
         }
         self.unit.sites.push(span.clone());
         self.unit.sites.len() as i32 - 1
-    }
-
-    fn refuse(&mut self, span: &Span, message: &str) {
-        self.fault.get_or_insert_with(|| Diagnostic::refusal(span, message));
     }
 }
 

@@ -15,7 +15,7 @@ impl Builder<'_, '_> {
     pub fn main(mut self, program: &Program) -> Body {
         let completion = self.reserve();
         self.completion = Some(completion);
-        for block in program.modules.iter().chain([&program.main]) {
+        for block in program.blocks() {
             self.word(UNDEFINED);
             self.set(completion, false);
             block.statements().iter().for_each(|statement| self.statement(statement));
