@@ -149,6 +149,11 @@ impl Text {
     }
 }
 
+/// JavaScript's white space, which is not quite Unicode's.
+pub fn is_space(letter: char) -> bool {
+    (letter.is_whitespace() && letter != '\u{85}') || letter == '\u{feff}'
+}
+
 enum End {
     Front,
     Back,

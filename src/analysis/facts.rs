@@ -71,8 +71,7 @@ impl Process {
 }
 
 pub fn analyze(program: &Program, host: &mut dyn Host) -> Result<Facts, Diagnostic> {
-    let texts = || program.modules.iter().chain([&program.main]);
-    let mut flow = Flow::new(program.library.iter().chain(texts()));
+    let mut flow = Flow::new(program.code());
     let mut inventory = Inventory {
         facts: Facts { functions: Vec::new(), calls: Vec::new() },
         lambdas: Vec::new(),
@@ -80,7 +79,7 @@ pub fn analyze(program: &Program, host: &mut dyn Host) -> Result<Facts, Diagnost
         guarded: Vec::new(),
         tested: FxHashSet::default(),
     };
-    texts().for_each(|text| inventory.take(text, None, None, false));
+    program.blocks().for_each(|block| inventory.take(block, None, None, false));
     let Inventory { mut facts, lambdas, calls, guarded, .. } = inventory;
     let lambdas: Vec<_> = lambdas.iter().map(|lambda| flow.lambda_number(lambda)).collect();
     let mut solve = |flow: &mut Flow| {
@@ -123,7 +122,7 @@ fn note_calls(
         Abstract::Atom | Abstract::Array(_) => None,
     };
     for (number, call) in flow.calls.iter().enumerate() {
-        let shown = call.context.map_or(&call.term, |entry| &flow.calls[entry].term);
+        let shown = flow.shown_at(call);
         let Some(facts) = positions.get(&shown.identity()).map(|position| &mut facts[*position])
         else {
             continue;
@@ -176,7 +175,7 @@ fn note_processes(
     reachable: bool,
 ) {
     let cycles = process::cycles(flow, |_| true);
-    let sure_cycles = process::cycles(flow, |call| call.entered.len() == 1);
+    let sure_cycles = process::cycles(flow, |call| call.has_one_target());
     for (function, lambda) in
         functions.iter_mut().zip(lambdas).filter(|(function, _)| function.reachable == reachable)
     {

@@ -84,29 +84,18 @@ pub struct Flow {
 impl Flow {
     pub fn new<'a>(statements: impl Iterator<Item = &'a Term>) -> Flow {
         let mut graph = Graph::new();
-        let (
-            values,
-            numbers,
-            variables,
-            lambdas,
-            lambda_numbers,
-            results,
-            unvisited,
-            calls,
-            resolved,
-        ) = Default::default();
         let atom = graph.node();
         let mut flow = Flow {
             graph,
-            values,
-            numbers,
-            variables,
-            lambdas,
-            lambda_numbers,
-            results,
-            unvisited,
-            calls,
-            resolved,
+            values: Vec::new(),
+            numbers: FxHashMap::default(),
+            variables: FxHashMap::default(),
+            lambdas: Vec::new(),
+            lambda_numbers: FxHashMap::default(),
+            results: FxHashMap::default(),
+            unvisited: Vec::new(),
+            calls: Vec::new(),
+            resolved: FxHashSet::default(),
             body: None,
             atom,
         };
@@ -143,6 +132,11 @@ impl Flow {
             }
         }
         Ok(())
+    }
+
+    /// A call inside the library is shown at the user's call of the library.
+    pub fn shown_at<'a>(&'a self, call: &'a Call) -> &'a Term {
+        call.context.map_or(&call.term, |entry| &self.calls[entry].term)
     }
 
     pub fn lambda_number(&mut self, lambda: &Term) -> usize {
@@ -423,6 +417,12 @@ impl Flow {
             self.values.len() as u32 - 1
         });
         self.graph.insert(number, into);
+    }
+}
+
+impl Call {
+    pub fn has_one_target(&self) -> bool {
+        self.entered.len() == 1
     }
 }
 

@@ -25,12 +25,10 @@ pub fn cycles(flow: &Flow, follows: fn(&&Call) -> bool) -> FxHashMap<usize, Vec<
     for (caller, _, call) in
         edges().filter(|(caller, callee, _)| component[caller] == component[callee])
     {
-        // A call that waits inside the library is shown at the user's call of the library.
-        let shown = call.context.map_or(&call.term, |entry| &flow.calls[entry].term);
         waiting
             .entry(component[&caller])
             .or_default()
-            .extend((!call.is_tail).then(|| shown.clone()));
+            .extend((!call.is_tail).then(|| flow.shown_at(call).clone()));
     }
     // A call is found once for each function that it enters, and each library call behind it.
     for calls in waiting.values_mut() {
@@ -56,7 +54,7 @@ pub fn cycles(flow: &Flow, follows: fn(&&Call) -> bool) -> FxHashMap<usize, Vec<
 /// The user's lambdas that lead to one of `lambdas` through calls with a single target.
 pub fn leading_to(flow: &Flow, lambdas: Vec<usize>) -> FxHashSet<usize> {
     let mut callers: FxHashMap<_, Vec<_>> = FxHashMap::default();
-    for call in flow.calls.iter().filter(|call| call.entered.len() == 1) {
+    for call in flow.calls.iter().filter(|call| call.has_one_target()) {
         call.entered
             .iter()
             .for_each(|callee| callers.entry(*callee).or_default().extend(call.caller));

@@ -16,7 +16,7 @@ use crate::session::{self, Console, Failure, Run};
 use crate::source::{Origin, Source};
 use crate::stepper::{Order, Settings, Statistics, Stepper};
 use crate::styled::{Style, Styled};
-use crate::view::{Ending, Format, StepOptions, json};
+use crate::view::{Ending, Format, Job, StepOptions, json};
 use crate::vm::Machine;
 use crate::wasm;
 
@@ -117,8 +117,13 @@ pub fn step(
     let error = match link(&source, language, &context) {
         Ok(program) => {
             let mut run = Run::new(console, context.limits());
-            session::show_steps(&program, None, options, &context.access(), &mut run)?
-                .and_then(Ending::error)
+            let job = Job {
+                program: &program,
+                earlier: None,
+                options,
+                settings: options.settings(language)?,
+            };
+            session::show_steps(&job, &context.access(), &mut run)?.and_then(Ending::error)
         }
         Err(error) if is_json => {
             let ending = Ending {

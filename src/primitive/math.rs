@@ -2,6 +2,7 @@
 
 use super::{Call, Fault, Host, Memory, notation};
 use crate::term::{Value, parse_digits, parse_number};
+use crate::text::is_space;
 
 pub fn to_number(value: &Value, memory: &dyn Memory, host: &mut dyn Host) -> Result<f64, Fault> {
     Ok(match value {
@@ -33,10 +34,6 @@ pub fn parse_int(text: &str, radix: u32) -> f64 {
     }
     let digits = rest.split(|letter: char| !letter.is_digit(radix)).next().unwrap_or_default();
     sign * parse_digits(digits, radix).unwrap_or(f64::NAN)
-}
-
-fn is_space(letter: char) -> bool {
-    (letter.is_whitespace() && letter != '\u{85}') || letter == '\u{feff}'
 }
 
 fn split_sign(text: &str) -> (f64, &str) {

@@ -1,7 +1,7 @@
 //! Reads the statements `__attributes = "direct;constraint=x:number";` of the WebAssembly dialect.
 
 use crate::diagnostic::Diagnostic;
-use crate::term::{Kind, Role, Signature, Term, Value, Variable};
+use crate::term::{Alias, Kind, Role, Signature, Term, Value, Variable};
 
 const TYPES: [&str; 5] = ["number", "string", "boolean", "undefined", "function"];
 
@@ -62,30 +62,26 @@ pub fn separate(statements: &[Term]) -> Result<(Vec<Overload>, Vec<Term>), Diagn
             .as_lambda()
             .map(|lambda| &lambda.signature)
             .ok_or_else(|| refuse("attributes need a function"))?;
-        match read(&text.to_string(), signature).map_err(|message| refuse(&message))? {
-            Some(constraints) => {
-                overloads.push(Overload {
-                    variable: variable.clone(),
-                    lambda: lambda.clone(),
-                    constraints,
-                });
-                if let Kind::Export(_) = declaration.kind() {
-                    let alias = crate::term::Alias {
-                        inner: variable.clone(),
-                        outer: variable.name.clone(),
-                        span: variable.span.clone(),
-                    };
-                    others.push(declaration.with_kind(Kind::ExportNames([alias].into())));
-                }
-            }
-            None => return Err(refuse("these attributes say nothing; write `direct`")),
+        let constraints = read(&text.to_string(), signature).map_err(|message| refuse(&message))?;
+        overloads.push(Overload {
+            variable: variable.clone(),
+            lambda: lambda.clone(),
+            constraints,
+        });
+        if let Kind::Export(_) = declaration.kind() {
+            let alias = Alias {
+                inner: variable.clone(),
+                outer: variable.name.clone(),
+                span: variable.span.clone(),
+            };
+            others.push(declaration.with_kind(Kind::ExportNames([alias].into())));
         }
     }
     Ok((overloads, others))
 }
 
-/// The constraints, if the function is direct.
-fn read(text: &str, signature: &Signature) -> Result<Option<Vec<Option<&'static str>>>, String> {
+/// The constraints of a direct function.
+fn read(text: &str, signature: &Signature) -> Result<Vec<Option<&'static str>>, String> {
     let (mut direct, mut constraint) = (false, None);
     for item in text.trim().split_terminator(';') {
         match item
@@ -108,7 +104,9 @@ fn read(text: &str, signature: &Signature) -> Result<Option<Vec<Option<&'static 
     }
     if constraint.is_some() && !direct {
         return Err("a function with a `constraint` must be `direct` too".to_owned());
-    } else if direct && signature.rest {
+    } else if !direct {
+        return Err("these attributes say nothing; write `direct`".to_owned());
+    } else if signature.rest {
         return Err("a direct function cannot have a rest parameter".to_owned());
     }
     let mut constraints = vec![None; signature.parameters.len()];
@@ -129,5 +127,5 @@ fn read(text: &str, signature: &Signature) -> Result<Option<Vec<Option<&'static 
             return Err(format!("`{name}` is constrained twice"));
         }
     }
-    Ok(direct.then_some(constraints))
+    Ok(constraints)
 }

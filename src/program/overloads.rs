@@ -97,8 +97,8 @@ impl Lowering<'_> {
             match groups.iter_mut().find(|(group, ..)| group[0].variable.name == *name) {
                 Some((group, ..)) => group.push(overload),
                 None => {
-                    let outer = self.scopes.iter().rev().find_map(|scope| scope.get(name));
-                    if scope.contains_key(name) || (is_top && outer == Some(&None)) {
+                    let outer = self.scopes.iter().rev().find_map(|scope| scope.get(name)).cloned();
+                    if scope.contains_key(name) || (is_top && outer == Some(None)) {
                         self.refuse(
                             &overload.variable,
                             format!(
@@ -106,13 +106,7 @@ impl Lowering<'_> {
                             ),
                         );
                     }
-                    let outer = self
-                        .scopes
-                        .iter()
-                        .rev()
-                        .find_map(|scope| scope.get(name))
-                        .cloned()
-                        .flatten();
+                    let outer = outer.flatten();
                     let all = self.hide(&overload.variable, Role::Import);
                     scope.insert(name.clone(), Some(all.name.clone()));
                     groups.push((vec![overload], outer, all));

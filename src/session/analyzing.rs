@@ -77,9 +77,7 @@ pub fn show_analysis(
             .to_owned()
             .into());
     }
-    let limit = Some(options.limit.unwrap_or(DEFAULT_LIMIT))
-        .filter(|limit| *limit > 0)
-        .unwrap_or(usize::MAX);
+    let limit = view::limit_or(options.limit, DEFAULT_LIMIT);
     let outcome = machines::run(machine, program, limit, options.trace, run);
     if options.is_json() { view::machine_json(&outcome) } else { view::machine_text(&outcome) }
         .iter()

@@ -32,9 +32,8 @@ pub enum Before {
 impl Session {
     /// Comes just before the program runs.
     pub(super) fn state_before(&mut self, program: &Program) -> Before {
-        let parts = program.library.iter().chain(&program.modules).chain([&program.main]);
         self.has_state =
-            self.has_state || program.language.is_lazy() || parts.into_iter().any(mutates);
+            self.has_state || program.language.is_lazy() || program.code().any(mutates);
         let statements = program.main.statements();
         let redeclares = statements
             .iter()

@@ -207,12 +207,7 @@ impl Session {
 
     fn saved(&self, host: &mut dyn Host) -> Vec<Saved> {
         let variables: Vec<_> = self.linker.declarations().into_iter().cloned().collect();
-        let aliases = self.linker.checker.alias_declarations().into_iter().map(|text| Saved {
-            text,
-            untyped: String::new(),
-            is_delayed: false,
-            caveat: None,
-        });
+        let aliases = self.linker.checker.alias_declarations().into_iter().map(Saved::preamble);
         aliases
             .chain(stepper::saved_definitions(&variables, self.language(), &self.machine, host))
             .collect()

@@ -8,7 +8,6 @@ use super::flags;
 use super::last_input::{Before, LastInput};
 use super::{Failure, Run, Session};
 use crate::file;
-use crate::primitive::Definitions;
 use crate::program::{Access, Program};
 use crate::source::{Origin, Source};
 use crate::stepper::Order;
@@ -72,9 +71,7 @@ impl Session {
             let job =
                 Job { program: &program, earlier: Some(machine), options: &options, settings };
             Ok::<_, String>(match view {
-                View::Steps => {
-                    show_steps(&program, job.earlier, &options, &self.linker.access, run)?
-                }
+                View::Steps => show_steps(&job, &self.linker.access, run)?,
                 View::Shape => Some(view::shape(&job, run)),
                 View::Tree => Some(view::tree(&job, run)),
                 View::Compare => {
@@ -96,21 +93,15 @@ impl Session {
 }
 
 /// In the viewer, on the screen or in a file, as the options say. The viewer may be left before the end.
-pub fn show_steps(
-    program: &Program,
-    earlier: Option<&dyn Definitions>,
-    options: &StepOptions,
-    access: &Access,
-    run: &mut Run,
-) -> Result<Option<Ending>, String> {
-    let job = Job { program, earlier, options, settings: options.settings(program.language)? };
+pub fn show_steps(job: &Job, access: &Access, run: &mut Run) -> Result<Option<Ending>, String> {
+    let Job { program, options, .. } = *job;
     if let Some(pane) = options.wants_viewer().then(|| run.console.open_pane()).flatten() {
-        return Ok(view::browse(&job, pane, run));
+        return Ok(view::browse(job, pane, run));
     }
     let path =
         options.output.clone().map(|path| output_path(path, Some(program), access)).transpose()?;
     run.kept = path.as_ref().map(|_| String::new());
-    let ending = view::export(&job, run);
+    let ending = view::export(job, run);
     if let Some((path, text)) = path.zip(run.kept.take()) {
         file::write(&path, text.as_bytes())?;
         run.say(&format!(

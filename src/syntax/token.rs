@@ -10,6 +10,7 @@ use super::characters::{self, is_line_end};
 use super::literal;
 use crate::diagnostic::Diagnostic;
 use crate::source::Source;
+use crate::text::is_space;
 
 /// The reserved words that Source uses.
 pub const KEYWORDS: [&str; 16] = [
@@ -195,8 +196,4 @@ fn number_length(rest: &str) -> usize {
 pub fn is_name_part(letter: char) -> bool {
     letter == '$'
         || (unicode_ident::is_xid_continue(letter) && !matches!(letter, '\u{200c}' | '\u{200d}'))
-}
-
-fn is_space(letter: char) -> bool {
-    (letter.is_whitespace() && letter != '\u{85}') || letter == '\u{feff}'
 }

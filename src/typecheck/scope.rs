@@ -90,7 +90,7 @@ impl Pass<'_> {
     pub(super) fn library_row(&self, name: &str) -> Option<&'static Predeclared> {
         primitive::lookup(name)
             .map(|(_, row)| row)
-            .filter(|row| row.chapter <= self.language.chapter && self.declared(name).is_none())
+            .filter(|row| self.language.predeclares(row.chapter) && self.declared(name).is_none())
     }
 
     /// Γ(x). A name without a declared type is `any`.

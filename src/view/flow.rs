@@ -90,9 +90,7 @@ fn listing(facts: &Facts, program: &Program, has_start: bool) -> Styled {
             .for_each(|call| note(call, usize::MAX, Style::Function, "not a tail call".to_owned()));
     }
     let sources: Vec<_> = program
-        .modules
-        .iter()
-        .chain([&program.main])
+        .blocks()
         .map(Term::span)
         .filter(|span| !span.is_library())
         .map(|span| &span.source)

@@ -23,7 +23,7 @@ pub use export::{escape_markup, export};
 pub use flow::{FlowFormat, flow};
 pub use listing::list;
 pub use machine::{machine_json, machine_text};
-pub use options::{Format, StepOptions};
+pub use options::{Format, StepOptions, limit_or};
 pub use shape::shape;
 pub use svg::svg;
 pub use trace::{Ending, Job};

@@ -72,7 +72,7 @@ impl StepOptions {
     }
 
     pub fn limit_or(&self, default: usize) -> usize {
-        Some(self.limit.unwrap_or(default)).filter(|limit| *limit > 0).unwrap_or(usize::MAX)
+        limit_or(self.limit, default)
     }
 
     pub fn settings(&self, language: Language) -> Result<Settings, String> {
@@ -88,6 +88,11 @@ impl StepOptions {
         let longest_step = if self.limit == Some(0) { usize::MAX } else { LONGEST_STEP };
         Ok(Settings { order, library: self.library, skip: self.skip.clone(), longest_step })
     }
+}
+
+/// What a `--limit` means: 0 is none.
+pub fn limit_or(given: Option<usize>, default: usize) -> usize {
+    Some(given.unwrap_or(default)).filter(|limit| *limit > 0).unwrap_or(usize::MAX)
 }
 
 pub fn has_standalone_steps(language: Language, order: Order) -> bool {

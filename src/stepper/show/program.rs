@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Detail;
 use super::names::{Names, owns_top_level_name};
 use super::survey::{Reach, Survey, builtin_name};
-use super::unfold::Unfolder;
+use super::unfold::{Unfolder, shows_as_pair};
 use crate::language::{Chapter, Language};
 use crate::primitive::{self, Definitions, Host, Memory};
 use crate::program::{Program, standard_module};
@@ -90,6 +90,13 @@ pub struct Saved {
     pub is_delayed: bool,
     /// How it differs from what the user declared.
     pub caveat: Option<String>,
+}
+
+impl Saved {
+    /// An import or a type alias, which another variant has no use for.
+    pub fn preamble(text: String) -> Saved {
+        Saved { text, untyped: String::new(), is_delayed: false, caveat: None }
+    }
 }
 
 /// The current values of the prompt's `variables`, as declarations. A function that captured
@@ -202,13 +209,9 @@ pub fn saved_definitions(
             caveat: name.and_then(|name| caveats.get(name)).cloned(),
         }
     };
-    let imports = imports(stepper, &survey).into_iter().map(|text| Saved {
-        text,
-        untyped: String::new(),
-        is_delayed: false,
-        caveat: None,
-    });
-    imports
+    imports(stepper, &survey)
+        .into_iter()
+        .map(Saved::preamble)
         .chain(statements.iter().zip(printed(&unfolder, statements.clone())).map(as_typed))
         .collect()
 }
@@ -275,11 +278,10 @@ impl Plan {
             // Only Lazy has cycles here, and its pairs may mention what comes later.
             back_edges.clear();
         }
-        for pair in arrays.iter().filter(|array| {
-            store.array(**array).is_some_and(|array| {
-                array.elements.len() == 2 && !array.bracketed && !stepper.script.language.is_wasm()
-            })
-        }) {
+        let is_pair = |handle: &&Handle| {
+            store.array(**handle).is_some_and(|array| shows_as_pair(stepper, array))
+        };
+        for pair in arrays.iter().filter(is_pair) {
             let tail = store.element(*pair, 1);
             let is_inline = |next: Handle| {
                 !survey.is_labelled(next) && store.array(next).is_some_and(|next| !next.bracketed)

@@ -3,10 +3,9 @@
 use crate::term::{Decoration, Kind, Name, Term};
 
 /// What the explanation of the next step needs to know of a state that was shown.
-#[derive(Default)]
 pub struct Renames {
     /// Each old name with its new one.
-    pub pairs: Vec<(Name, Name)>,
+    pairs: Vec<(Name, Name)>,
     /// The names that the redex binds, as they were printed. Empty if no name was changed.
     pub bound_by_redex: Vec<Name>,
 }

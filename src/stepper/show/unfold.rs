@@ -296,11 +296,7 @@ impl<'a> Unfolder<'a> {
         }
         let term = match &store[handle] {
             Object::Function(function) => self.term(&function.lambda),
-            Object::Array(array)
-                if array.bracketed
-                    || array.elements.len() != 2
-                    || self.stepper.script.language.is_wasm() =>
-            {
+            Object::Array(array) if !shows_as_pair(self.stepper, array) => {
                 self.array(handle, array)
             }
             Object::Array(_) => self.chain(handle),
@@ -427,6 +423,11 @@ impl<'a> Unfolder<'a> {
     fn spend(&mut self) -> bool {
         self.budget.checked_sub(1).map(|rest| self.budget = rest).is_some()
     }
+}
+
+/// Whether an array is written with `pair` or `list`, which the WebAssembly dialect does not have.
+pub fn shows_as_pair(stepper: &Stepper, array: &Array) -> bool {
+    array.elements.len() == 2 && !array.bracketed && !stepper.script.language.is_wasm()
 }
 
 /// A block's statements, each keeping the block's marks.

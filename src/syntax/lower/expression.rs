@@ -5,7 +5,9 @@ use tree_sitter::Node;
 use super::{Lowered, Lowering, Place, refuse_duplicates};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::{literal, tree};
-use crate::term::{Binary, Kind, Lambda, Logical, Name, Role, Signature, Term, Unary, Value};
+use crate::term::{
+    Binary, Kind, Lambda, Logical, Name, Role, Signature, Term, Unary, Value, Variable,
+};
 
 impl Lowering<'_> {
     pub(super) fn expression(&mut self, node: Node) -> Lowered {
@@ -168,17 +170,13 @@ impl Lowering<'_> {
                 "statement_block" => this.block(body),
                 _ => this.expression(body),
             })?;
-        let locals =
-            matches!(body.kind(), Kind::Block(_)).then(|| body.binders()).into_iter().flatten();
-        for local in locals
-            .filter(|local| {
-                signature.parameters.iter().any(|parameter| parameter.name == local.name)
-            })
-            .take(1)
-        {
-            refuse_duplicates(signature.parameters.iter().chain([local]))?;
-        }
-        refuse_duplicates(signature.parameters.iter())?;
+        // A block has checked its own names, among which overloads may repeat.
+        let is_parameter = |local: &&Variable| {
+            signature.parameters.iter().any(|parameter| parameter.name == local.name)
+        };
+        let clash =
+            body.binders().filter(|_| matches!(body.kind(), Kind::Block(_))).find(is_parameter);
+        refuse_duplicates(signature.parameters.iter().chain(clash))?;
         Ok(Kind::Lambda(Lambda { signature: Rc::new(signature), body, written: None }))
     }
 }
