@@ -20,7 +20,10 @@ pub enum Origin {
     Url(String),
     /// The prompt, standard input or an argument.
     Input,
+    /// The prelude.
     Library,
+    /// What the linker writes for overloads and host imports.
+    Generated,
 }
 
 #[derive(Clone)]
@@ -86,8 +89,9 @@ impl Span {
         self.source.position(self.start as usize)
     }
 
+    /// Whether the user did not write this.
     pub fn is_library(&self) -> bool {
-        matches!(self.source.origin, Origin::Library)
+        matches!(self.source.origin, Origin::Library | Origin::Generated)
     }
 
     /// Tells places apart, for as long as their sources live.

@@ -30,7 +30,8 @@ pub fn diagnose<'a>(
     let at = if let Fault::NeedsItself(thunk) = fault { thunk } else { at };
     let entries = activations.clone().flat_map(|each| each.entry.into_iter().chain(each.waiting));
     let place = std::iter::once(at).chain(entries).find(|span| !span.is_library()).unwrap_or(at);
-    let is_misuse = at.is_library() && !matches!(fault, Fault::Halt(_) | Fault::TooDeep);
+    let is_misuse =
+        at.source.origin == Origin::Library && !matches!(fault, Fault::Halt(_) | Fault::TooDeep);
     let misuse = is_misuse.then(|| misuse::diagnose(fault, at, place)).flatten();
     let mut diagnostic = misuse.unwrap_or_else(|| {
         Diagnostic::new(Phase::Runtime, place, fault.message())

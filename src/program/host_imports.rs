@@ -81,7 +81,7 @@ pub fn translate(source: &Rc<Source>) -> Result<Rc<Source>, Diagnostic> {
     Ok(Source::new(
         &source.name,
         &format!("{text}export {{ {} }};", names.join(", ")),
-        Origin::Library,
+        Origin::Generated,
     ))
 }
 

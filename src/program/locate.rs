@@ -70,7 +70,7 @@ impl Access {
             _ if Path::new(written).has_root() || written.contains("://") => {
                 Err(format!("\"{written}\" is neither a relative path nor an http or https URL"))
             }
-            Origin::File(_) | Origin::Input | Origin::Library => {
+            Origin::File(_) | Origin::Input | Origin::Library | Origin::Generated => {
                 let folder =
                     if let Origin::File(importer) = importer { importer.parent() } else { None }
                         .unwrap_or(Path::new(""));

@@ -160,7 +160,7 @@ impl Lowering<'_> {
             statements.push(declaration(&hidden, lambda));
         }
         let own = Variable::new(first.name.clone(), &first.span, Role::Import, Home::Local);
-        let source = Source::new(&first.name, &chooser(group, &names, outer), Origin::Library);
+        let source = Source::new(&first.name, &chooser(group, &names, outer), Origin::Generated);
         match syntax::parse(&source, Language::FULL, LastSemicolon::Required) {
             Ok(parsed) => statements.extend(parsed.statements().iter().filter_map(|function| {
                 Some(declaration(&own, function.as_declaration()?.1.clone()))

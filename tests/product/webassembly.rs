@@ -186,3 +186,17 @@ fn steps_show_which_overload_is_chosen() {
     let printed = Folder::new().with("m.source", module).feed("step --wasm -", program).succeeds();
     assert!(printed.contains("«f(\"a\")»") && printed.contains("«f$line4(\"a\")»"), "{printed}");
 }
+
+#[test]
+fn an_overload_is_not_taken_for_the_library_function_of_its_name() {
+    for name in ["display_all", "map"] {
+        let module = format!(
+            "__attributes = 'direct;constraint=x:string'; function {name}(x) {{}} export {{ {name} }};"
+        );
+        let program = format!("import {{ {name} }} from './m'; {name}(1);");
+        let failed =
+            Folder::new().with("m.source", module).feed("run --wasm --engine vm -", &program);
+        assert!(failed.stderr.starts_with("error: no overload of"), "{failed:?}");
+        assert!(!failed.stderr.contains("help:") && !failed.stderr.contains("note:"), "{failed:?}");
+    }
+}
