@@ -37,15 +37,15 @@ pub fn run(
         _ => Engine::Vm,
     });
     check_engine(engine, language)?;
+    let mut linker = Linker::new(language, context.access());
     let settings = StepOptions {
         order: arguments.order,
         library: true,
         limit: Some(0),
         ..StepOptions::default()
     }
-    .settings(language)?;
-    let (mut run, mut linker) =
-        (Run::new(console, context.limits()), Linker::new(language, context.access()));
+    .settings(&linker)?;
+    let mut run = Run::new(console, context.limits());
     run.kept = arguments.json.then(String::new);
     let outcome = linker
         .link_file(&source)
@@ -114,16 +114,17 @@ pub fn step(
         needs_early_chapter.then_some(Chapter::Two),
     )?;
     let is_json = options.format() == Format::Json && options.output.is_none();
-    let error = match link(&source, language, &context) {
+    let mut linker = Linker::new(language, context.access());
+    let error = match linker.link_file(&source) {
         Ok(program) => {
             let mut run = Run::new(console, context.limits());
             let job = Job {
                 program: &program,
                 earlier: None,
                 options,
-                settings: options.settings(language)?,
+                settings: options.settings(&linker)?,
             };
-            session::show_steps(&job, &context.access(), &mut run)?.and_then(Ending::error)
+            session::show_steps(&job, &linker.access, &mut run)?.and_then(Ending::error)
         }
         Err(error) if is_json => {
             let ending = Ending {

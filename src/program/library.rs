@@ -71,6 +71,7 @@ impl Linker {
             let text = paragraphs.find(|text| text.contains(&heading))?;
             let span = Source::new(name, text, Origin::Library).span(0..text.len());
             let variable = self.new_global(name, &span, Role::Function);
+            self.names.insert(name.clone());
             self.library.functions.insert(key.clone(), variable);
         }
         self.library.functions.get(&key).cloned()

@@ -22,8 +22,9 @@ pub use undeclared::suggestion;
 
 use resolve::Resolved;
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, closest};
 use crate::language::Language;
+use crate::primitive;
 use crate::source::{Source, Span};
 use crate::syntax::{self, LastSemicolon};
 use crate::term::{Home, Name, Role, Term, Variable};
@@ -73,6 +74,8 @@ pub struct Linker {
     prompt_slots: FxHashMap<Name, Variable>,
     /// The declarations at the prompt that have run.
     declared: FxHashMap<Name, Variable>,
+    /// Every name that a linked text declares, in whatever scope.
+    names: FxHashSet<Name>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,6 +98,7 @@ impl Linker {
             checker: Checker::default(),
             prompt_slots: FxHashMap::default(),
             declared: FxHashMap::default(),
+            names: FxHashSet::default(),
         }
     }
 
@@ -173,6 +177,16 @@ impl Linker {
         let mut variables: Vec<_> = self.declared.values().collect();
         variables.sort_by_key(|variable| variable.slot());
         variables
+    }
+
+    /// Refuses a name that no function can have, as nothing linked so far declares it.
+    pub fn check_function_name(&self, name: &str) -> Result<(), String> {
+        if self.names.contains(name) || primitive::lookup(name).is_some() {
+            return Ok(());
+        }
+        let meant = closest(name, self.names.iter().map(|name| &**name));
+        let help = meant.map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default();
+        Err(format!("no function is named `{name}`{help}"))
     }
 
     /// How many global slots have been dealt out.

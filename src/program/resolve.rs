@@ -163,6 +163,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn declaration(&mut self, variable: &Variable, value: &Term) -> Kind {
+        self.linker.names.insert(variable.name.clone());
         // A constant function can only run once it has been declared, so it may count on itself.
         let is_constant_function = value.as_lambda().is_some() && !variable.role.is_assignable();
         self.update(variable, |binding| binding.ready |= is_constant_function);

@@ -67,7 +67,7 @@ impl Session {
             run.say("these steps start from the state as it is now, after the input has run");
         }
         let mut show = |machine: &Machine| {
-            let settings = options.settings(program.language)?;
+            let settings = options.settings(&self.linker)?;
             let job =
                 Job { program: &program, earlier: Some(machine), options: &options, settings };
             Ok::<_, String>(match view {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use crate::language::{Chapter, Language};
+use crate::program::Linker;
 use crate::stepper::{Order, Settings};
 
 /// A few seconds' work. It keeps `--limit` meaningful for an endless call of a library function.
@@ -75,7 +76,10 @@ impl StepOptions {
         limit_or(self.limit, default)
     }
 
-    pub fn settings(&self, language: Language) -> Result<Settings, String> {
+    /// The linker must have linked the program.
+    pub fn settings(&self, linker: &Linker) -> Result<Settings, String> {
+        self.skip.iter().try_for_each(|name| linker.check_function_name(name))?;
+        let language = linker.language;
         let order = self.order.unwrap_or(Settings::plain(language).order);
         if order != Order::Applicative && language.chapter > Chapter::Two {
             return Err(format!(

@@ -269,3 +269,13 @@ fn a_line_may_end_between_any_two_tokens_but_after_return_and_before_an_arrow() 
         assert_eq!(Folder::new().feed(&format!("run - {flags}"), &program).succeeds(), "-1\n");
     }
 }
+
+#[test]
+fn skipping_a_function_that_does_not_exist_is_refused() {
+    let program = "function outer() { const square = x => x * x; return square(3); }\nouter();";
+    let refused = Folder::new().feed("step - --skip sqare", program);
+    assert_eq!(refused.status, 2);
+    assert!(refused.stderr.contains("named `sqare`; did you mean `square`?"), "{refused:?}");
+    let session = format!("{program}\n:step --summary --skip square outer()");
+    assert!(Folder::new().feed("repl", &session).succeeds().contains("2 calls"));
+}
