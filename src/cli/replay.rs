@@ -23,20 +23,22 @@ pub fn replay(
     let launch = |words: &[String], console: &mut dyn Console| {
         launch(words, hand_in.as_ref(), &context, console)
     };
+    let options = transcript::Options { update: arguments.update, has_hand_in: hand_in.is_some() };
     let (mut results, mut status) = (Vec::new(), Status::Success);
     for named in &arguments.paths {
         let before = results.len();
         for path in transcripts_at(named) {
-            match transcript::replay(&path, arguments.update, &launch) {
+            match transcript::replay(&path, options, &launch) {
                 Ok(result) => results.extend(Some(result).filter(|result| !result.is_empty())),
                 Err(message) => status = super::settle(Err(message.into()), console),
             }
         }
-        // Finding nothing to test must not look like success.
-        if results.len() == before
-            && status == Status::Success
-            && (named.is_dir() || arguments.paths.len() == 1)
-        {
+        // Finding nothing to test must not look like success. Only among several pages of a manual
+        // may one be all prose.
+        let may_be_prose = arguments.paths.len() > 1
+            && !options.has_hand_in
+            && named.extension().is_some_and(|extension| extension == "md");
+        if results.len() == before && status == Status::Success && !may_be_prose {
             let message = format!(
                 "{} holds no transcript; one starts with a line such as `$ source repl`",
                 named.display()

@@ -34,7 +34,11 @@ pub struct Answers {
     pub prompts: Vec<Option<String>>,
     /// The current folder, as seen from the transcript's.
     pub folder: Option<String>,
+    /// The input holds the definitions that a recording began with, whose place a hand-in takes.
+    pub is_replaceable: bool,
 }
+
+const REPLACEABLE: &str = "replaced by --load";
 
 /// A fault in a transcript's own form, with its line.
 pub type Malformed = (usize, String);
@@ -125,7 +129,8 @@ fn fence(line: &str) -> Option<(usize, &str)> {
     (run.len() >= 3 && !text[run.len()..].contains('`')).then_some((line.len() - text.len(), run))
 }
 
-/// The insides of the fenced blocks that start with a command or an input, each with its indentation.
+/// The insides of the fenced blocks that start with a command or an input, comments aside, each with
+/// its indentation.
 fn fenced_blocks(lines: &[&str]) -> Vec<(Range<usize>, usize)> {
     let (mut blocks, mut next) = (Vec::new(), 0);
     while let Some(line) = lines.get(next) {
@@ -136,13 +141,13 @@ fn fenced_blocks(lines: &[&str]) -> Vec<(Range<usize>, usize)> {
                 .is_some_and(|(_, closing)| closing.starts_with(run) && line.trim() == closing)
         };
         let end = lines[next..].iter().position(closes).map_or(lines.len(), |length| next + length);
-        let first = lines[next..end]
-            .iter()
-            .map(|line| line.trim_start())
-            .find(|line| !line.is_empty())
-            .unwrap_or_default();
-        if command(first).is_some() || after(first, '>').is_some() {
-            blocks.push((next..end, indentation));
+        let first = (next..end)
+            .map(|number| (number, lines[number].trim_start()))
+            .find(|(_, line)| !line.is_empty() && !line.starts_with("//"));
+        if let Some((start, line)) = first
+            && (command(line).is_some() || after(line, '>').is_some())
+        {
+            blocks.push((start..end, indentation));
         }
         next = end + 1;
     }
@@ -160,6 +165,7 @@ impl Answers {
             }
             ("prompt", answer) => self.prompts.push(serde_json::from_str(answer).ok()?),
             ("folder", folder) => self.folder = Some(folder.to_owned()),
+            _ if line.trim_end() == REPLACEABLE => self.is_replaceable = true,
             _ => return None,
         }
         Some(())
@@ -175,7 +181,8 @@ impl Answers {
             .folder
             .iter()
             .map(|folder| format!("folder {folder}"))
-            .chain(self.seed.map(|seed| format!("seed {seed}")));
+            .chain(self.seed.map(|seed| format!("seed {seed}")))
+            .chain(self.is_replaceable.then(|| REPLACEABLE.to_owned()));
         others.chain(times).chain(prompts).map(|line| format!("~ {line}")).collect()
     }
 }
@@ -241,7 +248,7 @@ mod tests {
         #[test]
         fn any_output_survives_the_round_trip(lines in awkward_lines(), markdown: bool) {
             let output: String = lines.iter().map(|line| format!("{line}\n")).collect();
-            let answers = Answers { seed: Some(7), times: vec![(5.0, 2)], prompts: vec![None, Some("a\n".into())], folder: None };
+            let answers = Answers { seed: Some(7), times: vec![(5.0, 2)], prompts: vec![None, Some("a\n".into())], folder: None, is_replaceable: true };
             let session = format!("$ source repl\n{}> 2\n", entry_text("f(\n\n1)", &answers, &output));
             let entries = parse(&if markdown { format!("Text.\n```\n{session}```\n") } else { session }, markdown).unwrap();
             prop_assert_eq!(entries.len(), 3);

@@ -7,7 +7,7 @@ mod replay;
 mod report;
 
 pub use record::Recorder;
-pub use replay::{Launched, Replayed, Replaying, replay};
+pub use replay::{Launched, Options, Replayed, Replaying, replay};
 pub use report::{ReportFormat, report};
 
 /// The width of every transcript's screen.

@@ -71,11 +71,8 @@ impl Recorder {
             // The assignments that close a cycle have a value, so the output is found by trying.
             let mut trial = super::Replaying::default();
             session.fresh().submit(&definitions, &mut trial);
-            recorder.write(&entry_text(
-                definitions.trim_end(),
-                &Answers::default(),
-                &trial.output,
-            ))?;
+            let answers = Answers { is_replaceable: true, ..Answers::default() };
+            recorder.write(&entry_text(definitions.trim_end(), &answers, &trial.output))?;
         }
         Ok(recorder)
     }

@@ -15,6 +15,16 @@ use crate::view::Pane;
 /// Carries out the words after `$ source`.
 pub type Launcher<'a> = &'a dyn Fn(&[String], &mut dyn Console) -> Launched;
 
+#[derive(Clone, Copy)]
+pub struct Options {
+    pub update: bool,
+    /// Whether the launcher loads a hand-in into each REPL.
+    pub has_hand_in: bool,
+}
+
+/// Output that is this much longer than expected has failed, and is stopped to save the memory.
+const MOST_EXCESS_BYTES: usize = 256 << 10;
+
 pub enum Launched {
     /// With the error, if any, of a file that was to be loaded unseen.
     Repl(Box<Session>, Option<String>),
@@ -55,7 +65,7 @@ impl Replayed {
 }
 
 /// Paths in a transcript start from its own folder, which is the current one meanwhile.
-pub fn replay(path: &Path, update: bool, launch: Launcher) -> Result<Replayed, String> {
+pub fn replay(path: &Path, options: Options, launch: Launcher) -> Result<Replayed, String> {
     let file = TextFile::read(path)?;
     let mut replayed =
         Replayed { path: path.to_owned(), checks: Vec::new(), problem: None, updated: false };
@@ -75,13 +85,15 @@ pub fn replay(path: &Path, update: bool, launch: Launcher) -> Result<Replayed, S
     let home = std::env::current_dir().map_err(lost)?;
     let folder = home.join(path.parent().unwrap_or(Path::new("")));
     let mut session = None;
-    for entry in &entries {
+    for entry in
+        entries.iter().filter(|entry| !(options.has_hand_in && entry.answers.is_replaceable))
+    {
         if matches!(entry.input, Input::Command(_)) || entry.answers.folder.is_some() {
             // A folder that is gone shows as a difference, in the input that needs it.
             std::env::set_current_dir(folder.join(entry.answers.folder.as_deref().unwrap_or(".")))
                 .ok();
         }
-        let check = run_entry(entry, &mut session, launch, &mut replayed.problem);
+        let check = run_entry(entry, &mut session, options, launch, &mut replayed.problem);
         if matches!(entry.input, Input::Typed(_))
             || session.is_none()
             || !check.passed()
@@ -91,7 +103,7 @@ pub fn replay(path: &Path, update: bool, launch: Launcher) -> Result<Replayed, S
         }
     }
     std::env::set_current_dir(home).map_err(lost)?;
-    if update && replayed.problem.is_none() && !replayed.passed() {
+    if options.update && replayed.problem.is_none() && !replayed.passed() {
         file::write(path, &file.encode(&rewritten(&file.text, &entries, &replayed.checks)))?;
         replayed.updated = true;
     }
@@ -101,10 +113,13 @@ pub fn replay(path: &Path, update: bool, launch: Launcher) -> Result<Replayed, S
 fn run_entry(
     entry: &Entry,
     session: &mut Option<Box<Session>>,
+    options: Options,
     launch: Launcher,
     problem: &mut Option<String>,
 ) -> Check {
     let (mut console, line) = (Replaying::new(entry.answers.clone()), entry.line + 1);
+    let expected_bytes: usize = entry.expected.iter().map(|line| line.len() + 1).sum();
+    console.most_bytes = (!options.update).then_some(expected_bytes + MOST_EXCESS_BYTES);
     let mut note = |message: String| *problem = problem.take().or(Some(message));
     let input = match (&entry.input, session.as_mut()) {
         (Input::Command(words), _) => {
@@ -161,6 +176,7 @@ fn rewritten(text: &str, entries: &[Entry], checks: &[Check]) -> String {
 #[derive(Default)]
 pub struct Replaying {
     pub output: String,
+    most_bytes: Option<usize>,
     seed: u64,
     times: VecDeque<(f64, usize)>,
     last_time: f64,
@@ -171,6 +187,7 @@ impl Replaying {
     pub fn new(Answers { seed, times, prompts, .. }: Answers) -> Replaying {
         Replaying {
             output: String::new(),
+            most_bytes: None,
             seed: seed.unwrap_or(0),
             times: times.into(),
             last_time: 0.0,
@@ -220,7 +237,8 @@ impl Console for Replaying {
 
     fn halt(&mut self) -> Option<Halt> {
         // No transcript can be larger than a file that can be read.
-        (self.output.len() > file::MAX_FILE_BYTES).then_some(Halt::OutputClosed)
+        (self.output.len() > self.most_bytes.unwrap_or(file::MAX_FILE_BYTES))
+            .then_some(Halt::OutputClosed)
     }
 
     fn open_pane(&mut self) -> Option<Box<dyn Pane>> {

@@ -107,3 +107,41 @@ fn a_hand_in_that_fails_keeps_the_definitions_before_its_error() {
         (&2.into(), &"handin.js:2: 1".into())
     );
 }
+
+#[test]
+fn a_hand_in_takes_the_place_of_the_solution_that_was_recorded() {
+    let folder = Folder::new()
+        .with("solution.js", "const square = x => x * x;")
+        .with("wrong.js", "const square = x => x + x;")
+        .with("empty.js", "");
+    folder.feed("repl solution.js --record t.txt", "square(3)").succeeds();
+    for (flags, status) in
+        [("", 0), ("--load solution.js", 0), ("--load wrong.js", 1), ("--load empty.js", 1)]
+    {
+        assert_eq!(folder.source(&format!("replay t.txt {flags}")).status, status, "{flags}");
+    }
+}
+
+#[test]
+fn no_test_is_passed_over_in_silence() {
+    let folder = Folder::new()
+        .with("a.md", "```\n// Question 1\n$ source repl\n> 1;\n1\n```\n```\n// 2\n> 2;\n2\n```")
+        .with("prose.md", "Only prose.")
+        .with("a.js", "")
+        .with("b.js", "");
+    assert_eq!(
+        folder.source("replay a.md prose.md").succeeds(),
+        "1 transcript: 2 passed, 0 failed\n"
+    );
+    for words in ["a.md prose.md --load a.js", "a.md --load a.js b.js"] {
+        let refused = folder.source(&format!("replay {words}"));
+        assert!(refused.status == 2 && refused.stderr.contains("holds no transcript"), "{words}");
+    }
+}
+
+#[test]
+fn endless_output_fails_its_input_and_no_other() {
+    let transcript = "$ source repl\n> while (true) { display(1); }\n1\n> 2;\n2\n";
+    let report = Folder::new().with("t.txt", transcript).source("replay t.txt --max-memory 32M");
+    assert!(report.stdout.ends_with("1 passed, 1 failed\n"), "{report:?}");
+}
