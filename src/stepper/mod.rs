@@ -250,9 +250,12 @@ impl Stepper {
                 primitive::stringify(value, &self.store, host)
                     .map_err(|fault| self.diagnose(&fault, &self.script.span)),
             ),
-            Control::Stuck(diagnostic) => Some(Err(diagnostic.clone())),
-            _ => None,
+            _ => self.error().cloned().map(Err),
         }
+    }
+
+    pub fn error(&self) -> Option<&Diagnostic> {
+        if let Control::Stuck(diagnostic) = &self.control { Some(diagnostic) } else { None }
     }
 
     pub fn statistics(&self) -> Statistics {

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::trace::{Capturing, Ending, Line, Output, is_in_outline};
+use crate::diagnostic::Diagnostic;
 use crate::primitive::{Halt, Host, Picture};
 use crate::stepper::{Detail, Next, Presenter, Stepper};
 use crate::term::Term;
@@ -17,6 +18,10 @@ pub struct Timeline {
     now: Moment,
     checkpoints: Vec<Moment>,
     answers: Vec<Answer>,
+    /// The poll that a limit was passed at, by its number.
+    halt: Option<(usize, Halt)>,
+    /// What the attempt to go past the last step failed with.
+    error: Option<Diagnostic>,
     /// For every step reached so far.
     marks: Vec<Marks>,
     output: BTreeMap<usize, Vec<Output>>,
@@ -29,6 +34,7 @@ pub struct Timeline {
 struct Moment {
     stepper: Stepper,
     answers_used: usize,
+    polls: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -52,12 +58,15 @@ pub enum Stop {
 
 impl Timeline {
     pub fn new(stepper: Stepper) -> Timeline {
-        let (marks, now) = (vec![Marks::of(&stepper)], Moment { stepper, answers_used: 0 });
+        let (marks, now) =
+            (vec![Marks::of(&stepper)], Moment { stepper, answers_used: 0, polls: 0 });
         let (answers, output, presenter, last_presented, lines) = Default::default();
         Timeline {
             checkpoints: vec![now.clone()],
             now,
             answers,
+            halt: None,
+            error: None,
             marks,
             output,
             presenter,
@@ -86,6 +95,8 @@ impl Timeline {
             inner,
             answers: &mut self.answers,
             used: &mut self.now.answers_used,
+            halt: &mut self.halt,
+            polls: &mut self.now.polls,
             is_new,
             interrupted: false,
         };
@@ -95,6 +106,7 @@ impl Timeline {
             self.restore(from);
             return self.seek(from, host).and(Err(Stop::Interrupted));
         } else if !stepped {
+            self.error = self.stepper().error().cloned();
             return Err(Stop::End);
         } else if is_new {
             self.record(output);
@@ -169,7 +181,8 @@ impl Timeline {
 
     /// How the run ends, if it ends where the timeline stands.
     pub fn ending(&self, host: &mut dyn Host) -> Option<Ending> {
-        let outcome = self.stepper().outcome(host)?;
+        let error = || self.error.clone().filter(|_| self.position() + 1 == self.marks.len());
+        let outcome = self.stepper().outcome(host).or_else(|| error().map(Err))?;
         Some(Ending {
             outcome: Some(outcome),
             statistics: self.stepper().statistics(),
@@ -191,7 +204,9 @@ struct Replaying<'a> {
     inner: Capturing<'a>,
     answers: &'a mut Vec<Answer>,
     used: &'a mut usize,
-    /// A step that has been taken before must come out the same, so nothing may stop it.
+    halt: &'a mut Option<(usize, Halt)>,
+    polls: &'a mut usize,
+    /// A step that has been taken before must come out the same, so nothing new may stop it.
     is_new: bool,
     interrupted: bool,
 }
@@ -240,8 +255,17 @@ impl Host for Replaying<'_> {
     }
 
     fn poll(&mut self, more_bytes: usize) -> Result<(), Halt> {
-        let polled = if self.is_new { self.inner.poll(more_bytes) } else { Ok(()) };
-        self.interrupted |= polled == Err(Halt::Interrupted);
+        *self.polls += 1;
+        let polled = match *self.halt {
+            Some((poll, halt)) if poll == *self.polls => Err(halt),
+            _ if self.is_new => self.inner.poll(more_bytes),
+            _ => Ok(()),
+        };
+        match polled {
+            Err(Halt::Interrupted) => self.interrupted = true,
+            Err(halt) => *self.halt = Some((*self.polls, halt)),
+            Ok(()) => {}
+        }
         polled
     }
 }

@@ -354,3 +354,17 @@ fn after_the_viewer_the_trace_is_in_the_scrollback_and_the_repl_goes_on() {
         .waits_at("1 + 6 is 7\n2 steps\n>");
     terminal.types(":step --print 4 * 5\r").waits_at("4 * 5 is 20\n1 step\n>");
 }
+
+#[test]
+fn the_error_at_the_end_of_a_long_jump_is_shown_and_stays() {
+    for (flags, base, error) in [
+        ("", "n === 0 ? head(null) :", "`head` needs a pair"),
+        ("--max-memory 32M", "", "memory limit"),
+    ] {
+        let folder =
+            Folder::new().with("a.js", format!("const f = n => {base} 1 + f(n - 1); f(600);"));
+        let mut terminal = Terminal::start(&folder, &format!("step a.js {flags}"));
+        terminal.shows("q quit").types("G").shows(error);
+        terminal.moves("g", "0").types("G").shows(error);
+    }
+}
