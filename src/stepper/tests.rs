@@ -337,3 +337,18 @@ fn explanations_tell_of_a_renaming_and_use_the_new_name() {
         assert_eq!([&shown[1].explanation, &shown[2].explanation], expected);
     }
 }
+
+#[test]
+fn sharing_shows_while_a_comparison_of_pairs_waits() {
+    check(
+        "(p => head(p) === tail(p))((x => pair(x, x))(pair(1, 2)));",
+        &[
+            "(p => head(p) === tail(p))(«(x => pair(x, x))(pair(1, 2))»)",
+            "«(p => head(p) === tail(p))(pair(pair(1, 2), pair(1, 2)))»",
+            "«head(p)» === tail(p) where q = pair(1, 2), p = pair(q, q)",
+            "q === «tail(p)» where q = pair(1, 2), p = pair(q, q)",
+            "«q === q» where q = pair(1, 2)",
+            "true",
+        ],
+    );
+}

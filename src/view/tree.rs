@@ -40,7 +40,7 @@ pub fn tree(job: &Job, screen: &mut dyn Screen) -> Ending {
         if let (Next::Call { tail, .. }, true) = (stepper.next(), is_new_call) {
             let (parent, index) = (open.last().map_or(0, |(call, _)| *call), calls.len());
             calls[parent].children.push(index);
-            calls.push(Call { text, tail, ..Call::default() });
+            calls.push(Call { text, tail: stepper.is_before_tail_call(), ..Call::default() });
             open.push((index, stepper.call_depth() + usize::from(!tail)));
         }
     });

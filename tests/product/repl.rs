@@ -203,3 +203,15 @@ fn a_loaded_value_outlives_a_new_use_of_a_name_it_captured() {
         "6\n"
     );
 }
+
+#[test]
+fn a_tree_hangs_callbacks_under_their_library_call_and_writes_data_out() {
+    let session = "const add = (a, b) => a + b;\n:tree accumulate(add, 0, enum_list(1, 12))\n\
+        function fill(a) { a[0] = 7; return a; }\n:tree fill([1])";
+    let printed = Folder::new().feed("repl", session).succeeds();
+    assert!(
+        printed.contains("├─ add(12, 0) = 12\n") && printed.contains("└─ add(1, 77) = 78\n"),
+        "{printed}"
+    );
+    assert!(printed.contains("fill([1]) = [7]\n"), "{printed}");
+}

@@ -122,7 +122,9 @@ impl Presenter {
     /// For a tree of calls: the values that the last step returned, each with its call's depth,
     /// and then the redex, all in brief.
     pub fn returns_and_redex(&mut self, stepper: &Stepper) -> (Vec<(usize, String)>, String) {
-        let survey = self.survey(stepper);
+        let mut survey = self.survey(stepper);
+        // A tree has no store to explain a label.
+        survey.forget_labels();
         let mut brief = |unfold: &dyn Fn(&mut Unfolder) -> Term| {
             explain::brief(&unfold(&mut Unfolder::new(
                 stepper,

@@ -4,11 +4,13 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::language::Chapter;
 use crate::primitive::{self, Memory};
 use crate::stepper::Stepper;
+use crate::stepper::frame::Frame;
 use crate::stepper::references::{self, Reference};
 use crate::stepper::store::Object;
-use crate::term::{Binary, Handle, Home, Kind, Value, Variable};
+use crate::term::{Binary, Handle, Home, Kind, Term, Value, Variable};
 
 /// How many references are followed for one displayed state.
 const NEARBY: usize = 20_000;
@@ -46,7 +48,8 @@ struct Surveyor<'a> {
     inside: Option<Handle>,
     globals_seen: FxHashSet<u32>,
     budget: usize,
-    can_mutate: bool,
+    /// Whether mutation or `===` could tell one pair from another that is written alike.
+    sees_sharing: bool,
 }
 
 impl Survey {
@@ -65,7 +68,7 @@ impl Survey {
             inside,
             globals_seen,
             budget,
-            can_mutate: false,
+            sees_sharing: false,
         };
         surveyor.state(roots);
         surveyor.follow();
@@ -110,6 +113,10 @@ impl Survey {
     pub fn label(&mut self, handles: impl IntoIterator<Item = Handle>) {
         self.labelled.extend(handles);
     }
+
+    pub fn forget_labels(&mut self) {
+        self.labelled.clear();
+    }
 }
 
 impl Surveyor<'_> {
@@ -124,6 +131,7 @@ impl Surveyor<'_> {
         let reserve = self.budget / 2;
         for (depth, frame, operands) in stepper.frames.outwards().take(reserve) {
             if self.budget > reserve {
+                self.sees_sharing |= may_compare_pairs(stepper, frame, operands);
                 references::in_frame(
                     frame,
                     operands,
@@ -159,7 +167,7 @@ impl Surveyor<'_> {
 
     fn note(&mut self, reference: Reference) {
         match reference {
-            Reference::Mutation => self.can_mutate = true,
+            Reference::Mutation => self.sees_sharing = true,
             Reference::Value(value) => self.value(value),
             Reference::Variable(variable) => match (self.stepper.constant(variable), variable.home)
             {
@@ -187,7 +195,7 @@ impl Surveyor<'_> {
         self.budget = self.budget.saturating_sub(1);
         let value = self.stepper.store.settled(value.clone());
         if let Some(name) = builtin_name(self.stepper, &value) {
-            self.can_mutate |= matches!(name, "set_head" | "set_tail");
+            self.sees_sharing |= matches!(name, "set_head" | "set_tail");
             self.survey.builtins.insert(name);
         } else if let Some(handle) = value.handle() {
             self.object(handle);
@@ -214,13 +222,32 @@ impl Surveyor<'_> {
     fn needs_label(&self, handle: Handle) -> bool {
         let shared = self.survey.counts[&handle] > 1;
         match (&self.stepper.store[handle], self.reach) {
-            (Object::Array(array), Reach::Nearby) => array.mutated || (shared && self.can_mutate),
+            (Object::Array(array), Reach::Nearby) => array.mutated || (shared && self.sees_sharing),
             (Object::Array(array), Reach::Program) => shared || !array.elements.is_dense(),
             (Object::Function(_), Reach::Program) => shared,
             (Object::Thunk(_), Reach::Program) => true,
             _ => false,
         }
     }
+}
+
+/// Whether the frame is a `===` or `!==` whose operands could both turn out to be pairs.
+fn may_compare_pairs(stepper: &Stepper, frame: &Frame, operands: &[Value]) -> bool {
+    let Frame::Node { term, .. } = frame else { return false };
+    let Kind::Binary(Binary::Equal | Binary::NotEqual, left, right) = term.kind() else {
+        return false;
+    };
+    let is_array = |value: &Value| matches!(value, Value::Array(_));
+    let may_be_pair = |(position, side): (usize, &Term)| match (operands.get(position), side.kind())
+    {
+        (Some(value), _) | (None, Kind::Value(value)) => is_array(value),
+        (None, Kind::Name(variable)) => {
+            stepper.content(variable).is_none_or(|value| is_array(&value))
+        }
+        (None, kind) => !matches!(kind, Kind::Unary(..) | Kind::Binary(..) | Kind::Lambda(_)),
+    };
+    stepper.script.language.chapter >= Chapter::Three
+        && [left, right].into_iter().enumerate().all(may_be_pair)
 }
 
 /// The predeclared name that a value is shown as.
