@@ -2,16 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::flow::{Abstract, Flow};
+use super::inventory::Inventory;
 use super::process;
 use crate::diagnostic::Diagnostic;
 use crate::primitive::{self, Host};
 use crate::program::Program;
 use crate::source::Span;
 use crate::styled::counted;
-use crate::term::{Kind, Name, Term};
+use crate::term::{Kind, Name};
 
 /// Everything is in the order of the text, modules first.
 pub struct Facts {
@@ -72,15 +73,7 @@ impl Process {
 
 pub fn analyze(program: &Program, host: &mut dyn Host) -> Result<Facts, Diagnostic> {
     let mut flow = Flow::new(program.code());
-    let mut inventory = Inventory {
-        facts: Facts { functions: Vec::new(), calls: Vec::new() },
-        lambdas: Vec::new(),
-        calls: FxHashMap::default(),
-        guarded: Vec::new(),
-        tested: FxHashSet::default(),
-    };
-    program.blocks().for_each(|block| inventory.take(block, None, None, false));
-    let Inventory { mut facts, lambdas, calls, guarded, .. } = inventory;
+    let Inventory { mut facts, lambdas, calls, guarded, .. } = Inventory::of(program);
     let lambdas: Vec<_> = lambdas.iter().map(|lambda| flow.lambda_number(lambda)).collect();
     let mut solve = |flow: &mut Flow| {
         flow.solve(host).map_err(|halt| {
@@ -151,9 +144,11 @@ fn note_calls(
                     Some("fails if it calls its first argument, which is no function".to_owned());
             }
             facts.callbacks.extend(fitting.filter(is_users));
-        } else if let (None, false, Kind::Call { arguments, .. }) =
-            (fitting.clone().next(), call.callees.is_empty(), call.term.kind())
-        {
+        } else if let (None, false, Kind::Call { arguments, .. }) = (
+            fitting.clone().find(|_| !flow.lacks_overload(number)),
+            call.callees.is_empty(),
+            call.term.kind(),
+        ) {
             // If nothing at all arrives, the call is never made.
             facts.warning = Some(match call.callees.iter().find_map(target) {
                 Some(_) => format!(
@@ -201,87 +196,5 @@ fn note_wrappers(flow: &Flow, lambdas: &[usize], functions: &mut [FunctionFacts]
                 function.starts = kind;
             }
         }
-    }
-}
-
-/// The user's functions and calls, before anything is known of them.
-struct Inventory {
-    facts: Facts,
-    lambdas: Vec<Term>,
-    calls: FxHashMap<usize, usize>,
-    /// The calls after a test that may be just what keeps them from failing.
-    guarded: Vec<usize>,
-    /// The expressions that each function has so far tested for their type, by their text.
-    tested: FxHashSet<(Option<usize>, String)>,
-}
-
-/// Empty for a long expression, which keeps a deep nest of calls from costing its square.
-fn short_text(term: &Term) -> &str {
-    Some(term.span().text()).filter(|text| text.len() <= 200).unwrap_or_default()
-}
-
-impl Inventory {
-    fn note_tested(&mut self, inside: Option<usize>, term: &Term) {
-        self.tested.insert((inside, short_text(term).to_owned()));
-    }
-
-    fn take(
-        &mut self,
-        term: &Term,
-        name: Option<&Name>,
-        mut inside: Option<usize>,
-        mut is_guarded: bool,
-    ) {
-        let span = term.span().clone();
-        match term.kind() {
-            Kind::Lambda(lambda) if !span.is_library() => {
-                let name = lambda.signature.name.as_ref().or(name).cloned();
-                inside = Some(self.lambdas.len());
-                self.lambdas.push(term.clone());
-                self.facts.functions.push(FunctionFacts {
-                    name,
-                    span,
-                    reachable: false,
-                    process: Process::None,
-                    starts: Process::None,
-                    waiting_calls: Vec::new(),
-                    is_doubtful: false,
-                });
-            }
-            Kind::Call { callee, arguments } if !span.is_library() => {
-                self.calls.insert(term.identity(), self.facts.calls.len());
-                let is_tested = self.tested.contains(&(inside, short_text(callee).to_owned()));
-                self.guarded.extend((is_guarded || is_tested).then_some(self.facts.calls.len()));
-                if let ([argument], true) = (&arguments[..], short_text(callee).starts_with("is_"))
-                {
-                    self.note_tested(inside, argument);
-                }
-                self.facts.calls.push(CallFacts {
-                    span,
-                    caller: inside,
-                    targets: BTreeSet::new(),
-                    callbacks: BTreeSet::new(),
-                    warning: None,
-                    caution: None,
-                });
-            }
-            Kind::Binary(_, left, right) => {
-                for (operand, other) in [(left, right), (right, left)] {
-                    if matches!(short_text(other), "null" | "undefined" | "false") {
-                        self.note_tested(inside, operand);
-                    }
-                }
-            }
-            Kind::While { .. } | Kind::For { .. } => inside
-                .into_iter()
-                .for_each(|function| self.facts.functions[function].process = Process::Iterative),
-            Kind::If { test, .. } | Kind::Conditional { test, .. } | Kind::Logical(_, test, _) => {
-                is_guarded |= test.span().text().contains("is_function")
-            }
-            _ => {}
-        }
-        let name =
-            if let Kind::Declare(variable, _) = term.kind() { Some(&variable.name) } else { None };
-        term.kind().for_each_child(|child| self.take(child, name, inside, is_guarded));
     }
 }

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Graph, Node};
 use crate::primitive::{Behaviour, Halt, Host};
+use crate::source::Origin;
 use crate::term::{Kind, PrimitiveId, Term, Value, Variable};
 
 /// A longer `list(...)` has one abstract pair for all its elements.
@@ -76,6 +77,8 @@ pub struct Flow {
     unvisited: Vec<(usize, Context)>,
     pub calls: Vec<Call>,
     resolved: FxHashSet<(usize, u32)>,
+    /// For each call of an overloaded function, whether any overload may be chosen.
+    has_overload: FxHashMap<usize, bool>,
     /// The body being visited.
     body: Body,
     atom: Node,
@@ -96,6 +99,7 @@ impl Flow {
             unvisited: Vec::new(),
             calls: Vec::new(),
             resolved: FxHashSet::default(),
+            has_overload: FxHashMap::default(),
             body: None,
             atom,
         };
@@ -199,12 +203,13 @@ impl Flow {
                 self.atom
             }
             Kind::Call { callee, arguments } => {
+                if !self.may_be_chosen(callee, arguments) {
+                    return self.graph.node();
+                }
                 let callee = self.visit(callee, false);
                 let nodes: Vec<_> =
                     arguments.iter().map(|argument| self.visit(argument, false)).collect();
-                let spreads =
-                    arguments.iter().any(|argument| matches!(argument.kind(), Kind::Spread(_)));
-                let arguments = if spreads {
+                let arguments = if spreads(arguments) {
                     Arguments::Any(self.union(&nodes))
                 } else {
                     Arguments::Each(nodes)
@@ -253,6 +258,28 @@ impl Flow {
                 self.atom
             }
         }
+    }
+
+    /// The function that chooses among overloads calls only those with as many parameters as
+    /// the call that entered it has arguments. Any other call may be made.
+    fn may_be_chosen(&mut self, callee: &Term, arguments: &[Term]) -> bool {
+        let Some((lambda, Some(entry))) = self.body else { return true };
+        let chooser = &self.lambdas[lambda];
+        let is_choice = chooser.span().source.origin == Origin::Generated
+            && chooser.as_lambda().is_some_and(|lambda| lambda.signature.rest)
+            && matches!(callee.kind(), Kind::Name(_));
+        if !is_choice {
+            return true;
+        }
+        let fits = spreads(arguments)
+            || !matches!(&self.calls[entry].arguments, Arguments::Each(given) if given.len() != arguments.len());
+        *self.has_overload.entry(entry).or_default() |= fits;
+        fits
+    }
+
+    /// Whether all that arrives at the call is overloaded, and no overload has its number of arguments.
+    pub fn lacks_overload(&self, call: usize) -> bool {
+        self.calls[call].callees.len() == 1 && self.has_overload.get(&call) == Some(&false)
     }
 
     fn add_call(&mut self, callee: Node, call: Call) {
@@ -433,6 +460,10 @@ impl Arguments {
             Arguments::Any(node) => *node,
         }
     }
+}
+
+fn spreads(arguments: &[Term]) -> bool {
+    arguments.iter().any(|argument| matches!(argument.kind(), Kind::Spread(_)))
 }
 
 fn slots_at(index: &Term) -> u8 {

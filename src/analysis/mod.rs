@@ -4,6 +4,7 @@
 mod facts;
 mod flow;
 mod graph;
+mod inventory;
 pub mod machines;
 mod process;
 

@@ -13,7 +13,7 @@ use crate::diagnostic::Diagnostic;
 use crate::language::Language;
 use crate::source::{Origin, Source};
 use crate::syntax::{self, LastSemicolon};
-use crate::term::{Home, Kind, Name, Role, Term, Variable};
+use crate::term::{Home, Kind, Lambda, Name, Role, Term, Variable};
 
 pub struct Lowered {
     pub block: Term,
@@ -163,7 +163,11 @@ impl Lowering<'_> {
         let source = Source::new(&first.name, &chooser(group, &names, outer), Origin::Generated);
         match syntax::parse(&source, Language::FULL, LastSemicolon::Required) {
             Ok(parsed) => statements.extend(parsed.statements().iter().filter_map(|function| {
-                Some(declaration(&own, function.as_declaration()?.1.clone()))
+                // It prints as the user's latest overload.
+                let (chooser, written) =
+                    (function.as_declaration()?.1, group.last().map(|last| last.lambda.clone()));
+                let lambda = Lambda { written, ..chooser.as_lambda()?.clone() };
+                Some(declaration(&own, chooser.with_kind(Kind::Lambda(lambda))))
             })),
             Err(fault) => self.fault = self.fault.take().or(Some(fault)),
         }

@@ -200,3 +200,22 @@ fn an_overload_is_not_taken_for_the_library_function_of_its_name() {
         assert!(!failed.stderr.contains("help:") && !failed.stderr.contains("note:"), "{failed:?}");
     }
 }
+
+#[test]
+fn analysis_and_printing_see_the_overloads_and_not_what_chooses_them() {
+    let module = "__attributes = 'direct';\nfunction f(g, y) { return g(y); }\n\
+        __attributes = 'direct';\nfunction f(x) { return 1 + f(x => x, x); }\n\
+        __attributes = 'direct';\nfunction f() { return 0; }\nexport { f };";
+    let folder = Folder::new().with("m.source", module);
+    let result =
+        |words, text| folder.feed(words, &format!("import {{ f }} from 'm'; {text}")).json();
+    let facts = result("analyze --wasm --json -", "f(2);");
+    let functions = facts["functions"].as_array().unwrap();
+    assert!(functions.iter().all(|function| function["process"] == "none"), "{facts}");
+    let unused = functions.iter().filter(|function| function["reachable"] == false);
+    assert_eq!(unused.map(|function| &function["line"]).collect::<Vec<_>>(), [6]);
+    assert_eq!(facts["warnings"], serde_json::json!([]));
+    let warning = &result("analyze --wasm --json -", "f(1, 2, 3);")["warnings"][0]["message"];
+    assert!(warning.as_str().unwrap().ends_with("takes 3 arguments"));
+    assert_eq!(result("run --wasm --json -", "f;")["value"], "function f() {\n  return 0;\n}");
+}
