@@ -54,7 +54,11 @@ function stream_for_each(f, s) {
 }
 
 function stream_reverse(s) {
-    return list_to_stream(reverse(stream_to_list(s)));
+    return stream_reverse_onto(s, null);
+}
+
+function stream_reverse_onto(s, done) {
+    return is_null(s) ? done : stream_reverse_onto(stream_tail(s), pair(head(s), () => done));
 }
 
 function stream_append(s, t) {

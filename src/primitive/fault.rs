@@ -2,7 +2,7 @@
 
 use super::operator::{MAX_INDEX, MAX_SPREAD};
 use super::trace::MAX_CALL_DEPTH;
-use super::{Halt, Memory, notation};
+use super::{Halt, Memory, lookup, notation};
 use crate::source::Span;
 use crate::styled::{counted, grouped, shortened};
 use crate::term::{Arity, Binary, Logical, Name, Value};
@@ -112,8 +112,11 @@ impl Found {
     }
 
     /// The usual cause of meeting such a value where it does not belong.
-    fn usual_cause(&self) -> Option<&'static str> {
+    fn usual_cause(&self, code: &str) -> Option<&'static str> {
         match self.sort {
+            Sort::Undefined if code.contains(']') => {
+                Some("an array element that was never set, or is past the end, is undefined")
+            }
             Sort::Function => Some("to use a function's result, call it: `f(...)`"),
             Sort::Undefined => Some("a function that ends without `return` gives undefined"),
             _ => None,
@@ -212,7 +215,26 @@ impl Fault {
         }
     }
 
-    pub fn help(&self) -> Option<&'static str> {
+    /// `code` is the text that failed.
+    pub fn help(&self, code: &str) -> Option<String> {
+        let name = match self {
+            Fault::TooEarly(name) => Some(&**name),
+            Fault::NotFunction(_) => sole_callee(code),
+            _ => None,
+        };
+        match name.and_then(lookup).map(|(_, row)| row) {
+            Some(row) if matches!(row.value(), Some(Value::Number(_))) && code.contains('(') => {
+                Some(format!("`{}` is a number: use it without parentheses", row.name))
+            }
+            Some(row) => Some(format!(
+                "your `{0}` hides the library's `{0}` here; to use both, give yours another name",
+                row.name
+            )),
+            None => self.general_help(code).map(str::to_owned),
+        }
+    }
+
+    fn general_help(&self, code: &str) -> Option<&'static str> {
         match self {
             Fault::Operands { operator, left, right } => {
                 let has = |sort| left.sort == sort || right.sort == sort;
@@ -234,7 +256,7 @@ impl Fault {
                     Binary::Add if has(Sort::String) && (has(Sort::Number) || has(Sort::Data)) => {
                         Some("turn a value into a string with `stringify`")
                     }
-                    _ => left.usual_cause().or(right.usual_cause()),
+                    _ => left.usual_cause(code).or(right.usual_cause(code)),
                 }
             }
             Fault::NotBoolean(_, found)
@@ -247,6 +269,16 @@ impl Fault {
             }
             Fault::NotBoolean(_, found) if matches!(found.sort, Sort::Null | Sort::Data) => {
                 Some("test for the empty list with `is_null`")
+            }
+            Fault::NotFunction(found) if found.sort == Sort::Number && code.ends_with("()") => {
+                Some("to use the number itself, leave out the `()`")
+            }
+            Fault::NotFunction(found)
+                if found.sort == Sort::Number && sole_callee(code).is_some() =>
+            {
+                Some(
+                    "for a product, write `*`; to pass a function, write its name without calling it",
+                )
             }
             Fault::NotFunction(found) if found.sort == Sort::Number => {
                 Some("a product needs `*`, as in `2 * (x + 1)`")
@@ -264,8 +296,10 @@ impl Fault {
             Fault::Negation(found)
             | Fault::NotBoolean(_, found)
             | Fault::NotFunction(found)
-            | Fault::Argument { found, .. } => found.usual_cause(),
-            Fault::TooEarly(_) => Some("declarations run in order, and functions are no exception"),
+            | Fault::Argument { found, .. } => found.usual_cause(code),
+            Fault::TooEarly(_) => Some(
+                "a name has no value until its declaration has finished, and functions are no exception",
+            ),
             Fault::TooDeep => {
                 Some("check that there is a base case, and that each call gets closer to it")
             }
@@ -275,6 +309,14 @@ impl Fault {
             _ => None,
         }
     }
+}
+
+/// The name `f`, if the code is `f(...)` and not `f(...)(...)`.
+fn sole_callee(code: &str) -> Option<&str> {
+    let (name, arguments) = code.split_once('(')?;
+    let is_name = name.starts_with(char::is_alphabetic)
+        && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+    (is_name && !arguments.contains(")(")).then_some(name)
 }
 
 pub fn wanted_arguments(arity: Arity) -> String {

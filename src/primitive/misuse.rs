@@ -77,7 +77,7 @@ fn retold(fault: &Fault, at: &Span, function: &Predeclared) -> Option<(String, O
         }
         Fault::NotBoolean(Test::Condition, found) if calls_argument => (
             format!("`{name}` needs a function that returns a boolean, but it returned {found}"),
-            fault.help().map(str::to_owned),
+            fault.help(code),
         ),
         Fault::Argument { function: "head" | "tail", found, .. } if !calls_argument => {
             let message = match found.sort {
@@ -92,7 +92,7 @@ fn retold(fault: &Fault, at: &Span, function: &Predeclared) -> Option<(String, O
                     Some("positions are whole numbers, from 0 to one less than the length".to_owned())
                 }
                 Sort::Function if takes_function => Some(order),
-                Sort::Function | Sort::Undefined => fault.help().map(str::to_owned),
+                Sort::Function | Sort::Undefined => fault.help(code),
                 _ => None,
             };
             (message, help)

@@ -34,8 +34,7 @@ pub fn diagnose<'a>(
         at.source.origin == Origin::Library && !matches!(fault, Fault::Halt(_) | Fault::TooDeep);
     let misuse = is_misuse.then(|| misuse::diagnose(fault, at, place)).flatten();
     let mut diagnostic = misuse.unwrap_or_else(|| {
-        Diagnostic::new(Phase::Runtime, place, fault.message())
-            .maybe_help(fault.help().map(str::to_owned))
+        Diagnostic::new(Phase::Runtime, place, fault.message()).maybe_help(fault.help(at.text()))
     });
     if !matches!(fault, Fault::Halt(Halt::Interrupted)) {
         let calls = activations.filter_map(|each| each.waiting).filter(|span| !span.is_library());

@@ -38,7 +38,8 @@ impl Access {
         }
     }
 
-    /// The places to try, in order. The WebAssembly dialect needs no `./` and no `.source`, and has URLs.
+    /// The places to try, in order. The extension may be left out. The WebAssembly dialect needs no
+    /// `./`, and has URLs.
     pub fn candidates(
         &self,
         written: &str,
@@ -46,9 +47,10 @@ impl Access {
         is_dialect: bool,
     ) -> Result<Vec<Location>, String> {
         let is_url = written.starts_with("http://") || written.starts_with("https://");
+        let extension = if is_dialect { ".source" } else { ".js" };
         let spellings = [
             Some(written.to_owned()),
-            (is_dialect && !written.ends_with(".source")).then(|| format!("{written}.source")),
+            (!written.ends_with(extension)).then(|| format!("{written}{extension}")),
         ];
         let spellings = spellings.into_iter().flatten();
         match importer {

@@ -18,8 +18,6 @@ pub use library::is_support;
 pub use locate::Access;
 pub use modules::standard_module;
 
-pub use undeclared::suggestion;
-
 use resolve::Resolved;
 
 use crate::diagnostic::{Diagnostic, closest};
@@ -76,6 +74,8 @@ pub struct Linker {
     declared: FxHashMap<Name, Variable>,
     /// Every name that a linked text declares, in whatever scope.
     names: FxHashSet<Name>,
+    /// The user's parameters, and names declared inside blocks.
+    local_names: FxHashSet<Name>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -99,6 +99,7 @@ impl Linker {
             prompt_slots: FxHashMap::default(),
             declared: FxHashMap::default(),
             names: FxHashSet::default(),
+            local_names: FxHashSet::default(),
         }
     }
 

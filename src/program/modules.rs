@@ -99,7 +99,13 @@ impl Linker {
                     let elsewhere = module
                         .block
                         .is_none()
-                        .then(|| super::suggestion(&alias.outer, self.language, std::iter::empty()))
+                        .then(|| {
+                            super::undeclared::suggestion(
+                                &alias.outer,
+                                self.language,
+                                std::iter::empty(),
+                            )
+                        })
                         .flatten();
                     let diagnostic = Diagnostic::refusal(
                         &alias.span,

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::library::Need;
 use super::modules::Export;
-use super::{Linker, Needs, TopLevel, attributes, overloads, undeclared};
+use super::{Linker, Needs, TopLevel, attributes, overloads};
 use crate::diagnostic::Diagnostic;
 use crate::primitive;
 use crate::source::Span;
@@ -289,6 +289,9 @@ impl<'a> Resolver<'a> {
     }
 
     fn bind(&mut self, variable: Variable, ready: bool) {
+        if variable.slot().is_none() && !variable.span.is_library() {
+            self.linker.local_names.insert(variable.name.clone());
+        }
         let scope = self.scopes.entry(variable.name.clone()).or_default();
         scope.push(Binding {
             variable,
@@ -336,8 +339,7 @@ impl<'a> Resolver<'a> {
             .keys()
             .filter(|_| self.top == TopLevel::Prompt)
             .map(|name| &**name);
-        let language = self.linker.language;
         self.fault
-            .get_or_insert_with(|| undeclared::refuse(mention, language, visible.chain(earlier)));
+            .get_or_insert_with(|| self.linker.refuse_undeclared(mention, visible.chain(earlier)));
     }
 }

@@ -1,5 +1,6 @@
 //! What to say about a name that nothing declares.
 
+use super::Linker;
 use crate::diagnostic::{Diagnostic, closest};
 use crate::language::Language;
 use crate::primitive::{self, TABLE};
@@ -23,13 +24,29 @@ const ELSEWHERE: [(&str, &str); 13] = [
     ("str", "stringify"),
 ];
 
-pub fn refuse<'a>(
-    mention: &Variable,
-    language: Language,
-    visible: impl Iterator<Item = &'a str>,
-) -> Diagnostic {
-    Diagnostic::refusal(&mention.span, format!("`{}` is not declared", mention.name))
-        .maybe_help(suggestion(&mention.name, language, visible))
+impl Linker {
+    /// For a name that was not found at the prompt.
+    pub fn prompt_suggestion(&self, name: &str) -> Option<String> {
+        self.suggestion(name, self.declared.keys().map(|name| &**name))
+    }
+
+    pub(super) fn refuse_undeclared<'a>(
+        &self,
+        mention: &Variable,
+        visible: impl Iterator<Item = &'a str>,
+    ) -> Diagnostic {
+        Diagnostic::refusal(&mention.span, format!("`{}` is not declared", mention.name))
+            .maybe_help(self.suggestion(&mention.name, visible))
+    }
+
+    fn suggestion<'a>(&self, name: &str, visible: impl Iterator<Item = &'a str>) -> Option<String> {
+        if self.local_names.contains(name) && primitive::lookup(name).is_none() {
+            return Some(format!(
+                "there is a `{name}` inside another block or function, but it is visible only there"
+            ));
+        }
+        suggestion(name, self.language, visible)
+    }
 }
 
 pub fn suggestion<'a>(

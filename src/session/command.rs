@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use super::flags::first_word;
 use super::stepping::View;
 use super::{Failure, Reply, Run, Session};
-use crate::diagnostic::closest;
+use crate::diagnostic::{Phase, closest};
 use crate::file;
 use crate::language::{Choice, Variant};
 use crate::primitive::TABLE;
+use crate::source::{Origin, Span};
 use crate::syntax::{self, KEYWORDS, LastSemicolon};
 
 pub struct Command {
@@ -37,7 +38,7 @@ pub const COMMANDS: &[Command] = &[
     command("type", "EXPR", "show a type, in Source Typed; `:type --why EXPR` shows the rules that give it", |session, text, run| done(session.show_type(text, run))),
     command("analyze", "[EXPR]", "tell, without running, what calls what and which processes are recursive", |session, text, run| done(session.analyze(text, run))),
     command("machine", "NAME EXPR", "run Yocto-CFA's substitution, environment, store or finite machine", |session, text, run| done(session.run_machine(text, run))),
-    command("env", "NAME", "show the variables that a function has captured", |session, name, run| done(session.show_captures(name, run))),
+    command("env", "EXPR", "show the variables that a function has captured", |session, name, run| done(session.show_captures(name, run))),
     command("doc", "[NAME]", "explain a name, or list the library", |session, name, run| done(session.document(name, run))),
     command("names", "", "list your definitions", |session, _, run| done(session.list_names(run))),
     command("load", "FILE", "run a file as if you had typed it", Session::load_command),
@@ -85,6 +86,27 @@ fn find(name: &str) -> Option<&'static Command> {
     matching.next().filter(|_| matching.next().is_none())
 }
 
+/// For `help` or `exit()`, as other REPLs take them.
+pub fn with_missing_colon(input: &str, failure: Failure) -> Failure {
+    let word = input.trim().trim_end_matches(['(', ')', ';']);
+    match (failure, find(word)) {
+        (Failure::Program(error), Some(command))
+            if error.phase == Phase::Static && (command.name == word || word == "exit") =>
+        {
+            error.help(format!("did you mean the command `:{}`?", command.name)).into()
+        }
+        (failure, _) => failure,
+    }
+}
+
+/// Whether what was refused as `--` is the start of a word of its own, at the prompt.
+fn is_flag(refused: &Span) -> bool {
+    let (before, rest) = refused.source.text.split_at(refused.range().start);
+    refused.source.origin == Origin::Input
+        && before.ends_with(' ')
+        && rest.strip_prefix("--").is_some_and(|name| name.starts_with(char::is_alphabetic))
+}
+
 /// The part of an input that is program text, if any.
 pub fn program_part(input: &str) -> Option<&str> {
     let Some(command) = input.trim_start().strip_prefix(':') else { return Some(input) };
@@ -120,7 +142,12 @@ impl Session {
                 format!("`:{0}` needs more: `:{0} {1}`", command.name, command.argument).into()
             );
         }
-        (command.run)(self, argument.trim_end(), run)
+        (command.run)(self, argument.trim_end(), run).map_err(|failure| match failure {
+            Failure::Program(error) if is_flag(&error.span) => {
+                "flags come before the expression, as in `:step --calls f(1)`".to_owned().into()
+            }
+            failure => failure,
+        })
     }
 
     fn load_command(&mut self, text: &str, run: &mut Run) -> Result<Reply, Failure> {

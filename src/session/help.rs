@@ -4,7 +4,6 @@ use super::inspect::print_table;
 use super::{COMMANDS, Failure, Run, Session};
 use crate::language::Chapter;
 use crate::primitive::{self, Predeclared, TABLE};
-use crate::program;
 use crate::styled::{Style, Styled, fill, printable};
 use crate::view::Screen;
 
@@ -62,12 +61,7 @@ impl Session {
                 });
             }
             (None, None) => {
-                let declared = self.linker.declarations();
-                let suggestion = program::suggestion(
-                    name,
-                    language,
-                    declared.iter().map(|variable| &*variable.name),
-                );
+                let suggestion = self.linker.prompt_suggestion(name);
                 return Err(format!(
                     "`{name}` is not declared; {}",
                     suggestion.as_deref().unwrap_or("`:doc` lists the library")

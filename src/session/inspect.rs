@@ -9,7 +9,7 @@ use crate::primitive::{Capture, Definitions, Memory, Picture, brief};
 use crate::source::Source;
 use crate::styled::{Style, Styled, printable};
 use crate::syntax::{self, LastSemicolon};
-use crate::term::{Kind, Role, Value, Variable};
+use crate::term::{Handle, Kind, Role, Value, Variable};
 use crate::view::{self, Screen};
 
 impl Session {
@@ -51,16 +51,7 @@ impl Session {
             }
         };
         let closure = self.machine.closure(function);
-        let mut rows = Vec::new();
-        for (variable, capture) in &closure.captures {
-            let value = match capture {
-                Capture::Copy(value) | Capture::Shared(_, Some(value)) => Some(value),
-                Capture::Shared(_, None) => None,
-            };
-            if value != Some(&Value::Function(function)) {
-                rows.push((variable.name.to_string(), self.describe(value)));
-            }
-        }
+        let mut rows = self.captured_rows(function);
         if rows.is_empty() {
             run.say(&format!("`{text}` has captured no local variables"));
         }
@@ -81,6 +72,38 @@ impl Session {
         }
         print_table(&rows, " = ", run);
         Ok(())
+    }
+
+    /// What a function has captured, and then what the functions among that have: an account's
+    /// dispatcher holds its balance only through `withdraw`.
+    fn captured_rows(&self, function: Handle) -> Vec<(String, Styled)> {
+        const MOST_FUNCTIONS: usize = 10;
+        let (mut rows, mut seen) = (Vec::new(), Vec::new());
+        let (mut functions, mut next) = (vec![(function, String::new())], 0);
+        while let Some((holder, way)) =
+            functions.get(next).filter(|_| next < MOST_FUNCTIONS).cloned()
+        {
+            next += 1;
+            for (variable, capture) in self.machine.closure(holder).captures {
+                let value = match capture {
+                    Capture::Copy(value) => Some(value),
+                    Capture::Shared(_, value) => value,
+                };
+                let binding = (variable.clone(), value.clone());
+                if value == Some(Value::Function(function)) || seen.contains(&binding) {
+                    continue;
+                }
+                seen.push(binding);
+                rows.push((
+                    variable.name.to_string(),
+                    self.describe(value.as_ref()).with(Style::Faint, &way),
+                ));
+                if let Some(Value::Function(inner)) = value {
+                    functions.push((inner, format!("   (through {})", variable.name)));
+                }
+            }
+        }
+        rows
     }
 
     pub(super) fn show_type(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
@@ -139,14 +162,14 @@ impl Session {
         match value {
             None => Styled::new(Style::Faint, "(not declared yet)"),
             Some(Value::Thunk(_)) => Styled::new(Style::Faint, "(delayed)"),
-            Some(Value::Function(function))
-                if self
-                    .machine
-                    .lambda(*function)
-                    .as_lambda()
-                    .is_some_and(|lambda| lambda.signature.name.is_none()) =>
-            {
-                let text = crate::term::Layout::ONE_LINE.text(&self.machine.lambda(*function));
+            Some(Value::Function(function)) => {
+                let term = self.machine.lambda(*function);
+                let text = match term.as_lambda().map(|lambda| &lambda.signature) {
+                    Some(signature) if let Some(name) = &signature.name => {
+                        format!("function {name}{signature}")
+                    }
+                    _ => crate::term::Layout::ONE_LINE.text(&term),
+                };
                 Styled::plain(&crate::styled::shortened(&text, 60))
             }
             Some(value) => Styled::new(Style::Number, &printable(&brief(value, &self.machine))),

@@ -26,7 +26,7 @@ use crate::diagnostic::Diagnostic;
 use crate::file;
 use crate::language::{Choice, Language};
 use crate::primitive::{self, Extent, Host};
-use crate::program::{self, Access, Linker, Program};
+use crate::program::{Access, Linker, Program};
 use crate::source::Source;
 use crate::stepper::{self, Saved, Settings, Stepper};
 use crate::styled::{Style, Styled};
@@ -113,7 +113,8 @@ impl Session {
             Some(command) => self.command(command, &mut run),
             None => self
                 .enter(&Source::input(input), LastSemicolon::Optional, &mut run)
-                .map(|()| Reply::Continue),
+                .map(|()| Reply::Continue)
+                .map_err(|failure| command::with_missing_colon(input, failure)),
         };
         let interrupted = run.was_interrupted();
         let reply = result.unwrap_or_else(|failure| {
@@ -189,14 +190,10 @@ impl Session {
         let mut declarations = program.main.statements().iter().filter_map(Term::as_declaration);
         if declarations.any(|(variable, _)| *variable.name == *name) {
             let fault = primitive::Fault::TooEarly(name.into());
-            return error.reworded(fault.message()).maybe_help(fault.help().map(str::to_owned));
+            let help = fault.help(name);
+            return error.reworded(fault.message()).maybe_help(help);
         }
-        let declared = self.linker.declarations();
-        let suggestion = program::suggestion(
-            name,
-            self.language(),
-            declared.iter().map(|variable| &*variable.name),
-        );
+        let suggestion = self.linker.prompt_suggestion(name);
         error.maybe_help(suggestion)
     }
 

@@ -96,6 +96,7 @@ impl Stepper {
             let has_shape = self.shows_code_of(&call.lambda) && !skipped;
             let statistics = &mut self.statistics;
             statistics.has_shape |= has_shape;
+            statistics.repeats |= self.frames.has_run(&call.lambda);
             statistics.calls += 1;
             statistics.max_depth = statistics.max_depth.max(self.frames.deferred());
             statistics.recursive |= call.recursive || self.frames.is_recursing();

@@ -195,6 +195,10 @@ impl Frames {
         self.running.get(&code.span().key()).is_some_and(|count| *count > 0)
     }
 
+    pub fn has_run(&self, code: &Term) -> bool {
+        self.running.contains_key(&code.span().key())
+    }
+
     pub fn is_recursing(&self) -> bool {
         self.recursive > 0
     }

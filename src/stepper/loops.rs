@@ -26,6 +26,7 @@ pub fn counter_needs_cell(term: &Term) -> bool {
 
 impl Stepper {
     pub(super) fn unroll(&mut self, term: &Term) -> Step {
+        self.statistics.repeats = true;
         let step = self.replace_redex(Rule::Unroll, term, Control::Redex);
         let earlier_counter = match self.frames.top() {
             Some(Frame::Turn(turn)) if turn.stage == Stage::Rest => {

@@ -58,6 +58,8 @@ pub struct Statistics {
     pub max_depth: usize,
     /// Whether a function was called while a call of it was waiting.
     pub recursive: bool,
+    /// Whether a function was called again, or a loop ran.
+    pub repeats: bool,
     /// Whether any call was followed into. Of whole library calls alone, no shape can be told.
     pub has_shape: bool,
 }
@@ -74,6 +76,17 @@ pub enum Next {
     Statement,
     Other,
     Nothing,
+}
+
+impl Statistics {
+    /// A run in which nothing repeats, such as a base case, says nothing about its function.
+    pub fn process(self) -> Option<&'static str> {
+        match self {
+            Statistics { recursive: true, .. } => Some("recursive"),
+            Statistics { repeats: true, has_shape: true, .. } => Some("iterative"),
+            _ => None,
+        }
+    }
 }
 
 impl Rule {

@@ -345,10 +345,18 @@ fn sharing_shows_while_a_comparison_of_pairs_waits() {
         &[
             "(p => head(p) === tail(p))(«(x => pair(x, x))(pair(1, 2))»)",
             "«(p => head(p) === tail(p))(pair(pair(1, 2), pair(1, 2)))»",
-            "«head(p)» === tail(p) where q = pair(1, 2), p = pair(q, q)",
-            "q === «tail(p)» where q = pair(1, 2), p = pair(q, q)",
-            "«q === q» where q = pair(1, 2)",
+            "«head(p_1)» === tail(p_1) where p = pair(1, 2), p_1 = pair(p, p)",
+            "p === «tail(p_1)» where p = pair(1, 2), p_1 = pair(p, p)",
+            "«p === p» where p = pair(1, 2)",
             "true",
         ],
     );
+}
+
+#[test]
+fn a_run_in_which_nothing_repeats_is_no_kind_of_process() {
+    let process = |text| states(text, "chapter=3", |_| {}).1.statistics().process();
+    assert_eq!(process("const f = n => n === 1 ? 1 : n * f(n - 1); f(1);"), None);
+    assert_eq!(process("const f = n => n === 0 || f(n - 1); f(1);"), Some("iterative"));
+    assert_eq!(process("function f(n) { while (n > 0) { n = n - 1; } } f(2);"), Some("iterative"));
 }

@@ -16,7 +16,11 @@ pub fn number(span: &Span) -> Result<f64, Diagnostic> {
             .help(help)
     };
     if matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]) {
-        return Err(refuse("leave out the leading zero"));
+        let before = &span.source.text.as_bytes()[..span.range().start];
+        return Err(refuse(match before {
+            [.., b'0'..=b'9', b','] => "write a number without commas between its digits",
+            _ => "leave out the leading zero",
+        }));
     }
     crate::term::parse_number(text).ok_or_else(|| {
         refuse(match text {

@@ -46,6 +46,7 @@ pub fn parse(
     language: Language,
     last_semicolon: LastSemicolon,
 ) -> Result<Term, Diagnostic> {
+    let may_be_empty = last_semicolon == LastSemicolon::Optional;
     let last_semicolon = if language.is_yocto() { LastSemicolon::Optional } else { last_semicolon };
     let input = Input { source, tokens: token::scan_strictly(source)?, language, last_semicolon };
     let tree = tree::parse(&source.text, &input.tokens, language.is_typed());
@@ -61,7 +62,9 @@ pub fn parse(
         return Err(refusal.unwrap_or(error.diagnostic));
     }
     match lower::program(&input, root) {
-        Ok(program) if language.is_yocto() => yocto::check(&program).map(|()| program),
+        Ok(program) if language.is_yocto() => {
+            yocto::check(&program, may_be_empty).map(|()| program)
+        }
         Ok(program) if source.span(0..0).is_library() => Ok(program),
         Ok(program) => filter::first_chapter_refusal(&input, root).map_or(Ok(program), Err),
         Err(lower::Refusal::TooDeep(diagnostic)) => Err(diagnostic),

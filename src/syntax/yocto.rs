@@ -3,8 +3,10 @@
 use crate::diagnostic::Diagnostic;
 use crate::term::{Kind, Term, Value};
 
-pub fn check(program: &Term) -> Result<(), Diagnostic> {
+/// Only an input at the prompt may be empty.
+pub fn check(program: &Term, may_be_empty: bool) -> Result<(), Diagnostic> {
     let mut fault = match program.statements() {
+        [] if !may_be_empty => Some((program, "an empty program")),
         [_, second, ..] => Some((second, "a second statement")),
         _ => None,
     };

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::types::{Shape, Type, Types};
 
 /// An alias such as `type N<T> = Pair<T, N<List<T>>>` unfolds to ever new types. Past this many
-/// unfoldings with arguments, or this many pairs of types deep, no clash counts as definite.
+/// different unfoldings with arguments, or this many pairs of types deep, no clash counts as definite.
 const MOST_UNFOLDINGS: usize = 2000;
 const DEEPEST: usize = 20_000;
 
@@ -16,20 +16,20 @@ struct Comparison<'a> {
     /// The assumptions that a result rests on, and whether one of them then failed.
     relied_on: FxHashSet<(Type, Type)>,
     refuted: bool,
-    unfoldings: usize,
+    unfoldings: FxHashSet<Type>,
     depth: usize,
 }
 
 impl Types {
     pub fn overlap(&mut self, left: Type, right: Type) -> bool {
         loop {
-            let (assumed, relied_on) = Default::default();
+            let (assumed, relied_on, unfoldings) = Default::default();
             let mut comparison = Comparison {
                 types: self,
                 assumed,
                 relied_on,
                 refuted: false,
-                unfoldings: 0,
+                unfoldings,
                 depth: 0,
             };
             let overlap = comparison.overlap(left, right);
@@ -42,18 +42,20 @@ impl Types {
 
     /// The alternatives of a type, with no union or alias among them. `any` stands alone.
     pub fn members(&mut self, of: Type) -> Vec<Type> {
-        self.members_within(of, &mut 0)
+        self.members_within(of, &mut FxHashSet::default())
     }
 
-    fn members_within(&mut self, of: Type, unfoldings: &mut usize) -> Vec<Type> {
+    fn members_within(&mut self, of: Type, unfoldings: &mut FxHashSet<Type>) -> Vec<Type> {
         let (mut members, mut pending, mut seen) = (Vec::new(), vec![of], FxHashSet::default());
         while let Some(next) = pending.pop() {
             match self.shape(next) {
-                _ if next == Type::ANY || *unfoldings > MOST_UNFOLDINGS => return vec![Type::ANY],
+                _ if next == Type::ANY || unfoldings.len() > MOST_UNFOLDINGS => {
+                    return vec![Type::ANY];
+                }
                 _ if !seen.insert(next) => {}
                 Shape::Union(inner) => pending.extend(inner.iter().rev()),
                 Shape::Alias(alias, arguments) => {
-                    *unfoldings += usize::from(!arguments.is_empty());
+                    unfoldings.extend((!arguments.is_empty()).then_some(next));
                     pending.push(self.instantiate(self.alias(alias).body, &arguments));
                 }
                 _ => members.push(next),

@@ -70,7 +70,7 @@ impl Pass<'_> {
                     self.check(Need {
                         whole: term,
                         part: inner,
-                        says: "`as` cannot make this a".to_owned(),
+                        says: "the type after `as` is".to_owned(),
                         wanted,
                     })
                     .1,

@@ -101,6 +101,8 @@ proptest! {
 fn recursive_aliases_are_compared_to_any_depth() {
     assert!(overlap("Stream<number>", "Pair<1, () => Stream<number | string>>"));
     assert!(!overlap("Stream<number>", "Pair<1, () => Pair<2, () => Stream<string>>>"));
+    let long = format!("{}string{}", "Pair<1, ".repeat(2100), ">".repeat(2100));
+    crate::testing::with_large_stack(move || assert!(!overlap("Chain<number>", &long)));
     assert!(overlap("Loop", "string") && !overlap("Loop", "number"));
 }
 

@@ -60,14 +60,8 @@ pub(super) fn steps(
 }
 
 pub fn last_line(output: &str, ending: &Ending) -> Json {
-    let Statistics { steps, calls, max_depth, recursive, has_shape } = ending.statistics;
-    let process = if recursive {
-        "recursive"
-    } else if has_shape {
-        "iterative"
-    } else {
-        "none"
-    };
+    let Statistics { steps, calls, max_depth, .. } = ending.statistics;
+    let process = ending.statistics.process().unwrap_or("none");
     let totals = json!({ "steps": steps, "calls": calls, "max_depth": max_depth, "finished": ending.outcome.is_some(), "process": process });
     merged(result(output, ending.outcome.as_ref()), totals)
 }

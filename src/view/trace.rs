@@ -151,8 +151,9 @@ impl Output {
 impl Ending {
     /// The last line. It includes the value if no step has shown that.
     pub fn summary(&self, with_value: bool) -> Styled {
-        let Statistics { steps, calls, max_depth, recursive, has_shape } = self.statistics;
+        let Statistics { steps, calls, max_depth, recursive, has_shape, .. } = self.statistics;
         let deferred = match max_depth {
+            0 if recursive => "thunks waiting on each other".to_owned(),
             0 => "nothing deferred".to_owned(),
             _ => format!("at most {} deferred", counted(max_depth, "operation")),
         };
@@ -166,11 +167,15 @@ impl Ending {
             }
             Some(Ok(_)) => {}
         }
-        let process = if recursive { "recursive" } else { "iterative" };
+        let process = self
+            .statistics
+            .process()
+            .map(|process| format!("{process} process: "))
+            .unwrap_or_default();
         let text = if !has_shape {
             steps
         } else {
-            format!("{process} process: {}, {deferred} ({steps})", counted(calls, "call"))
+            format!("{process}{}, {deferred} ({steps})", counted(calls, "call"))
         };
         Styled::new(Style::Faint, &text)
     }

@@ -279,3 +279,33 @@ fn skipping_a_function_that_does_not_exist_is_refused() {
     let session = format!("{program}\n:step --summary --skip square outer()");
     assert!(Folder::new().feed("repl", &session).succeeds().contains("2 calls"));
 }
+
+#[test]
+fn no_warning_is_given_behind_a_test_of_the_callee() {
+    for (body, warnings) in [
+        ("typeof g === 'function' ? g(1) : 0", 0),
+        ("arity(g) === 1 ? g(1) : g(1, 2)", 0),
+        ("equal(g, 1) ? 0 : g(1)", 0),
+        ("0 < array_length(t) ? t[0](1) : 0", 0),
+        ("g === 0 ? 0 : g(g - 1)", 1),
+    ] {
+        let program = format!("const t = []; const f = g => {body}; f(1);");
+        let facts = Folder::new().feed("analyze --typed --json -", &program).json();
+        assert_eq!(facts["warnings"].as_array().unwrap().len(), warnings, "{body}");
+    }
+}
+
+#[test]
+fn an_import_may_leave_out_its_extension() {
+    let folder = Folder::new().with("a.js", "export const x = 1;");
+    assert_eq!(folder.feed("run -", "import { x } from './a'; x;").succeeds(), "1\n");
+}
+
+#[test]
+fn a_yocto_program_cannot_be_empty() {
+    assert_eq!(
+        Folder::new().feed("run --yocto --json -", "// none").json()["error"]["phase"],
+        "static"
+    );
+    assert_eq!(Folder::new().feed("repl --yocto", "// none\nx => x").succeeds(), "x => x\n");
+}

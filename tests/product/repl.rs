@@ -215,3 +215,14 @@ fn a_tree_hangs_callbacks_under_their_library_call_and_writes_data_out() {
     );
     assert!(printed.contains("fill([1]) = [7]\n"), "{printed}");
 }
+
+#[test]
+fn env_finds_the_balance_behind_a_dispatcher() {
+    let session = "function account(balance) { function take(n) { balance = balance - n; } \
+        function put(n) { balance = balance + n; } return m => m ? take : put; }\n\
+        const a = account(100);\nconst done = a(true)(30);\n:env a";
+    assert_eq!(
+        Folder::new().feed("repl", session).succeeds(),
+        "take    = function take(n)\nput     = function put(n)\nbalance = 70   (through take)\n"
+    );
+}

@@ -5,13 +5,13 @@
 //! a program. It builds nothing, and runs only after an error.
 
 mod cursor;
+mod expression;
 mod types;
 
 use super::token::{Class, KEYWORDS};
 use super::{Input, LastSemicolon, brackets};
 use crate::diagnostic::{Diagnostic, closest};
 use crate::source::Span;
-use crate::term::Binary;
 
 pub struct SyntaxError {
     pub diagnostic: Diagnostic,
@@ -73,8 +73,13 @@ pub fn return_without_value(keyword: &Span) -> Diagnostic {
 }
 
 pub fn not_assignable(span: &Span) -> Diagnostic {
-    Diagnostic::refusal(span, "only a name or an array element can be assigned")
-        .help("to compare, write `===`")
+    let help = match span.text().split_once('(') {
+        Some((part @ ("head" | "tail"), _)) => {
+            format!("to compare, write `===`; from chapter 3, `set_{part}(p, x)` changes a pair")
+        }
+        _ => "to compare, write `===`".to_owned(),
+    };
+    Diagnostic::refusal(span, "only a name or an array element can be assigned").help(help)
 }
 
 fn plain(diagnostic: Diagnostic) -> SyntaxError {
@@ -85,6 +90,16 @@ impl Follower<'_> {
     fn statement(&mut self) -> Followed {
         self.statement_start = self.next;
         match self.peek() {
+            first
+                if self.next == 0
+                    && self.input.last_semicolon == LastSemicolon::Optional
+                    && matches!(first, "?" | "else" | "+" | "*" | "/" | "&&" | "||") =>
+            {
+                Err(self.here(
+                    &format!("an input cannot start with `{first}`"),
+                    Some("a line that is complete runs at once; to go on, put this at its end"),
+                ))
+            }
             "{" => self.block("the block"),
             "function" => {
                 self.next += 1;
@@ -220,154 +235,6 @@ impl Follower<'_> {
         self.semicolon()
     }
 
-    fn expression(&mut self) -> Followed {
-        self.nested(|this| {
-            if this.is_lambda() {
-                return this.lambda();
-            }
-            let start = this.next;
-            let mut assignable = this.operand()?;
-            this.casts()?;
-            while Binary::ALL.map(Binary::symbol).contains(&this.peek())
-                || matches!(this.peek(), "&&" | "||")
-            {
-                if this.peek() == "-" && this.peek_at(1) == ">" {
-                    return Err(this
-                        .here("`->` is not part of Source; a lambda is written with `=>`", None));
-                }
-                this.next += 1;
-                this.operand()?;
-                this.casts()?;
-                assignable = false;
-            }
-            let question = this.next;
-            match this.peek() {
-                "?" => {
-                    this.next += 1;
-                    this.open_conditionals += 1;
-                    this.expression()?;
-                    this.open_conditionals -= 1;
-                    if !this.take(":") {
-                        let mut error = this.expected("`:` and the alternative", None);
-                        error.diagnostic = error
-                            .diagnostic
-                            .related(&this.span_at(question), "this `?` needs a `:`");
-                        return Err(error);
-                    }
-                    this.expression()
-                }
-                "=" if matches!(this.peek_at(1), "<" | ">") => {
-                    let help = if this.peek_at(1) == "<" {
-                        "write `<=`"
-                    } else {
-                        "write `=>` or `>=`, without a space"
-                    };
-                    Err(this.here(
-                        &format!("`=` followed by `{}` is no operator", this.peek_at(1)),
-                        Some(help),
-                    ))
-                }
-                "=" if !assignable => {
-                    let range = this.span_at(start).range().start..this.previous_span().range().end;
-                    Err(plain(not_assignable(&this.input.source.span(range))))
-                }
-                "=" => {
-                    this.next += 1;
-                    this.expression()
-                }
-                _ => Ok(()),
-            }
-        })
-    }
-
-    /// Whether it could stand left of `=`.
-    fn operand(&mut self) -> Followed<bool> {
-        let start = self.next;
-        while self.take("-") || self.take("!") || self.take("typeof") {}
-        let (opener, mut assignable) = (self.next, self.next == start);
-        match (self.peek(), self.token(0).map(|token| token.class)) {
-            (_, Some(Class::Name)) => self.next += 1,
-            ("true" | "false" | "null", _) | (_, Some(Class::Number | Class::String)) => {
-                (self.next, assignable) = (self.next + 1, false);
-            }
-            ("(", _) => {
-                self.next += 1;
-                self.expression()?;
-                self.close(opener, ")")?;
-            }
-            ("[", _) => {
-                assignable = false;
-                self.items("[", "]", Self::expression)?;
-            }
-            ("if", _) => {
-                return Err(self
-                    .expected("an expression", Some("as an expression, write `test ? yes : no`")));
-            }
-            (word, Some(Class::Reserved)) => {
-                let diagnostic =
-                    Diagnostic::refusal(&self.span(), format!("`{word}` is not part of Source"));
-                return Err(SyntaxError { diagnostic, foreign: true });
-            }
-            _ if self.next == 0 => return Err(self.expected("a statement", None)),
-            _ => {
-                return Err(self.expected(
-                    &format!("an expression after `{}`", self.previous_span().text()),
-                    None,
-                ));
-            }
-        }
-        loop {
-            let opener = self.next;
-            if self.peek() == "(" {
-                assignable = false;
-                self.items("(", ")", |this| {
-                    this.take("...");
-                    this.expression()
-                })?;
-            } else if self.take("[") {
-                assignable = true;
-                self.expression()?;
-                self.close(opener, "]")?;
-            } else {
-                return Ok(assignable);
-            }
-        }
-    }
-
-    fn is_lambda(&self) -> bool {
-        let is_word = |ahead| {
-            self.token(ahead)
-                .is_some_and(|token| !matches!(token.class, Class::Symbol | Class::Number))
-        };
-        if self.peek() != "(" {
-            return is_word(0) && self.peek_at(1) == "=>";
-        }
-        let end = (1..)
-            .find(|&ahead| !is_word(ahead) && !matches!(self.peek_at(ahead), "," | "..."))
-            .unwrap_or(1);
-        let has_result_type = || {
-            let mut trial = Follower { next: self.next + end + 1, ..*self };
-            self.open_conditionals == 0
-                && trial.take(":")
-                && trial.written_type().is_ok()
-                && trial.peek() == "=>"
-        };
-        self.peek_at(end) == ":"
-            || (self.peek_at(end) == ")" && (self.peek_at(end + 1) == "=>" || has_result_type()))
-    }
-
-    fn lambda(&mut self) -> Followed {
-        if self.peek() == "(" { self.parameters() } else { self.name("a parameter") }?;
-        self.annotation()?;
-        self.require("=>", "`=>`")?;
-        match self.peek() {
-            "{" => self.block("the function's body"),
-            "return" => Err(self
-                .here("`return` can only stand inside braces", Some("leave it out: `x => x + 1`"))),
-            _ => self.expression(),
-        }
-    }
-
     fn parameters(&mut self) -> Followed {
         self.items("(", ")", |this| {
             this.take("...");
@@ -429,14 +296,22 @@ impl Follower<'_> {
             (_, closer @ (")" | "]")) => {
                 self.here(&format!("this `{closer}` closes nothing"), None)
             }
-            (_, "and") => self.here("`and` is not part of Source; use `&&`", None),
-            (_, "or") => self.here("`or` is not part of Source; use `||`", None),
+            (_, ",") if self.starts_bare_parameters() => self.here(
+                "several parameters need parentheses around them",
+                Some("write `(x, y) => ...`"),
+            ),
             _ if ends_here && !self.is_foreign() => plain(Diagnostic::refusal(
                 &self.after_previous(),
                 "a `;` is missing at the end of this statement",
             )),
             _ => self.expected("an operator or `;`", None),
         })
+    }
+
+    /// Whether `, y, z =>` comes next.
+    fn starts_bare_parameters(&self) -> bool {
+        let end = (0..).step_by(2).find(|ahead| self.peek_at(*ahead) != ",");
+        end.is_some_and(|end| self.peek_at(end) == "=>")
     }
 
     fn name(&mut self, what: &str) -> Followed {
