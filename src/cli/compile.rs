@@ -45,6 +45,14 @@ pub fn compile(
                     .to_owned()
                     .into());
             }
+            if file::read_source(&loader).map_or(loader.exists(), |old| !wasm::is_loader(&old.text))
+            {
+                return Err(format!(
+                    "{} is no loader, and is not overwritten; name another module with `-o`",
+                    loader.display()
+                )
+                .into());
+            }
             file::write(&module, &compiled.bytes)?;
             file::write(
                 &loader,

@@ -63,8 +63,14 @@ pub fn main(memory_in_use: fn() -> usize) -> ExitCode {
     };
     let status = settle(result, &mut terminal);
     terminal.flush();
-    // Whoever closed the pipe has what they wanted.
-    ExitCode::from(if terminal.is_closed() { Status::Success } else { status } as u8)
+    let status = match terminal.fault() {
+        Some(error) => {
+            settle(Err(format!("cannot write the output: {error}").into()), &mut terminal)
+        }
+        None if terminal.has_halted() => Status::Success,
+        None => status,
+    };
+    ExitCode::from(status as u8)
 }
 
 /// The commands that a transcript may hold too.

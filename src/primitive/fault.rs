@@ -203,6 +203,9 @@ impl Fault {
             }
             Fault::Halt(Halt::Interrupted) => "interrupted".to_owned(),
             Fault::Halt(Halt::OutputClosed) => "the output was closed".to_owned(),
+            Fault::Halt(Halt::OutputTooLong) => {
+                "the program has printed too much to be compared".to_owned()
+            }
             Fault::Halt(Halt::Timeout(limit)) => {
                 format!("the program ran past its time limit of {} s", limit.as_secs_f64())
             }

@@ -27,4 +27,6 @@ pub enum Halt {
     },
     /// Nobody reads the output any more.
     OutputClosed,
+    /// A replayed input has printed more than can be right.
+    OutputTooLong,
 }

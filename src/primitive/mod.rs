@@ -62,6 +62,9 @@ impl PrimitiveId {
         memory: &mut dyn Memory,
         host: &mut dyn Host,
     ) -> Result<Outcome, Fault> {
+        if self.may_take_long(arguments) {
+            host.poll(0)?;
+        }
         let mut call = Call { name: self.row().name, arguments, memory, host };
         Ok(Outcome::Return(match self.row().behaviour {
             Behaviour::Math(function) => Value::Number(function(call.converted(0)?)),
@@ -71,6 +74,16 @@ impl PrimitiveId {
                 return Err(Fault::NotFunction(Found::of(&Value::Undefined, call.memory)));
             }
         }))
+    }
+
+    fn may_take_long(self, arguments: &[Value]) -> bool {
+        arguments.iter().any(|argument| match argument {
+            Value::String(text) => text.len() > operator::LONG_WORK && self.row().name != "char_at",
+            Value::Array(_) => {
+                matches!(self.row().name, "is_list" | "apply_in_underlying_javascript")
+            }
+            _ => false,
+        })
     }
 }
 

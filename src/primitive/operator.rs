@@ -11,6 +11,9 @@ pub const MAX_INDEX: f64 = 4_294_967_294.0;
 /// The host is asked before a string of this many units is made.
 const LARGE_STRING: usize = 1 << 16;
 
+/// Work on more elements than this polls the host itself, since an engine counts it as one operation.
+pub const LONG_WORK: usize = 1 << 12;
+
 pub fn unary(operator: Unary, operand: &Value, memory: &dyn Memory) -> Result<Value, Fault> {
     match (operator, operand) {
         (Unary::Negate, Value::Number(number)) => Ok(Value::Number(-number)),
@@ -53,6 +56,9 @@ pub fn binary(
             Value::String(concatenate(left, right, host)?)
         }
         (_, Value::String(left), Value::String(right)) if operator.is_comparison() => {
+            if left.len().min(right.len()) > LONG_WORK {
+                host.poll(0)?;
+            }
             Value::Boolean(compare(operator, left, right))
         }
         (Binary::Equal, ..) if chapter >= Chapter::Three => Value::Boolean(left == right),
@@ -125,11 +131,21 @@ pub fn place(array: &Value, index: &Value, memory: &dyn Memory) -> Result<(Handl
 /// More arguments than this cannot come from `...`.
 pub const MAX_SPREAD: usize = 10_000_000;
 
-pub fn spread(array: &Value, memory: &dyn Memory) -> Result<Vec<Value>, Fault> {
+/// `bytes_each` is what the engine will spend on an element.
+pub fn spread(
+    array: &Value,
+    bytes_each: usize,
+    memory: &dyn Memory,
+    host: &mut dyn Host,
+) -> Result<Vec<Value>, Fault> {
     match array {
         Value::Array(array) if memory.length(*array) > MAX_SPREAD => Err(Fault::SpreadTooLong),
         Value::Array(array) => {
-            Ok((0..memory.length(*array)).map(|index| memory.element(*array, index)).collect())
+            let length = memory.length(*array);
+            if length > LONG_WORK {
+                host.poll(length * bytes_each)?;
+            }
+            Ok((0..length).map(|index| memory.element(*array, index)).collect())
         }
         _ => Err(Fault::NotSpreadable(Found::of(array, memory))),
     }

@@ -5,6 +5,9 @@ use super::{Control, Rule, Stepper};
 use crate::primitive::{Fault, Host, Memory, Test, operator};
 use crate::term::{Kind, Role, Term, Value, Variable};
 
+/// A spread element becomes a value, a term and then an operand.
+const BYTES_PER_ARGUMENT: usize = 128;
+
 /// A rule's result.
 pub(super) type Reduced = Result<Step, Fault>;
 
@@ -37,7 +40,9 @@ impl Stepper {
             }
             (Kind::Break | Kind::Continue, _) => return Ok(self.leave_turn(term)),
             (Kind::Spread(_), [array]) => {
-                return Ok(self.spread(term, operator::spread(array, store)?));
+                return Ok(
+                    self.spread(term, operator::spread(array, BYTES_PER_ARGUMENT, store, host)?)
+                );
             }
 
             (Kind::Unary(symbol, _), [operand]) => {

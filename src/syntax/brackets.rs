@@ -69,6 +69,19 @@ pub fn continues_previous_line(line: &str) -> bool {
     })
 }
 
+/// Whether a bracket that was open before the line is surely open after it.
+pub fn leaves_open(line: &str) -> bool {
+    let mut depth = 0;
+    scan(line).all(|token| {
+        match token.text(line) {
+            "(" | "[" | "{" => depth += 1,
+            ")" | "]" | "}" => depth -= 1,
+            _ => {}
+        }
+        depth >= 0 && !matches!(token.class, Class::OpenComment | Class::OpenString | Class::Stray)
+    })
+}
+
 /// The offset of the bracket that pairs with the one just before the cursor, or else under it.
 pub fn matching_bracket(text: &str, cursor: usize) -> Option<usize> {
     let pairs = pairs(text, scan(text)).0;

@@ -13,7 +13,9 @@ mod yocto;
 
 use std::rc::Rc;
 
-pub use brackets::{Unfinished, continues_previous_line, matching_bracket, unfinished};
+pub use brackets::{
+    Unfinished, continues_previous_line, leaves_open, matching_bracket, unfinished,
+};
 pub use highlight::highlight;
 pub use token::{KEYWORDS, is_name, is_name_part};
 

@@ -3,6 +3,8 @@
 use std::cell::RefCell;
 use std::io::{self, BufRead, BufReader, Read, Stdin};
 
+use encoding_rs::WINDOWS_1252;
+
 use crate::file::MAX_FILE_BYTES;
 
 thread_local! {
@@ -16,7 +18,8 @@ pub fn read_line() -> Option<String> {
         .with_borrow_mut(|input| input.take(MAX_FILE_BYTES as u64).read_until(b'\n', &mut bytes));
     length.ok().filter(|length| *length > 0)?;
     Some(
-        String::from_utf8_lossy(&bytes)
+        std::str::from_utf8(&bytes)
+            .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(&bytes).0, Into::into)
             .trim_end_matches(['\n', '\r'])
             .trim_start_matches('\u{feff}')
             .to_owned(),

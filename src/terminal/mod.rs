@@ -27,8 +27,10 @@ const WIDTH_OF_A_PIPE: usize = 100;
 pub struct Terminal {
     output: BufWriter<Stdout>,
     last_flush: Instant,
-    /// The reader of a pipe has gone.
-    closed: bool,
+    /// Why nothing more can be written.
+    failure: Option<io::Error>,
+    /// Whether a program was stopped for it.
+    has_halted: bool,
     is_screen: bool,
     colour: bool,
     error_colour: bool,
@@ -47,7 +49,8 @@ impl Terminal {
         Terminal {
             output: BufWriter::new(io::stdout()),
             last_flush: Instant::now(),
-            closed: false,
+            failure: None,
+            has_halted: false,
             is_screen,
             colour,
             error_colour,
@@ -59,7 +62,21 @@ impl Terminal {
     }
 
     pub fn is_closed(&self) -> bool {
-        self.closed
+        self.failure.is_some()
+    }
+
+    /// Whether a program was stopped because nothing more could be written.
+    pub fn has_halted(&self) -> bool {
+        self.has_halted
+    }
+
+    /// Whoever closes a pipe has what they wanted, so that is no fault.
+    pub fn fault(&self) -> Option<&io::Error> {
+        self.failure.as_ref().filter(|error| error.kind() != io::ErrorKind::BrokenPipe)
+    }
+
+    fn note(&mut self, written: io::Result<()>) {
+        self.failure = self.failure.take().or(written.err());
     }
 
     pub fn without_colour(&mut self) {
@@ -67,13 +84,14 @@ impl Terminal {
     }
 
     pub fn flush(&mut self) {
-        self.closed |= self.output.flush().is_err();
+        let flushed = self.output.flush();
+        self.note(flushed);
         self.last_flush = Instant::now();
     }
 
     fn write_error(&mut self, text: &str) {
         self.flush();
-        if !self.closed {
+        if !self.is_closed() || self.fault().is_some() {
             // There is nowhere left to tell of a failure.
             io::stderr().write_all(text.as_bytes()).ok();
         }
@@ -93,7 +111,8 @@ impl Console for Terminal {
                 .iter()
                 .try_for_each(|piece| self.output.write_all(piece.text.as_bytes())),
         };
-        self.closed |= written.and_then(|()| self.output.write_all(b"\n")).is_err();
+        let written = written.and_then(|()| self.output.write_all(b"\n"));
+        self.note(written);
     }
 
     fn report(&mut self, diagnostic: &Diagnostic) {
@@ -144,7 +163,8 @@ impl Console for Terminal {
         if !self.output.buffer().is_empty() && self.last_flush.elapsed() > FLUSH_INTERVAL {
             self.flush();
         }
-        if self.closed {
+        if self.is_closed() {
+            self.has_halted = true;
             Some(Halt::OutputClosed)
         } else {
             signals::is_interrupted().then_some(Halt::Interrupted)

@@ -29,7 +29,7 @@ impl Reader {
 
     /// The next input, or `None` at the end.
     pub fn read(&mut self) -> Option<String> {
-        let (mut input, mut depth) = (String::new(), 0);
+        let (mut input, mut depth, mut is_open) = (String::new(), 0, false);
         loop {
             let line = match self.next_line(&input, depth) {
                 Typed::Line(line) => line,
@@ -46,9 +46,16 @@ impl Reader {
                 break;
             }
             // A second empty line hands in even what has a bracket open.
-            let insists = input.lines().last().is_some_and(|last| last.trim().is_empty());
+            let insists = input.lines().next_back().is_some_and(|last| last.trim().is_empty());
             input += &line;
+            // Scanning all of a long piped input at each line would take quadratic time.
+            if self.editor.is_none() && is_open && syntax::leaves_open(&line) {
+                input.push('\n');
+                continue;
+            }
             let unfinished = self.session.borrow().unfinished(&input);
+            is_open =
+                unfinished.is_some_and(|unfinished| !unfinished.balanced && unfinished.depth > 0);
             let gives_up =
                 line.trim().is_empty() && self.editor.is_some() && self.pasted.is_empty();
             match unfinished {

@@ -112,7 +112,7 @@ fn read_line(
 fn command(line: &str) -> Option<&str> {
     let words = after(line, '$')?;
     let rest = words.strip_prefix("env ").unwrap_or(words).strip_prefix("source")?;
-    (rest.is_empty() || rest.starts_with(' ')).then(|| rest.trim())
+    (rest.is_empty() || rest.starts_with(char::is_whitespace)).then(|| rest.trim())
 }
 
 /// The text after a mark and its space. Editors strip the space from an otherwise empty line.

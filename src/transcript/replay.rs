@@ -238,7 +238,7 @@ impl Console for Replaying {
     fn halt(&mut self) -> Option<Halt> {
         // No transcript can be larger than a file that can be read.
         (self.output.len() > self.most_bytes.unwrap_or(file::MAX_FILE_BYTES))
-            .then_some(Halt::OutputClosed)
+            .then_some(Halt::OutputTooLong)
     }
 
     fn open_pane(&mut self) -> Option<Box<dyn Pane>> {

@@ -208,7 +208,11 @@ impl Machine {
                     let equal = if !left.float().is_nan() && !right.float().is_nan() {
                         left.float() == right.float()
                     } else if left.is(Tag::String) && right.is(Tag::String) {
-                        left == right || heap.strings[left.index()] == heap.strings[right.index()]
+                        left == right || {
+                            let text = &heap.strings[left.index()];
+                            require!(text.len() <= crate::primitive::operator::LONG_WORK, General);
+                            *text == heap.strings[right.index()]
+                        }
                     } else {
                         require!(anything_compares && !left.is_number(), General);
                         left == right

@@ -20,7 +20,7 @@ impl Machine {
                 self.call(base, self.values(base + 1, count), true, host)?
             }
             Instruction::CallWithArray { base, tail } => {
-                self.call(base, operator::spread(&self.read(base + 1), self)?, tail, host)?
+                self.call(base, self.spread(base + 1, host)?, tail, host)?
             }
             Instruction::JumpOrder { left, right, orders, target } => {
                 (self.binary(left, self.read(right), host)? == Value::Boolean(orders.when()))
@@ -115,7 +115,7 @@ impl Machine {
                 return self.push(array, vec![self.read(from)], host);
             }
             Instruction::PushAll { array, from } => {
-                return self.push(array, operator::spread(&self.read(from), self)?, host);
+                return self.push(array, self.spread(from, host)?, host);
             }
             Instruction::DeclareGlobal { slot, from } => {
                 let variable = self.variable().cloned();
@@ -170,6 +170,10 @@ impl Machine {
             return Ok(value);
         }
         unreachable!("the compiler calls only a named primitive so, and only one that returns")
+    }
+
+    fn spread(&self, from: Register, host: &mut dyn Host) -> Result<Vec<Value>, Fault> {
+        operator::spread(&self.read(from), size_of::<Value>(), self, host)
     }
 
     fn push(
@@ -275,9 +279,7 @@ impl Machine {
                 return Ok(None);
             }
         }
-        let Outcome::Return(value) =
-            primitive.apply(&operator::spread(&self.read(1), self)?, self, host)?
-        else {
+        let Outcome::Return(value) = primitive.apply(&self.spread(1, host)?, self, host)? else {
             unreachable!("Lazy has no primitive that hands back a call")
         };
         self.write(0, value);

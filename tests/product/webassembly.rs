@@ -219,3 +219,10 @@ fn analysis_and_printing_see_the_overloads_and_not_what_chooses_them() {
     assert!(warning.as_str().unwrap().ends_with("takes 3 arguments"));
     assert_eq!(result("run --wasm --json -", "f;")["value"], "function f() {\n  return 0;\n}");
 }
+
+#[test]
+fn compiling_replaces_a_loader_but_no_other_script() {
+    let folder = Folder::new().with("a.js", "1;").with("b.js", "1;").with("b.mjs", "mine");
+    assert_eq!([0, 1].map(|_| folder.source("compile a.js").status), [0, 0]);
+    assert_eq!((folder.source("compile b.js").status, folder.read("b.mjs")), (2, "mine".into()));
+}

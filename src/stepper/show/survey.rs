@@ -15,6 +15,9 @@ use crate::term::{Binary, Handle, Home, Kind, Term, Value, Variable};
 /// How many references are followed for one displayed state.
 const NEARBY: usize = 20_000;
 
+/// How many of the top-level statements to come are looked at, so that a long file steps as fast as a short one.
+const NEARBY_STATEMENTS: usize = 300;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reach {
     /// As much as a reader could be shown.
@@ -140,7 +143,8 @@ impl Surveyor<'_> {
                 );
             }
         }
-        for statement in stepper.script.statements[stepper.next_statement..].iter().take(reserve) {
+        let later = if self.reach == Reach::Nearby { NEARBY_STATEMENTS } else { usize::MAX };
+        for statement in stepper.script.statements[stepper.next_statement..].iter().take(later) {
             if self.budget > reserve {
                 references::in_term(statement, &mut |reference| self.note(reference));
             }
