@@ -16,9 +16,13 @@ pub struct Answers {
 pub struct Queue<T>(VecDeque<T>);
 
 impl<T: Clone> Queue<T> {
+    pub fn take(&mut self) -> Option<T> {
+        self.0.pop_front()
+    }
+
     /// The next of the `earlier` answers, or else a new one, which is kept.
     pub fn answer(&mut self, earlier: &mut Queue<T>, ask: impl FnOnce() -> T) -> T {
-        let answer = earlier.0.pop_front().unwrap_or_else(ask);
+        let answer = earlier.take().unwrap_or_else(ask);
         if self.0.len() < MOST_KEPT {
             self.0.push_back(answer.clone());
         }

@@ -196,6 +196,12 @@ impl Session {
             (_, Some(command)) if command.name == "variant" => {
                 words(start, Variant::ALL.map(|variant| variant.name().to_owned()).into())
             }
+            (_, Some(command)) if command.name == "chapter" => words(start, Vec::new()),
+            (_, Some(_))
+                if let Some(values) = previous_word.and_then(super::stepping::flag_values) =>
+            {
+                words(start, values)
+            }
             (before, Some(_)) if before.ends_with(" --") => {
                 words(start, super::stepping::flag_names())
             }

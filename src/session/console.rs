@@ -89,6 +89,10 @@ impl Screen for Run<'_> {
     fn has_colour(&self) -> bool {
         self.kept.is_none() && self.console.has_colour()
     }
+
+    fn earlier_answer(&mut self) -> Option<Option<String>> {
+        self.earlier_answers.prompts.take()
+    }
 }
 
 impl Host for Run<'_> {

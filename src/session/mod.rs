@@ -262,7 +262,9 @@ impl Session {
             dropped =
                 self.linker.declarations().iter().map(|variable| variable.name.clone()).collect();
             self.reset(language);
-            for statement in saved.iter().filter(|statement| !statement.is_delayed) {
+            for statement in
+                saved.iter().filter(|statement| !(statement.is_delayed || statement.is_stand_in))
+            {
                 // One that fails is reported below, by its name.
                 let linked = self.linker.link_input(
                     &Source::input(if was_typed { &statement.untyped } else { &statement.text }),

@@ -39,6 +39,15 @@ pub fn flag_names() -> Vec<String> {
     Flags::command().get_arguments().filter_map(|flag| flag.get_long()).map(str::to_owned).collect()
 }
 
+/// What may follow a flag that takes a value.
+pub fn flag_values(word: &str) -> Option<Vec<String>> {
+    let (command, long) = (Flags::command(), word.strip_prefix("--")?);
+    let flag = command.get_arguments().find(|flag| flag.get_long() == Some(long))?;
+    let values =
+        flag.get_possible_values().iter().map(|value| value.get_name().to_owned()).collect();
+    (flag.get_action().takes_values() && long != "skip").then_some(values)
+}
+
 pub fn split_flags(text: &str) -> (Vec<&str>, &str) {
     flags::split::<Flags>(text)
 }

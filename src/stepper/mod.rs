@@ -144,7 +144,16 @@ impl Stepper {
         let declared =
             statements.iter().rev().filter_map(Term::as_declaration).map(|(variable, _)| variable);
         let mut top_level = FxHashMap::default();
-        for variable in declared.chain(globals.iter().flatten().map(|global| &global.variable)) {
+        // A name that the input mentions comes before a module's private variable of that name.
+        let mut mentioned = Vec::new();
+        if earlier.is_some() {
+            program.main.walk(&mut |part| {
+                mentioned.extend(part.kind().variable().and_then(Variable::slot))
+            });
+        }
+        let mentioned = mentioned.iter().filter_map(|slot| globals.get(*slot as usize));
+        let copied = mentioned.chain(&globals).flatten().map(|global| &global.variable);
+        for variable in declared.chain(copied) {
             if !variable.span.is_library() && variable.role != crate::term::Role::Import {
                 top_level.entry(variable.name.clone()).or_insert_with(|| variable.clone());
             }

@@ -1,7 +1,7 @@
 //! What a step did, what the next one will do, and the running totals.
 
 use super::{Control, Stepper};
-use crate::term::{Handle, Kind, Name, Term, Value, Variable};
+use crate::term::{Handle, Kind, Term, Value, Variable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rule {
@@ -69,7 +69,6 @@ pub struct Statistics {
 pub enum Next {
     /// A call of a function that is not a primitive.
     Call {
-        name: Option<Name>,
         tail: bool,
     },
     Debugger,
@@ -141,10 +140,9 @@ impl Stepper {
             (Control::BetweenStatements, _) => Next::Statement,
             (_, Some((term, operands))) => {
                 match (term.kind(), operands.first().and_then(|first| self.store.function(first))) {
-                    (Kind::Call { .. }, Some(function)) => Next::Call {
-                        name: function.name.clone(),
-                        tail: self.frames.is_tail_position(1),
-                    },
+                    (Kind::Call { .. }, Some(_)) => {
+                        Next::Call { tail: self.frames.is_tail_position(1) }
+                    }
                     (Kind::Debugger, _) => Next::Debugger,
                     _ => Next::Other,
                 }
@@ -166,6 +164,21 @@ impl Stepper {
     /// Whether a call returned in the last step.
     pub fn has_returned(&self) -> bool {
         self.last.as_ref().is_some_and(|step| !step.returned.is_empty())
+    }
+
+    /// Whether the call at this depth, or one further out, returned in the last step.
+    pub fn has_left(&self, depth: usize) -> bool {
+        self.last.iter().flat_map(|step| &step.returned).any(|(own, _)| *own <= depth)
+    }
+
+    /// The name of the function or primitive that the redex calls.
+    pub fn next_callee(&self) -> Option<&str> {
+        let (_, operands) =
+            self.redex().filter(|(term, _)| matches!(term.kind(), Kind::Call { .. }))?;
+        match operands.first()? {
+            Value::Primitive(primitive) => Some(primitive.row().name),
+            callee => self.store.function(callee)?.name.as_deref(),
+        }
     }
 
     pub fn last_rule(&self) -> Option<Rule> {

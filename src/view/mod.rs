@@ -40,4 +40,6 @@ pub trait Screen: Host {
     fn width(&self) -> usize;
     /// Without colour, the redex is marked by brackets.
     fn has_colour(&self) -> bool;
+    /// What `prompt` gave next when the program first ran, if it is being stepped again.
+    fn earlier_answer(&mut self) -> Option<Option<String>>;
 }

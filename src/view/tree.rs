@@ -37,7 +37,7 @@ pub fn tree(job: &Job, screen: &mut dyn Screen) -> Ending {
                 calls[call].result = Some(value.clone());
             }
         }
-        if let (Next::Call { tail, .. }, true) = (stepper.next(), is_new_call) {
+        if let (Next::Call { tail }, true) = (stepper.next(), is_new_call) {
             let (parent, index) = (open.last().map_or(0, |(call, _)| *call), calls.len());
             calls[parent].children.push(index);
             calls.push(Call { text, tail: stepper.is_before_tail_call(), ..Call::default() });

@@ -116,7 +116,7 @@ impl Viewer<'_> {
             Key::Letter('o') => self.step_over(),
             Key::Letter('u') => match self.stepper().call_depth() {
                 0 => self.say("no call is under way"),
-                depth => self.run_to(None, |stepper| stepper.call_depth() < depth),
+                depth => self.run_to(None, |stepper| stepper.has_left(depth)),
             },
             Key::Letter('n') => self.run_to(Some("no call follows"), |stepper| {
                 matches!(stepper.next(), Next::Call { .. })
@@ -154,8 +154,8 @@ impl Viewer<'_> {
     fn step_over(&mut self) {
         let depth = self.stepper().call_depth();
         match self.stepper().next() {
-            Next::Call { tail, .. } => {
-                self.run_to(None, |stepper| stepper.call_depth() + usize::from(tail) <= depth)
+            Next::Call { tail } => {
+                self.run_to(None, |stepper| stepper.has_left(depth + usize::from(!tail)))
             }
             _ => self.forward(),
         }
@@ -184,7 +184,7 @@ impl Viewer<'_> {
         self.function =
             if name.is_empty() { self.function.clone() } else { name.trim().to_owned() };
         let name = self.function.clone();
-        let is_wanted = |stepper: &Stepper| matches!(stepper.next(), Next::Call { name: Some(called), .. } if *called == *name);
+        let is_wanted = |stepper: &Stepper| stepper.next_callee() == Some(&name);
         self.run_to(Some(&format!("no call of `{name}` follows")), is_wanted);
     }
 
@@ -354,7 +354,7 @@ fn around_redex(mut rows: Vec<Styled>, room: usize) -> Vec<Styled> {
 /// The program's host while the viewer has the keyboard.
 struct Watching<'a> {
     pane: Box<dyn Pane>,
-    host: &'a mut dyn Host,
+    host: &'a mut dyn Screen,
     /// What is on the screen.
     rows: Vec<Styled>,
 }
@@ -394,7 +394,7 @@ impl Host for Watching<'_> {
     }
 
     fn prompt(&mut self, question: &str) -> Option<String> {
-        self.ask(question, "")
+        self.host.earlier_answer().unwrap_or_else(|| self.ask(question, ""))
     }
 
     fn time(&mut self) -> f64 {

@@ -226,3 +226,30 @@ fn env_finds_the_balance_behind_a_dispatcher() {
         "take    = function take(n)\nput     = function put(n)\nbalance = 70   (through take)\n"
     );
 }
+
+#[test]
+fn a_module_s_variable_keeps_its_name_beside_the_prompt_s() {
+    let folder = Folder::new().with("m.js", "let n = 0; export const inc = () => n = n + 1;");
+    let session = "import { inc } from './m.js';\nlet n = 100;\n:step inc() + (n = 5)";
+    let printed = folder.feed("repl", session).succeeds();
+    assert!(printed.contains("(n_1 = «n_1» + 1) + (n = 5)"), "{printed}");
+}
+
+#[test]
+fn a_mutation_is_explained_without_its_result_and_its_sharing_stays() {
+    let session = ":step set_head(list(1, 2), 7)\n:step [1, 2][0] = 5\n\
+        function add(q) { const n = list(2); set_tail(tail(q), n); set_tail(q, n); return q; }\n\
+        :step --calls add((c => pair(c, c))(list(1)))";
+    let printed = Folder::new().feed("repl", session).succeeds();
+    for part in
+        ["the head of the pair becomes 7", "element 0 of the array becomes 5", "n = list(2)\n"]
+    {
+        assert!(printed.contains(part), "{part}: {printed}");
+    }
+}
+
+#[test]
+fn a_name_can_still_be_declared_later_in_another_variant() {
+    let session = "const h = () => later;\n:variant lazy\nconst later = 7;\nh()";
+    assert!(Folder::new().feed("repl -c 2", session).succeeds().ends_with("\n7\n"));
+}

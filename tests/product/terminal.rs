@@ -368,3 +368,24 @@ fn the_error_at_the_end_of_a_long_jump_is_shown_and_stays() {
         terminal.moves("g", "0").types("G").shows(error);
     }
 }
+
+#[test]
+fn over_and_out_stop_after_one_callback_and_a_primitive_can_be_run_to() {
+    let (_folder, mut terminal) =
+        Terminal::viewer("const sq = x => x * x; display(map(sq, list(1, 2, 3)));");
+    terminal.moves(RIGHT, "1").moves("o", "3").moves(RIGHT, "4").moves("u", "5");
+    terminal.moves("fdisplay\r", "7");
+}
+
+#[test]
+fn the_viewer_gives_the_last_input_its_answer_again_and_flags_complete() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::repl(&folder, "repl -c 2");
+    terminal
+        .types("prompt('Who?') + '!'\r")
+        .waits_at("Who?")
+        .types("Ada\r")
+        .waits_at("\"Ada!\"\n>");
+    terminal.types(":step --order a\t").shows("--order applicative").types("\r").shows("q quit");
+    terminal.moves("G", "2").shows("\"Ada\" + \"!\" is");
+}

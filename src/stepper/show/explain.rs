@@ -71,7 +71,7 @@ impl Explainer<'_, '_> {
                         format!(
                             "the {} of {} becomes {}",
                             &name["set_".len()..],
-                            self.value(pair),
+                            self.label(pair).unwrap_or_else(|| "the pair".to_owned()),
                             self.value(new)
                         )
                     }
@@ -117,12 +117,13 @@ impl Explainer<'_, '_> {
             (Rule::Assign, Kind::Assign(variable, _), [value]) => {
                 format!("{} becomes {}", self.name(variable), self.value(value))
             }
-            (Rule::AssignIndex, _, [array, index, value]) => format!(
-                "{}[{}] becomes {}",
-                self.value(array),
-                self.value(index),
-                self.value(value)
-            ),
+            (Rule::AssignIndex, _, [array, index, value]) => {
+                let (index, value) = (self.value(index), self.value(value));
+                match self.label(array) {
+                    Some(label) => format!("{label}[{index}] becomes {value}"),
+                    None => format!("element {index} of the array becomes {value}"),
+                }
+            }
             (Rule::Spread, _, [array]) => format!("spread {}", self.value(array)),
             (Rule::Unroll, Kind::For { start, .. }, [value])
                 if let Some((counter, _)) = start.as_declaration() =>
@@ -197,6 +198,11 @@ impl Explainer<'_, '_> {
     fn value(&mut self, value: &Value) -> String {
         self.unfolder.budget = Detail::BRIEF.nodes;
         brief(&self.unfolder.value(value))
+    }
+
+    /// What has been mutated cannot be written out, as it would show the change already made.
+    fn label(&mut self, value: &Value) -> Option<String> {
+        self.unfolder.survey.is_labelled(value.handle()?).then(|| self.value(value))
     }
 
     fn binder(&self, position: usize, variable: &Variable) -> Name {

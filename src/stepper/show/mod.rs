@@ -11,6 +11,7 @@ pub use program::{Saved, saved_definitions};
 
 use super::Stepper;
 use super::store::Object;
+use crate::primitive::Memory;
 use crate::term::{Handle, Layout, Name, Term, Value, avoid_capture, avoid_capture_telling};
 use names::{Entity, Names};
 use renames::Renames;
@@ -135,7 +136,10 @@ impl Presenter {
         };
         let returned = stepper.last.iter().flat_map(|step| &step.returned);
         let returned = returned
-            .map(|(depth, value)| (*depth, brief(&|unfolder| unfolder.value(value))))
+            .map(|(depth, value)| match stepper.store.settled(value.clone()) {
+                Value::Thunk(_) => (*depth, "(delayed)".to_owned()),
+                value => (*depth, brief(&|unfolder| unfolder.value(&value))),
+            })
             .collect();
         let redex = stepper
             .redex()

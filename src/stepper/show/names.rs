@@ -177,6 +177,7 @@ impl Names {
         let is_free = |name: &str| {
             let reserved = stepper.script.top_level.get(name).is_some_and(|owner| {
                 self.is_program
+                    || matches!(entity, Entity::Global(_))
                     || owner.role == Role::Function
                     || stepper.content(owner).is_some_and(|value| value.is_function())
             });

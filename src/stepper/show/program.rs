@@ -88,6 +88,8 @@ pub struct Saved {
     pub untyped: String,
     /// It declares an unforced thunk, which a strict language would evaluate.
     pub is_delayed: bool,
+    /// It declares a name that was only mentioned, so that the program can run.
+    pub is_stand_in: bool,
     /// How it differs from what the user declared.
     pub caveat: Option<String>,
 }
@@ -95,7 +97,7 @@ pub struct Saved {
 impl Saved {
     /// An import or a type alias, which another variant has no use for.
     pub fn preamble(text: String) -> Saved {
-        Saved { text, untyped: String::new(), is_delayed: false, caveat: None }
+        Saved { text, untyped: String::new(), is_delayed: false, is_stand_in: false, caveat: None }
     }
 }
 
@@ -160,7 +162,7 @@ pub fn saved_definitions(
         let declared = unfolder.names.variable(stepper, variable);
         statements.push(unfolder.made(Kind::Declare(declared, value)));
     }
-    let mut caveats = FxHashMap::default();
+    let (mut caveats, mut stand_ins) = (FxHashMap::default(), FxHashSet::default());
     for variable in variables.iter().chain(&survey.globals) {
         let owned = stepper
             .constant(variable)
@@ -170,6 +172,7 @@ pub fn saved_definitions(
             .map(|handle| unfolder.names.object(stepper, handle))
             .unwrap_or_else(|| unfolder.names.variable(stepper, variable));
         if stepper.content(variable).is_none() {
+            stand_ins.insert(saved.name.clone());
             caveats.insert(
                 saved.name.clone(),
                 format!(
@@ -177,7 +180,7 @@ pub fn saved_definitions(
                     variable.name
                 ),
             );
-        } else if saved.name != variable.name {
+        } else if saved.name != variable.name && survey.builtins.contains(&*variable.name) {
             caveats.insert(
                 saved.name.clone(),
                 format!(
@@ -206,6 +209,7 @@ pub fn saved_definitions(
             text: written,
             untyped: text,
             is_delayed,
+            is_stand_in: name.is_some_and(|name| stand_ins.contains(name)),
             caveat: name.and_then(|name| caveats.get(name)).cloned(),
         }
     };

@@ -157,6 +157,7 @@ impl Surveyor<'_> {
             self.inside = Some(handle);
             match &store[handle] {
                 Object::Array(array) => {
+                    self.sees_sharing |= array.mutated;
                     array
                         .elements
                         .iter()

@@ -13,7 +13,7 @@ use crate::term::{Decoration, Handle, Kind, Name, Term, Value, Variable};
 
 pub struct Unfolder<'a> {
     pub stepper: &'a Stepper,
-    survey: &'a Survey,
+    pub survey: &'a Survey,
     pub names: &'a mut Names,
     detail: Detail,
     /// How many more nodes may be made.
