@@ -267,6 +267,11 @@ impl Fault {
             {
                 Some("`=>` makes a function; to compare, write `>=`")
             }
+            Fault::NotBoolean(_, found)
+                if found.sort == Sort::Number && (code.contains("||") || code.contains("&&")) =>
+            {
+                Some("each side of `||` and `&&` must be a whole test, as in `x === 1 || x === 2`")
+            }
             Fault::NotBoolean(_, found) if found.sort == Sort::Number => {
                 Some("compare it, as in `n !== 0` or `n === 2`; a single `=` does not compare")
             }

@@ -4,7 +4,7 @@ use super::Linker;
 use crate::diagnostic::{Diagnostic, closest};
 use crate::language::Language;
 use crate::primitive::{self, TABLE};
-use crate::syntax::KEYWORDS;
+use crate::syntax::{KEYWORDS, is_name_part};
 use crate::term::Variable;
 
 /// Names from Scheme, Python and JavaScript, each with Source's.
@@ -24,6 +24,9 @@ const ELSEWHERE: [(&str, &str); 13] = [
     ("str", "stringify"),
 ];
 
+const LIGATURES: [(char, &str); 5] =
+    [('ﬀ', "ff"), ('ﬁ', "fi"), ('ﬂ', "fl"), ('ﬃ', "ffi"), ('ﬄ', "ffl")];
+
 impl Linker {
     /// For a name that was not found at the prompt.
     pub fn prompt_suggestion(&self, name: &str) -> Option<String> {
@@ -35,8 +38,15 @@ impl Linker {
         mention: &Variable,
         visible: impl Iterator<Item = &'a str>,
     ) -> Diagnostic {
+        let after = &mention.span.source.text[mention.span.range().end..];
+        let help = self.suggestion(&mention.name, visible).or_else(|| {
+            let next = after.strip_prefix(',')?.trim_start().trim_start_matches(is_name_part);
+            next.trim_start().starts_with("=>").then(|| {
+                "if it is a parameter, several of them need parentheses: `(x, y) => ...`".to_owned()
+            })
+        });
         Diagnostic::refusal(&mention.span, format!("`{}` is not declared", mention.name))
-            .maybe_help(self.suggestion(&mention.name, visible))
+            .maybe_help(help)
     }
 
     fn suggestion<'a>(&self, name: &str, visible: impl Iterator<Item = &'a str>) -> Option<String> {
@@ -64,6 +74,14 @@ pub fn suggestion<'a>(
             }
             _ => format!("chapter {} brings `{name}`; this is {language}", row.chapter),
         });
+    }
+    if let Some((ligature, letters)) =
+        LIGATURES.iter().find(|(ligature, _)| name.contains(*ligature))
+    {
+        let code = u32::from(*ligature);
+        return Some(format!(
+            "`{ligature}` is one character (U+{code:04X}), as a PDF prints it; type the letters `{letters}`"
+        ));
     }
     let predeclared =
         || TABLE.iter().filter(|row| language.predeclares(row.chapter)).map(|row| row.name);

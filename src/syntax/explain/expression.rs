@@ -108,6 +108,14 @@ impl Follower<'_> {
                 return Err(self
                     .expected("an expression", Some("as an expression, write `test ? yes : no`")));
             }
+            ("return", _) if !self.starts_line() => {
+                let help =
+                    "one `return` goes before the whole expression: `return test ? yes : no;`";
+                return Err(self.here("`return` cannot stand inside an expression", Some(help)));
+            }
+            ("=", _) if matches!(self.previous_span().text(), "===" | "!==") => {
+                return Err(self.here("this is one `=` too many; remove it", None));
+            }
             (word, Some(Class::Reserved)) => {
                 let diagnostic =
                     Diagnostic::refusal(&self.span(), format!("`{word}` is not part of Source"));

@@ -150,10 +150,12 @@ impl Follower<'_> {
             );
         }
         if !self.take("{") {
-            return Err(self.expected(
-                &format!("`{{` to start {what}"),
-                Some("Source always needs the braces"),
-            ));
+            let help = match self.peek() {
+                "&&" | "||" => "put one pair of parentheses around the whole condition",
+                "=>" => "only a lambda has `=>`; remove it",
+                _ => "Source always needs the braces",
+            };
+            return Err(self.expected(&format!("`{{` to start {what}"), Some(help)));
         }
         while !matches!(self.peek(), "}" | "") {
             self.nested(Self::statement)?;
@@ -238,6 +240,12 @@ impl Follower<'_> {
     fn parameters(&mut self) -> Followed {
         self.items("(", ")", |this| {
             this.take("...");
+            if matches!(this.peek(), "int" | "float" | "double" | "let" | "const" | "var")
+                && this.token(1).is_some_and(|next| next.class == Class::Name)
+            {
+                let message = format!("a parameter is only a name; remove `{}`", this.peek());
+                return Err(this.here(&message, None));
+            }
             this.name("a parameter's name")?;
             this.annotation()
         })
@@ -252,7 +260,9 @@ impl Follower<'_> {
             more = self.take(",");
         }
         if self.starts_operand() {
-            return Err(self.expected(&format!("`,` or `{close}`"), None));
+            let help =
+                self.starts_line().then_some("if the next line is one more item, put a `,` here");
+            return Err(self.expected(&format!("`,` or `{close}`"), help));
         }
         self.close(opener, close)
     }
@@ -295,6 +305,13 @@ impl Follower<'_> {
             )),
             (_, closer @ (")" | "]")) => {
                 self.here(&format!("this `{closer}` closes nothing"), None)
+            }
+            (_, ":") if self.starts_line() => self.here("this `:` has no `?` before it", None),
+            (_, "{")
+                if self.previous_span().text() == ")"
+                    && matches!(first.text(), "const" | "let") =>
+            {
+                self.expected("`=>` after the parameters", None)
             }
             (_, ",") if self.starts_bare_parameters() => self.here(
                 "several parameters need parentheses around them",
