@@ -150,3 +150,29 @@ impl Call<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{TestHost, language, link, on_stepper, on_vm};
+
+    #[test]
+    fn a_costly_operation_polls_the_host_each_time() {
+        let start = "let s = '1'; for (let i = 0; i < 13; i = i + 1) { s = s + s; } \
+            const u = s + 'a'; const v = s + 'b'; const a = []; a[5000] = 1;";
+        for (work, is_costly) in [
+            ("parse_int(s, 10)", true),
+            ("u === v ? 1 : 2", true),
+            ("u < v", true),
+            ("math_abs(s)", true),
+            ("is_list(a)", true),
+            ("math_max(...a)", true),
+            ("char_at(s, 1)", false),
+        ] {
+            let text = format!("{start} for (let i = 0; i < 100; i = i + 1) {{ {work}; }}");
+            let program = link(&text, language("chapter=3")).unwrap();
+            for engine in [on_vm, on_stepper] {
+                assert_eq!(engine(&program, TestHost::impatient()).is_none(), is_costly, "{work}");
+            }
+        }
+    }
+}

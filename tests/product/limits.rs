@@ -216,24 +216,6 @@ fn a_closed_pipe_ends_quietly() {
     }
 }
 
-#[test]
-fn the_time_limit_holds_in_a_loop_of_costly_operations() {
-    let start = "let s = '1'; for (let i = 0; i < 23; i = i + 1) { s = s + s; } \
-        const u = s + 'a'; const v = s + 'b'; const a = []; a[1000000] = 1;";
-    for work in ["parse_int(s, 10)", "u === v ? 1 : 2", "u < v", "math_abs(s)", "math_max(...a)"] {
-        for engine in ["vm", "stepper"] {
-            let program = format!("{start} for (let i = 0; i < 1000; i = i + 1) {{ {work}; }}");
-            let result = Folder::new()
-                .feed(&format!("run - --json --timeout 0.2 --engine {engine}"), &program)
-                .json();
-            assert!(
-                result["error"]["message"].to_string().contains("time limit"),
-                "{work}: {result}"
-            );
-        }
-    }
-}
-
 #[cfg(target_os = "linux")]
 #[test]
 fn a_failure_is_not_lost_with_the_output() {
