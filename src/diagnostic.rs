@@ -33,6 +33,8 @@ pub struct Report {
     pub fix: Option<Fix>,
     /// The name, if the fault is that nothing declares it.
     pub undeclared: Option<Rc<str>>,
+    /// Whether the program called `error`, so that the message is its own text.
+    pub is_raised: bool,
     /// Further faults that the same pass found.
     others: Vec<Diagnostic>,
 }
@@ -80,6 +82,7 @@ impl Diagnostic {
             help: None,
             fix: None,
             undeclared: None,
+            is_raised: false,
             others: vec![],
         };
         Diagnostic(Box::new(report))
@@ -97,6 +100,11 @@ impl Diagnostic {
 
     pub fn about_undeclared(mut self, name: &Rc<str>) -> Diagnostic {
         self.0.undeclared = Some(name.clone());
+        self
+    }
+
+    pub fn raised(mut self) -> Diagnostic {
+        self.0.is_raised = true;
         self
     }
 

@@ -8,7 +8,7 @@ use super::{Context, Status};
 use crate::file;
 use crate::session::{Console, Failure, Meaning};
 use crate::source::{Origin, Source};
-use crate::transcript::{self, Launched, Replayed, Replaying, ReportFormat};
+use crate::transcript::{self, Launched, Replayed, Replaying, ReportFormat, Wording};
 use crate::view::steps::Format;
 
 /// In a folder, only these count as transcripts.
@@ -51,7 +51,7 @@ fn replay_all(
         |words: &[String], console: &mut dyn Console| launch(words, hand_in, context, console);
     let options = transcript::Options {
         update: arguments.update,
-        exact: arguments.exact,
+        wording: if arguments.exact { Wording::Counts } else { Wording::CountsInThisEdition },
         has_hand_in: hand_in.is_some(),
     };
     let mut results = Vec::new();

@@ -24,8 +24,10 @@ pub fn diagnose<'a>(
     let mut diagnostic = misuse.unwrap_or_else(|| {
         Diagnostic::new(Phase::Runtime, place, fault.message()).maybe_help(help(fault, at.text()))
     });
-    if let Fault::Undeclared(name) = fault {
-        diagnostic = diagnostic.about_undeclared(name);
+    match fault {
+        Fault::Undeclared(name) => diagnostic = diagnostic.about_undeclared(name),
+        Fault::Raised(_) if at.source.module.is_none() => diagnostic = diagnostic.raised(),
+        _ => {}
     }
     if !matches!(fault, Fault::Halt(Halt::Interrupted)) {
         let calls = activations.filter_map(|each| each.waiting).filter(|span| !span.is_library());

@@ -2,8 +2,8 @@
 
 use super::loading::{Programs, message};
 use super::sheet::Miss;
+use crate::diagnostic::Diagnostic;
 use crate::session::Failure;
-use crate::source::Origin;
 use crate::stepper::Process;
 use crate::styled::shortened;
 use crate::transcript::{Check, Entry};
@@ -15,7 +15,7 @@ const LONGEST_LINE: usize = 200;
 /// In columns, for a value in a reason.
 const LONGEST_QUOTE: usize = 40;
 
-const ERROR: &str = "error: ";
+const ERROR: &str = "error:";
 
 /// `process` is the one that the input ran as, if the entry demands one.
 pub fn judge(
@@ -24,7 +24,7 @@ pub fn judge(
     process: Option<Result<Process, Failure>>,
     programs: &Programs,
 ) -> Option<Miss> {
-    let reason = if !has_same_output(entry, check) {
+    let reason = if !has_same_output(check) {
         difference(check, programs)
     } else if check.has_imitation {
         "it displays the text of a picture or a sound, in place of making one".to_owned()
@@ -47,22 +47,10 @@ pub fn judge(
     Some(Miss { reason: shortened(&reason, 2 * LONGEST_LINE), actual: actual.collect() })
 }
 
-/// A recorded error quotes the model answer, and a student's quotes the hand-in. So of one that is
-/// raised there, neither the place nor the quoted lines count.
-fn has_same_output(entry: &Entry, check: &Check) -> bool {
-    let Some((error, start)) = check.error.as_ref().filter(|_| check.differs()) else {
-        return check.passed();
-    };
-    let heading = check.expected.get(*start).filter(|line| line.starts_with(ERROR));
-    let is_expected = heading.is_some_and(|heading| {
-        check.expected.get(..*start) == check.actual.get(..*start)
-            && (!entry.is_of_this_edition() || check.actual.get(*start) == Some(heading))
-    });
-    let is_in_hand_in = matches!(error.span.source.origin, Origin::File(_));
-    // A function that is missing fails too, but not as it was meant to.
-    error.undeclared.is_none()
-        && !check.was_halted
-        && (check.passed() || (is_expected && is_in_hand_in))
+/// A function that is missing or runs too long fails too, but not as the test meant it to.
+fn has_same_output(check: &Check) -> bool {
+    let has_other_fault = |error: &Diagnostic| error.undeclared.is_some() || check.was_halted;
+    check.passed() && !(check.differs() && check.error.as_ref().is_some_and(has_other_fault))
 }
 
 fn difference(check: &Check, programs: &Programs) -> String {
@@ -75,8 +63,8 @@ fn difference(check: &Check, programs: &Programs) -> String {
         .count();
     match (&check.error, check.expected.get(same), check.actual.get(same)) {
         _ if check.lacks_answer => "it waits for an answer to `prompt`".to_owned(),
-        (Some((error, _)), ..) if check.was_halted => error.message.clone(),
-        (Some((error, _)), ..) => programs.placed(error),
+        (Some(error), ..) if check.was_halted => error.message.clone(),
+        (Some(error), ..) => programs.placed(error),
         (None, Some(expected), _) if expected.starts_with(ERROR) => {
             "an error was expected".to_owned()
         }

@@ -13,9 +13,10 @@ use super::paper::{Paper, input_of};
 use super::sheet::Miss;
 use crate::session::{Failure, Session, program_part};
 use crate::source::Source;
-use crate::transcript::{Entry, Input, Launcher, Options, Player, Replaying};
+use crate::transcript::{Entry, Input, Launcher, Options, Player, Replaying, Wording};
 
-const OPTIONS: Options = Options { update: false, exact: false, has_hand_in: true };
+const OPTIONS: Options =
+    Options { update: false, wording: Wording::NeverCounts, has_hand_in: true };
 
 struct Worker<'a> {
     paper: &'a Paper,

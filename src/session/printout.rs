@@ -1,6 +1,7 @@
 //! What an input printed, and what each part of it is. Replaying needs this to tell results, which
 //! never change, from wording, which may.
 
+use crate::diagnostic::Diagnostic;
 use crate::view::steps::{Findings, Format, ModelName, StepOptions};
 
 #[derive(Default)]
@@ -26,8 +27,8 @@ pub enum Meaning {
     Notice,
     /// The whole reply of a command that has no results, such as `:help`.
     Explanation,
-    /// Wrong usage has no line.
-    Error { line: Option<usize> },
+    /// Wrong usage has no diagnostic.
+    Error(Option<Diagnostic>),
     /// With the findings of each run: a comparison has three.
     Listing(Form, Vec<Findings>),
 }

@@ -6,10 +6,18 @@ use crate::diagnostic::Diagnostic;
 #[derive(Clone, Copy)]
 pub struct Options {
     pub update: bool,
-    /// Whether wording must be the same whatever the edition.
-    pub exact: bool,
+    pub wording: Wording,
     /// Whether the launcher loads a hand-in into each REPL.
     pub has_hand_in: bool,
+}
+
+/// When an output fails that has the right results in other words.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wording {
+    Counts,
+    CountsInThisEdition,
+    /// Marks must not depend on which release gives them.
+    NeverCounts,
 }
 
 /// One input's output, held against what was expected.
@@ -21,8 +29,8 @@ pub struct Check {
     pub verdict: Verdict,
     /// Whether any of `actual` could change with the edition.
     pub(super) has_wording: bool,
-    /// The first error in the program, and how many lines of `actual` stand before it.
-    pub error: Option<(Diagnostic, usize)>,
+    /// The first error in the program.
+    pub error: Option<Diagnostic>,
     /// Whether a `prompt` went without a recorded answer.
     pub lacks_answer: bool,
     /// Whether a limit stopped the program.

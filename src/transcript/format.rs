@@ -11,7 +11,7 @@ use crate::stepper::Process;
 use crate::styled::is_unprintable;
 
 /// Raise this in a release that changes any wording.
-pub const EDITION: u32 = 2;
+pub const EDITION: u32 = 3;
 
 /// That of a transcript without a mark.
 pub const FIRST_EDITION: u32 = 1;

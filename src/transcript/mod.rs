@@ -11,7 +11,7 @@ mod replay;
 mod report;
 mod update;
 
-pub use check::{Check, Options};
+pub use check::{Check, Options, Wording};
 pub use format::{Entry, Input};
 pub use record::Recorder;
 pub use replay::{Launched, Launcher, Player, Replayed, Replaying, read, replay};

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
 use super::WIDTH;
-use super::check::{Check, Options};
-use super::edition::{self};
+use super::check::{Check, Options, Wording};
+use super::edition::{self, Standard};
 use super::format::EDITION;
 use super::format::{self, Answers, Entry, Input, Transcript};
 use super::update::{self, Refusal, Updated};
@@ -62,11 +62,6 @@ impl Entry {
             Input::Command(words) => format!("$ source {words}"),
             Input::Typed(text) => format!("> {}", text.replace('\n', "\n. ")),
         }
-    }
-
-    /// Whether its wording counts, even without `--exact`.
-    pub fn is_of_this_edition(&self) -> bool {
-        self.edition == EDITION
     }
 }
 
@@ -151,8 +146,13 @@ impl<'a> Player<'a> {
         let mut console = Replaying::new(entry.answers.clone());
         let expected_bytes: usize = entry.expected.iter().map(|line| line.len() + 1).sum();
         console.most_bytes = (!self.options.update).then_some(expected_bytes + MOST_EXCESS_BYTES);
-        let is_exact = self.options.exact || entry.is_of_this_edition();
-        console.printout.wants_findings = !is_exact;
+        let standard = match self.options.wording {
+            Wording::Counts => Standard::Exact,
+            Wording::CountsInThisEdition if entry.edition == EDITION => Standard::Exact,
+            Wording::CountsInThisEdition => Standard::Results,
+            Wording::NeverCounts => Standard::Marks { edition: entry.edition },
+        };
+        console.printout.wants_findings = standard != Standard::Exact;
         let problem = self.run(entry, &mut console).err();
         self.problem = self.problem.take().or(problem);
         Check {
@@ -160,7 +160,7 @@ impl<'a> Player<'a> {
             input: entry.written_input(),
             expected: entry.expected.clone(),
             actual: format::output_lines(&console.printout.text),
-            verdict: edition::compare(&entry.expected, &console.printout, is_exact),
+            verdict: edition::compare(&entry.expected, &console.printout, standard),
             has_wording: console.printout.has_wording(),
             error: console.error,
             lacks_answer: console.lacks_answer,
@@ -225,7 +225,7 @@ pub struct Replaying {
     times: VecDeque<(f64, usize)>,
     last_time: f64,
     prompts: VecDeque<Option<String>>,
-    error: Option<(Diagnostic, usize)>,
+    error: Option<Diagnostic>,
     lacks_answer: bool,
     was_halted: bool,
     has_imitation: bool,
@@ -248,14 +248,13 @@ impl Console for Replaying {
     }
 
     fn report(&mut self, diagnostic: &Diagnostic) {
-        self.error
-            .get_or_insert_with(|| (diagnostic.clone(), self.printout.text.matches('\n').count()));
-        let line = Some(diagnostic.span.position().line);
-        self.printout.add(&diagnostic.render(false, WIDTH), Meaning::Error { line });
+        self.error.get_or_insert_with(|| diagnostic.clone());
+        let meaning = Meaning::Error(Some(diagnostic.clone()));
+        self.printout.add(&diagnostic.render(false, WIDTH), meaning);
     }
 
     fn complain(&mut self, message: &str) {
-        self.printout.add(&format!("error: {message}\n"), Meaning::Error { line: None });
+        self.printout.add(&format!("error: {message}\n"), Meaning::Error(None));
     }
 
     fn width(&self) -> usize {

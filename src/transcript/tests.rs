@@ -3,7 +3,7 @@ use std::time::Duration;
 
 use proptest::prelude::*;
 
-use super::{Launched, Options, Player, read};
+use super::{Launched, Options, Player, Wording, read};
 use crate::program::Access;
 use crate::session::{Console, Limits, Session};
 use crate::testing::{language, seeded, with_large_stack};
@@ -88,7 +88,7 @@ fn any_text_is_refused_or_replayed_to_its_end() {
     with_large_stack(|| {
         proptest!(seeded(500), |(text in texts(), is_markdown: bool)| {
             let path = std::path::absolute(Path::new(if is_markdown { "a.md" } else { "a.txt" })).unwrap();
-            let options = Options { update: false, exact: false, has_hand_in: false };
+            let options = Options { update: false, wording: Wording::CountsInThisEdition, has_hand_in: false };
             let mut player = Player::new(&path, options, &launch);
             for entry in read(&path, &text).map(|transcript| transcript.entries).unwrap_or_default() {
                 let check = player.play(&entry);

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::check::{Check, Options};
+use super::check::{Check, Options, Wording};
 use super::format::EDITION;
 use super::format::{self, Entry};
 use super::marks;
@@ -71,7 +71,9 @@ fn edits(entries: &[Entry], checks: &[Check], options: Options) -> Result<Vec<Ed
         needs_mark |= check.has_wording && first_mark.is_none_or(|marked| index < marked);
     }
     // A page that is always replayed exactly has no use for a mark.
-    if let Some(first) = entries.first().filter(|_| needs_mark && !options.exact) {
+    if let Some(first) =
+        entries.first().filter(|_| needs_mark && options.wording != Wording::Counts)
+    {
         let start = first.expected_lines.start;
         edits.insert(0, edit(first, start..start, &mark));
     }

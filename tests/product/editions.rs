@@ -7,6 +7,9 @@ use crate::support::{BINARY, Finished, Folder};
 /// Recorded by the release of edition 1.
 const SAMPLE: &str = include_str!("../formats/wording-1.txt");
 
+/// Recorded by the release of edition 2.
+const SECOND_SAMPLE: &str = include_str!("../formats/wording-2.txt");
+
 /// No release has worded it so.
 const REWORDED: &str = "\
 > :step 1 + display(2)
@@ -99,19 +102,76 @@ fn a_wrong_result_in_the_sample_fails_its_own_input() {
         ("run --json -e \"display(1); head", "\"line\":1", "\"line\":2"),
         ("check --json", "\"static\"", "\"type\""),
     ];
-    for (input, right, wrong) in faults {
-        let (before, after) = SAMPLE.split_at(SAMPLE.find(input).unwrap());
-        let next = ["\n> ", "\n$ "].iter().filter_map(|start| after.find(start)).min().unwrap();
-        // Of the earlier inputs only the definitions are needed.
-        let (_, session) = before.rsplit_once("$ source repl").unwrap();
-        let definitions = session.split("\n> :step").next().unwrap().trim_end_matches(['>', ' ']);
-        let start = before.rsplit('\n').next().unwrap();
-        let failures_with =
-            |entry: &str| failures(&format!("$ source repl{definitions}\n{start}{entry}"));
-        assert_eq!(failures_with(&after[..=next]), [""; 0]);
-        let failed = failures_with(&after[..=next].replacen(right, wrong, 1));
-        assert!(failed.len() == 1 && failed[0].contains(input), "{input}, {wrong}: {failed:?}");
+    faults.into_iter().for_each(|fault| check_fault(SAMPLE, fault));
+}
+
+#[test]
+fn a_wrong_result_in_the_second_sample_fails_its_own_input() {
+    let faults = [
+        (":step factorial(2)", " 8  2 ", " 8  3 "),
+        (":step display(1 + 1) +", "│ five: 5", "│ five: 6"),
+        (":step enum_list(1, 30)", "19, 20, …", "19, 21, …"),
+        (":step (x => y =>", " 1  y => 1 + y * 2", " 1  y => 1 + y * 3"),
+        (":step (k => list(", "x => x * 3, 7)", "x => x * 3, 8)"),
+        (":step (k => x =>", "* 3 + 100 ", "* 3 + 101 "),
+        (":step --format json checked", r#""message":"\"negative"#, r#""message":"\"positive"#),
+        (":step 1 + checked", r#"error: "negative""#, r#"error: "positive""#),
+        ("checked(-2);", r#"error: "negative""#, "error: `head` needs a pair"),
+        ("head(null);", "error: `head` needs a pair, but got null", r#"error: "negative""#),
+        (":step list_ref(sieve", "  3    ", "  5    "),
+        (":step (n => list(a", ", 5)  ", ", 6)  "),
+        (":step const a = [3", "12  a  where a = [6, 2]", "12  a  where a = [6, 3]"),
+    ];
+    faults.into_iter().for_each(|fault| check_fault(SECOND_SAMPLE, fault));
+}
+
+/// The input passes as it was recorded, and fails with `wrong` for the last `right` in its output.
+fn check_fault(sample: &str, (input, right, wrong): (&str, &str, &str)) {
+    let (before, after) = sample.split_at(sample.find(&format!(" {input}")).unwrap() + 1);
+    let ends = ["\n> ", "\n$ "].into_iter().filter_map(|start| after.find(start));
+    let entry = &after[..=ends.min().unwrap_or(after.len() - 1)];
+    // Of the earlier inputs only the definitions are needed.
+    let (_, session) = before.rsplit_once("$ source repl").unwrap();
+    let definitions = session.split("\n> :step").next().unwrap().trim_end_matches(['>', ' ']);
+    let start = before.rsplit('\n').next().unwrap();
+    let failures_with =
+        |entry: &str| failures(&format!("$ source repl{definitions}\n{start}{entry}"));
+    assert_eq!(failures_with(entry), [""; 0]);
+    let (earlier, later) = entry.rsplit_once(right).unwrap();
+    let failed = failures_with(&format!("{earlier}{wrong}{later}"));
+    assert!(failed.len() == 1 && failed[0].contains(input), "{input}, {wrong}: {failed:?}");
+}
+
+/// The table of points, without its reasons.
+fn points(tests: &str) -> Vec<String> {
+    let class = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/marks-2/class");
+    let folder = Folder::new().with("tests.txt", tests);
+    let arguments = ["mark", "tests.txt", class, "--format", "csv"];
+    without_reasons(&folder.run(Command::new(BINARY).args(arguments), "").succeeds())
+}
+
+fn without_reasons(table: &str) -> Vec<String> {
+    let points = |row: &str| row.split(',').skip(1).take(8).collect::<Vec<_>>().join(" ");
+    table.lines().skip(1).map(points).collect()
+}
+
+#[test]
+fn tests_that_edition_2_recorded_give_the_marks_that_it_gave() {
+    let tests = include_str!("../formats/marks-2/tests");
+    let given = without_reasons(include_str!("../formats/marks-2/marks.csv"));
+    assert_eq!(points(tests), given);
+    // Only the message of `head(null)` may have had other words in an unknown edition.
+    let mut expected = given.clone();
+    expected[1] = "6 6 1 1 1 1 1 1".to_owned();
+    for mark in ["~ edition 1", "~ edition 999"] {
+        assert_eq!(points(&tests.replace("~ edition 2", mark)), expected, "{mark}");
     }
+}
+
+#[test]
+fn a_heading_without_a_message_expects_any_error() {
+    let tests = "$ source repl --chapter 2\n> checked(-1);\nerror:\n> checked(1);\nerror:\n";
+    assert!(points(tests).iter().all(|row| row.starts_with("1 2 1 0 ")), "{:?}", points(tests));
 }
 
 #[test]
@@ -178,7 +238,7 @@ fn update_renews_a_mark_and_adds_one_only_for_wording() {
         folder.source("replay --exact t.txt").succeeds();
         folder.read("t.txt")
     };
-    let present = "$ source repl\n~ edition 2\n";
+    let present = "$ source repl\n~ edition 3\n";
     assert!(updated(&marked(""), "").starts_with(present));
     assert!(!updated(&marked(""), "--exact").contains('~'));
     assert_eq!(updated("$ source repl\n~ edition 1\n> 1;\n1\n", ""), format!("{present}> 1;\n1\n"));

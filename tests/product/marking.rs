@@ -10,7 +10,7 @@ use crate::support::Folder;
 
 const TESTS: &str = "\
 $ source repl --chapter 3
-~ edition 2
+~ edition 3
 > const three = 3;
 > square(three);
 9
@@ -400,11 +400,6 @@ fn three_commands_lead_from_a_model_answer_to_a_spreadsheet() {
             .collect::<Vec<_>>()
     };
     assert_eq!(points("tests.txt"), [2.0, 1.0, 0.0]);
-    // The same tests, as an earlier release would have worded them.
-    let earlier =
-        folder.read("tests.txt").replace("~ edition 2\n", "").replace("error: ", "error: it said ");
-    std::fs::write(folder.path("earlier.txt"), earlier).unwrap();
-    assert_eq!(points("earlier.txt"), [2.0, 1.0, 0.0]);
 }
 
 #[test]

@@ -55,6 +55,12 @@ fn is_same_field(name: &str, recorded: &Json, now: &Json) -> bool {
 
 /// Either may be null, for no error.
 fn is_same_error(recorded: &Json, now: &Json) -> bool {
+    // Only a message that the program gave to `error` starts as the notation of a string does.
+    let is_raised =
+        |error: &Json| error["message"].as_str().is_some_and(|own| own.starts_with('"'));
+    let has_message =
+        !(is_raised(recorded) || is_raised(now)) || recorded["message"] == now["message"];
     recorded.is_null() == now.is_null()
+        && has_message
         && ["phase", "line"].iter().all(|name| recorded[name] == now[name])
 }

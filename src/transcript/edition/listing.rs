@@ -4,7 +4,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::process::has_process;
-use super::{agree_as_far_as_shown, error, json, value};
+use super::{Standard, agree_as_far_as_shown, error, json, value};
 use crate::session::{Form, Rows};
 use crate::transcript::WIDTH;
 use crate::view::steps::{Findings, Output};
@@ -31,7 +31,12 @@ enum End<'a> {
 }
 
 /// What follows the recorded listing and its error, if they agree with the findings.
-pub fn after<'a>(recorded: &'a [&'a str], form: Form, all: &[Findings]) -> Option<&'a [&'a str]> {
+pub fn after<'a>(
+    recorded: &'a [&'a str],
+    form: Form,
+    all: &[Findings],
+    standard: Standard,
+) -> Option<&'a [&'a str]> {
     let now = all.first()?;
     let rest = match form {
         Form::Text(rows) => after_text(recorded, Some(rows), now)?,
@@ -40,10 +45,10 @@ pub fn after<'a>(recorded: &'a [&'a str], form: Form, all: &[Findings]) -> Optio
         Form::Json => json::after_steps(recorded, now)?,
         Form::Comparison => return is_same_comparison(recorded, all).then_some(&[]),
     };
-    // The listing has told whether there is an error, so only its line is left to compare.
+    // The listing has told whether there is an error, so only that error is left to compare.
     match &now.outcome {
         _ if rest.is_empty() => Some(rest),
-        Some(Err(error)) => error::after(rest, Some(error.span.position().line)),
+        Some(Err(error)) => error::after(rest, Some(error), standard),
         _ => None,
     }
 }

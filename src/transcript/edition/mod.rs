@@ -34,13 +34,26 @@ pub enum Verdict {
     Different,
 }
 
-/// `recorded` holds the lines as they stand in the transcript. Unless `is_exact`, `now` must have
-/// been printed with its findings.
-pub fn compare(recorded: &[String], now: &Printout, is_exact: bool) -> Verdict {
+/// What must be the same for an output to pass.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Standard {
+    Exact,
+    Results,
+    /// The results, and which fault an error tells of, but not its place in a hand-in.
+    Marks {
+        edition: u32,
+    },
+}
+
+/// `recorded` holds the lines as they stand in the transcript. Unless the standard is exact, `now`
+/// must have been printed with its findings.
+pub fn compare(recorded: &[String], now: &Printout, standard: Standard) -> Verdict {
     let lines = format::output_lines(&now.text);
     if recorded == lines {
         Verdict::Same
-    } else if !is_exact && have_same_results(&unescaped(recorded), &unescaped(&lines), now) {
+    } else if standard != Standard::Exact
+        && have_same_results(&unescaped(recorded), &unescaped(&lines), now, standard)
+    {
         Verdict::Reworded
     } else {
         Verdict::Different
@@ -56,6 +69,7 @@ fn have_same_results<'a>(
     mut recorded: &'a [&'a str],
     mut lines: &[&'a str],
     now: &Printout,
+    standard: Standard,
 ) -> bool {
     let mut error_is_compared = false;
     for part in &now.parts {
@@ -68,14 +82,14 @@ fn have_same_results<'a>(
             Meaning::Json => json::after_lines(recorded, own),
             Meaning::Notice => recorded.strip_prefix(own).or(Some(recorded)),
             Meaning::Explanation => Some(error::from_first(recorded)),
-            Meaning::Error { .. } if error_is_compared => Some(recorded),
-            Meaning::Error { line } => error::after(recorded, *line),
-            Meaning::Listing(form, findings) => listing::after(recorded, *form, findings),
+            Meaning::Error(_) if error_is_compared => Some(recorded),
+            Meaning::Error(now) => error::after(recorded, now.as_ref(), standard),
+            Meaning::Listing(form, findings) => listing::after(recorded, *form, findings, standard),
         };
         let Some(rest) = rest else { return false };
         recorded = rest;
         // Of several errors only the first counts, and a listing answers for the one that ends it.
-        error_is_compared = matches!(part.meaning, Meaning::Error { .. } | Meaning::Listing(..));
+        error_is_compared = matches!(part.meaning, Meaning::Error(_) | Meaning::Listing(..));
     }
     recorded.iter().all(|line| is_notice(line))
 }
@@ -99,6 +113,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::diagnostic::Diagnostic;
+    use crate::source::Source;
 
     const NOTICE: &str = "a notice of a later edition";
 
@@ -109,7 +125,7 @@ mod tests {
     }
 
     fn verdict(recorded: &str, now: &Printout) -> Verdict {
-        compare(&format::output_lines(&format!("{recorded}\n")), now, false)
+        compare(&format::output_lines(&format!("{recorded}\n")), now, Standard::Results)
     }
 
     #[test]
@@ -124,7 +140,8 @@ mod tests {
 
     #[test]
     fn an_error_keeps_its_line_and_stands_for_no_result() {
-        let now = printout(vec![("error: new", Meaning::Error { line: Some(2) })]);
+        let error = Diagnostic::refusal(&Source::input("a\nb").span(2..3), "new");
+        let now = printout(vec![("error: new", Meaning::Error(Some(error)))]);
         let marked = |first: &str, second: &str| {
             format!("error: old\n  |\n1 | a\n  | {first}\n2 | b\n  | {second}")
         };

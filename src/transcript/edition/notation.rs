@@ -7,6 +7,9 @@ use crate::syntax::is_name_part;
 const DEEPEST_NAME: usize = 50;
 const MOST_BYTES: usize = 10_000;
 
+/// Stands for a part that a text does not give. No listing holds this character.
+pub const GAP: char = '\0';
+
 /// What a name stands for, if `where` tells.
 pub type Store<'a> = &'a dyn Fn(&str) -> Option<String>;
 
@@ -18,13 +21,37 @@ enum Open {
 }
 
 /// In box notation, with names replaced by their contents. `text` has no spaces outside strings.
-/// Like it, the result ends with `…` if it is cut short.
+/// Like it, the result may have gaps, and it ends with one if it is cut short.
 pub fn boxed(text: &str, store: Store) -> String {
     let mut written = String::new();
     if write(text, store, 0, &mut written).is_none() {
-        written.push('…');
+        written.push(GAP);
     }
     written
+}
+
+/// Whether two texts can stand for one value, on all that either gives of it.
+pub fn agree(recorded: &str, now: &str) -> bool {
+    let [own, theirs] = [recorded, now].map(|text| text.split(GAP).collect::<Vec<_>>());
+    match (&own[..], &theirs[..]) {
+        (pieces, [whole]) | ([whole], pieces) => holds_in_order(whole, pieces),
+        ([first, middle @ .., last], [their_first, their_middle @ .., their_last]) => {
+            (first.starts_with(their_first) || their_first.starts_with(first))
+                && (last.ends_with(their_last) || their_last.ends_with(last))
+                && (middle.len() != their_middle.len() || middle == their_middle)
+        }
+        _ => false,
+    }
+}
+
+/// Whether `whole` is these pieces, with any text between them.
+fn holds_in_order(whole: &str, pieces: &[&str]) -> bool {
+    let [first, middle @ .., last] = pieces else { return pieces == [whole] };
+    let inside = whole.strip_prefix(first).and_then(|rest| rest.strip_suffix(last));
+    let after = |rest: &'_ str, piece: &&str| rest.find(piece).map(|at| at + piece.len());
+    inside.is_some_and(|mut rest| {
+        middle.iter().all(|piece| after(rest, piece).map(|end| rest = &rest[end..]).is_some())
+    })
 }
 
 /// `None` if the value was cut short.
@@ -52,14 +79,12 @@ fn write(mut text: &str, store: Store, depth: usize, written: &mut String) -> Op
                 *written += ",[";
             }
             ")" | "]" => match open.pop() {
+                // Nothing tells how many pairs the gap stands for.
+                Some(Open::List { .. }) if written.ends_with(GAP) => {}
                 Some(Open::List { length }) => *written += &format!(",null{}", "]".repeat(length)),
                 Some(Open::Pair) => written.push(']'),
                 _ => *written += token,
             },
-            _ if let Some(start) = token.strip_suffix('…') => {
-                *written += start;
-                return None;
-            }
             _ if !is_parameter && let Some(contents) = store(token) => {
                 write(&contents, store, depth + 1, written)?;
             }
@@ -105,11 +130,18 @@ mod tests {
             ("list(1,2)", "[1,[2,null]]"),
             ("pair(1,p)", "[1,[2,null]]"),
             ("[p_1,f_1,\"p_1\\\",\"]", "[[3],f,\"p_1\\\",\"]"),
-            ("list(1,(p,y_2)=>…", "[1,[(p,y)=>…"),
-            ("pair(\"ab…", "[\"ab…"),
+            ("list(1,(p,y_2)=>y_2)", "[1,[(p,y)=>y,null]]"),
+            ("pair(list(1,\0),3)", "[[1,[\0,3]"),
         ] {
             assert_eq!(boxed(text, &store), expected);
         }
-        assert_eq!(boxed("ring", &store), "[1,".repeat(DEEPEST_NAME) + "…");
+        assert_eq!(boxed("ring", &store), "[1,".repeat(DEEPEST_NAME) + "\0");
+    }
+
+    #[test]
+    fn what_stands_after_a_gap_counts_too() {
+        assert!(agree("[[1,[\0,3]", "[[1,[2,null]],3]") && agree("[1,\0,3]", "[1,2,\0,3]"));
+        assert!(!agree("[[1,[\0,3]", "[[1,[2,null]],4]") && !agree("[1,\0,3]", "[1,\0,4]"));
+        assert!(!agree("x=>\0+x*\0", "x=>\0-x*\0") && !agree("x=>x+1", "x=>x+12"));
     }
 }

@@ -1,10 +1,12 @@
 //! Finds the final value in the rows of a recorded listing.
 
-use super::agree_as_far_as_shown;
-use super::notation::boxed;
+use super::notation::{GAP, agree, boxed};
 use crate::view::steps::Findings;
 
-/// A value without its layout. One that goes on in wording ends with `…`.
+/// No edition has cut a shorter string, so in one of those `…` is the program's own text.
+const SHORTEST_CUT_STRING: usize = 40;
+
+/// A value without its layout, and with a gap for each part that is left out or is wording.
 #[derive(Debug, PartialEq, Eq)]
 struct Written {
     text: String,
@@ -18,9 +20,8 @@ pub fn is_last_in(rows: &[&str], now: &Findings) -> bool {
     let is_final = |start: usize| {
         let recorded = read(&rows[start..]);
         let later = &rows[start + recorded.row_count..];
-        // Nothing tells how many rows a value that goes on in wording has.
-        let is_last = recorded.text.ends_with('…') || !later.iter().any(|row| starts_term(row));
-        is_last && is_same_value(&recorded.text, &rows[start..], now)
+        !later.iter().any(|row| starts_term(row))
+            && is_same_value(&recorded.text, &rows[start..], now)
     };
     (0..rows.len()).rev().filter(|start| starts_term(rows[*start])).any(is_final)
 }
@@ -34,7 +35,7 @@ fn is_same_value(recorded: &str, rows: &[&str], now: &Findings) -> bool {
     };
     // A name that the recording does not explain can only be compared as a name.
     let recorded_contents = |name: &str| contents_in(rows, name).or_else(|| present_contents(name));
-    agree_as_far_as_shown(&boxed(recorded, &recorded_contents), &boxed(&value, &present_contents))
+    agree(&boxed(recorded, &recorded_contents), &boxed(&value, &present_contents))
 }
 
 fn contents_in(rows: &[&str], name: &str) -> Option<String> {
@@ -51,62 +52,82 @@ fn contents_in(rows: &[&str], name: &str) -> Option<String> {
 /// The value at the start of `rows`, up to its remark.
 fn read(rows: &[&str]) -> Written {
     let (mut reader, mut row_count) = (Reader::default(), 0);
-    for row in rows {
+    for (index, row) in rows.iter().enumerate() {
         row_count += 1;
-        if reader.ends_in(row) {
+        let is_followed = reader.take_row(row);
+        let next = rows.get(index + 1).map_or("", |next| next.trim_start());
+        if is_followed || !(reader.is_unfinished() || starts_with_operator(next)) {
             break;
         }
     }
     Written { text: reader.text, row_count }
 }
 
+/// A function's body is broken before its operators.
+fn starts_with_operator(row: &str) -> bool {
+    let first_word = row.split(' ').next().unwrap_or_default();
+    !first_word.is_empty() && first_word.chars().all(|sign| "+-*/%<>=!&|?:".contains(sign))
+}
+
 #[derive(Default)]
 struct Reader {
     text: String,
     open_brackets: usize,
-    in_string: bool,
+    /// How a thunk is written is wording, so all of it is one gap.
+    open_thunks: usize,
+    /// Where the string starts that is being read.
+    string_start: Option<usize>,
     after_backslash: bool,
 }
 
 impl Reader {
-    /// Takes in one row, and tells whether the value ends there.
-    fn ends_in(&mut self, row: &str) -> bool {
-        let mut rest = if self.in_string { row } else { row.trim_start() };
+    /// Takes in one row, and tells whether something else follows the value there.
+    fn take_row(&mut self, row: &str) -> bool {
+        let mut rest = if self.string_start.is_some() { row } else { row.trim_start() };
         while let Some(letter) = rest.chars().next() {
             rest = &rest[letter.len_utf8()..];
-            match letter {
-                '…' => return self.cut(),
-                _ if self.in_string => {
-                    self.text.push(letter);
-                    self.in_string = letter != '"' || self.after_backslash;
+            match (letter, self.string_start) {
+                ('…', Some(start)) if self.text.len() - start >= SHORTEST_CUT_STRING => {
+                    self.push(GAP)
+                }
+                (_, Some(_)) => {
+                    self.push(letter);
+                    self.string_start.take_if(|_| letter == '"' && !self.after_backslash);
                     self.after_backslash = letter == '\\' && !self.after_backslash;
                 }
-                // A thunk's label and a function's body are written as the edition likes.
-                '⟨' => return self.cut(),
-                '=' if rest.starts_with('>') => {
-                    self.text += "=>";
-                    return self.cut();
-                }
-                ' ' if rest.starts_with(' ') => return true,
-                ',' if self.open_brackets == 0 => return true,
-                ' ' | '«' | '»' => {}
-                _ => {
-                    self.text.push(letter);
-                    match letter {
-                        '"' => self.in_string = true,
-                        '(' | '[' => self.open_brackets += 1,
-                        ')' | ']' => self.open_brackets = self.open_brackets.saturating_sub(1),
-                        _ => {}
-                    }
-                }
+                (' ', _) if rest.starts_with(' ') => return !self.is_unfinished(),
+                (',', _) if self.open_brackets == 0 && self.open_thunks == 0 => return true,
+                _ => self.take_code(letter),
             }
         }
-        !self.in_string && self.open_brackets == 0
+        false
     }
 
-    fn cut(&mut self) -> bool {
-        self.text.push('…');
-        true
+    fn take_code(&mut self, letter: char) {
+        match letter {
+            ' ' | '«' | '»' => return,
+            '…' => return self.push(GAP),
+            '⟨' => {
+                self.push(GAP);
+                self.open_thunks += 1;
+            }
+            '⟩' => return self.open_thunks = self.open_thunks.saturating_sub(1),
+            '"' => self.string_start = Some(self.text.len()),
+            '(' | '[' | '{' => self.open_brackets += 1,
+            ')' | ']' | '}' => self.open_brackets = self.open_brackets.saturating_sub(1),
+            _ => {}
+        }
+        self.push(letter);
+    }
+
+    fn push(&mut self, letter: char) {
+        if self.open_thunks == 0 {
+            self.text.push(letter);
+        }
+    }
+
+    fn is_unfinished(&self) -> bool {
+        self.string_start.is_some() || self.open_brackets > 0 || self.text.ends_with("=>")
     }
 }
 
@@ -120,8 +141,9 @@ mod tests {
             (&["12    3 * 4 is 12", "13"][..], "12", 1),
             (&["list(1,", "  2)    remark"], "list(1,2)", 2),
             (&["\"a  \\\"x_1", " b\"  remark"], "\"a  \\\"x_1 b\"", 2),
-            (&["(x_2, y) => x_2 + y"], "(x_2,y)=>…", 1),
-            (&["list(1, …, 9)"], "list(1,…", 1),
+            (&["(x_2, y) => x_2 + y"], "(x_2,y)=>x_2+y", 1),
+            (&["x =>", "  x * 2", "  + 1    remark", "  where"], "x=>x*2+1", 3),
+            (&["list(1, …, \"…\", x => ⟨a: 1 + 2⟩ * x)"], "list(1,\0,\"…\",x=>\0*x)", 1),
         ] {
             assert_eq!(read(rows), Written { text: text.to_owned(), row_count });
         }
