@@ -15,6 +15,16 @@ pub enum Phase {
     Runtime,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// The program has broken a rule of the language.
+    Fault,
+    /// It has called `error`, so the message is its own text.
+    Raised,
+    /// A limit or the user has stopped it.
+    Halt,
+}
+
 /// Boxed, because it is the error of most results.
 #[derive(Clone, Debug)]
 pub struct Diagnostic(Box<Report>);
@@ -33,8 +43,7 @@ pub struct Report {
     pub fix: Option<Fix>,
     /// The name, if the fault is that nothing declares it.
     pub undeclared: Option<Rc<str>>,
-    /// Whether the program called `error`, so that the message is its own text.
-    pub is_raised: bool,
+    pub cause: Cause,
     /// Further faults that the same pass found.
     others: Vec<Diagnostic>,
 }
@@ -82,7 +91,7 @@ impl Diagnostic {
             help: None,
             fix: None,
             undeclared: None,
-            is_raised: false,
+            cause: Cause::Fault,
             others: vec![],
         };
         Diagnostic(Box::new(report))
@@ -103,8 +112,8 @@ impl Diagnostic {
         self
     }
 
-    pub fn raised(mut self) -> Diagnostic {
-        self.0.is_raised = true;
+    pub fn caused_by(mut self, cause: Cause) -> Diagnostic {
+        self.0.cause = cause;
         self
     }
 

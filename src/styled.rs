@@ -89,6 +89,15 @@ impl Styled {
         self
     }
 
+    /// Like `followed_by`, but without copying the other's text.
+    pub fn joined_with(mut self, other: Styled) -> Styled {
+        if self.pieces.is_empty() {
+            return other;
+        }
+        self.pieces.extend(other.pieces);
+        self
+    }
+
     pub fn joined(lines: &[Styled]) -> Styled {
         let join = |all: Styled, (position, line)| {
             all.with(Style::Plain, if position > 0 { "\n" } else { "" }).followed_by(line)
@@ -101,7 +110,7 @@ impl Styled {
     }
 
     pub fn width(&self) -> usize {
-        self.pieces.iter().map(|piece| piece.text.width()).sum()
+        self.pieces.iter().map(|piece| columns(&piece.text)).sum()
     }
 
     pub fn text(&self) -> String {
@@ -145,6 +154,12 @@ impl Styled {
         lines.push(line);
         lines
     }
+}
+
+/// The columns that a line of text takes.
+pub fn columns(text: &str) -> usize {
+    // Listings measure every piece of every row, and those are nearly all plain.
+    if text.is_ascii() { text.len() } else { text.width() }
 }
 
 /// Whether a terminal would obey this character, or reorder text for it, instead of showing it.

@@ -18,6 +18,7 @@ use crate::session::{self, Console, Failure, Run};
 use crate::source::{Origin, Source};
 use crate::stepper::{Order, Settings, Statistics, Stepper};
 use crate::styled::{Style, Styled};
+use crate::syntax::LastSemicolon;
 use crate::view::json;
 use crate::view::steps::{Ending, Format, Job, ModelName, StepOptions};
 use crate::vm::Machine;
@@ -159,8 +160,9 @@ pub fn step(
     let (context, source, options) =
         (outer.within(&arguments.bounds), read(&arguments.program, outer)?, &arguments.options);
     // These flags make sense only up to chapter 2, so that is their default.
-    let needs_early_chapter =
-        options.standalone || options.order.is_some_and(|order| order != Order::Applicative);
+    let needs_early_chapter = options.standalone
+        || options.simplify
+        || options.order.is_some_and(|order| order != Order::Applicative);
     let language = language_up_to(
         &source,
         arguments.language.choice(),
@@ -172,7 +174,12 @@ pub fn step(
     let mut linker = Linker::new(language, context.access());
     arguments.search.check(language)?;
     let mut run = Run::new(console, context.limits());
-    let error = match linker.watched_by(&mut run).link_file(&source) {
+    // As at the prompt, a name that nothing declares is left open. It is then a symbol.
+    let linked = match options.simplify {
+        true => linker.watched_by(&mut run).link_input(&source, LastSemicolon::Optional),
+        false => linker.watched_by(&mut run).link_file(&source),
+    };
+    let error = match linked {
         Ok(program) if arguments.options.model.is_none() && language.variant.has_many_runs() => {
             let earlier = cse::Machine::new(language);
             let options = (&arguments.options, &arguments.search);

@@ -35,8 +35,10 @@ pub fn verify(
     )?;
     verify::check_language(language)?;
     let linker = Linker::new(language, context.access());
-    let order =
-        StepOptions { order: arguments.order, ..StepOptions::default() }.settings(&linker)?.order;
+    let order = StepOptions { order: arguments.order, ..StepOptions::default() }
+        .settings(&linker)?
+        .rules
+        .order;
     let checked = verify::check_work(
         linker,
         &program,

@@ -2,7 +2,7 @@
 
 use super::help::help;
 use super::misuse;
-use crate::diagnostic::{Diagnostic, Phase};
+use crate::diagnostic::{Cause, Diagnostic, Phase};
 use crate::runtime::{Activation, Fault, Halt, trace};
 use crate::source::{Origin, Span};
 
@@ -26,7 +26,10 @@ pub fn diagnose<'a>(
     });
     match fault {
         Fault::Undeclared(name) => diagnostic = diagnostic.about_undeclared(name),
-        Fault::Raised(_) if at.source.module.is_none() => diagnostic = diagnostic.raised(),
+        Fault::Raised(_) if at.source.module.is_none() => {
+            diagnostic = diagnostic.caused_by(Cause::Raised)
+        }
+        Fault::Halt(_) => diagnostic = diagnostic.caused_by(Cause::Halt),
         _ => {}
     }
     if !matches!(fault, Fault::Halt(Halt::Interrupted)) {

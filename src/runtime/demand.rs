@@ -81,6 +81,11 @@ impl Demand {
         Ok(None)
     }
 
+    /// Goes on without the thunk that `next` has given.
+    pub fn pass_over(&mut self) {
+        self.pending.pop();
+    }
+
     fn enter(
         &mut self,
         Task { value: pair, mut depth, place }: Task,

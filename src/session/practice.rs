@@ -47,7 +47,8 @@ impl Session {
         verify::check_language(self.language())?;
         let program = self.linker.link_input(&Source::input(text), LastSemicolon::Optional)?;
         verify::check_is_expression(&program)?;
-        let order = StepOptions { order, ..StepOptions::default() }.settings(&self.linker)?.order;
+        let order =
+            StepOptions { order, ..StepOptions::default() }.settings(&self.linker)?.rules.order;
         let reduction = Reduction::new(&program, Some(&self.machine), order, run)?;
         let mut practice = Practice { reduction, has_hint: false, mistakes: 0, steps_given: 0 };
         run.explain(|run| {

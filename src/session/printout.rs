@@ -48,6 +48,8 @@ pub enum Form {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rows {
     Numbered,
+    /// The numbered rows from some step on, without the displays before it.
+    Excerpt,
     Outline,
     OnlyDisplays,
 }
@@ -85,6 +87,7 @@ impl Form {
         let rows = match options {
             StepOptions { summary: true, .. } => Rows::OnlyDisplays,
             StepOptions { calls: true, .. } => Rows::Outline,
+            StepOptions { at: Some(_), .. } => Rows::Excerpt,
             _ => Rows::Numbered,
         };
         let has_terms = options.model != Some(ModelName::Environment);

@@ -152,7 +152,7 @@ pub(super) fn present(
     };
     if let Some((path, text)) = path.zip(run.kept.take()) {
         file::write(&path, text.as_bytes())?;
-        let written = match options.at.is_some() || options.format() == Format::Svg {
+        let written = match options.is_one_diagram() || options.format() == Format::Svg {
             true => "the diagram".to_owned(),
             false => counted(ending.statistics.steps, "step"),
         };

@@ -7,11 +7,12 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::frame::{Frame, Place};
-use super::joining::Pace;
-use super::references::{self, Reference};
-use super::store::{Object, Thunk};
-use super::{Control, Order, Rule, Script, Statistics, Stepper, joining};
+use super::grouping::Pace;
+use super::reducer::frame::{Frame, Place};
+use super::reducer::references::{self, Reference};
+use super::reducer::store::{Object, Thunk};
+use super::reducer::{Control, Order, Reducer, Reduction, Rule, Script};
+use super::{Statistics, Stepper};
 use crate::diagnostic::Diagnostic;
 use crate::library::Forcing;
 use crate::runtime::Host;
@@ -42,8 +43,8 @@ impl Stepper {
                 return Err(error.clone());
             }
         }
-        (self.pace, self.statistics) = (Pace::Hand, Statistics::default());
-        self.joined = joining::Joined::default();
+        (self.grouping.pace, self.tally.statistics) = (Pace::Hand, Statistics::default());
+        self.grouping.step.ended = None;
         Ok(self)
     }
 
@@ -59,12 +60,12 @@ impl Stepper {
             return true;
         }
         // A long run of one function's equations is not cut short.
-        self.run = joining::Run::default();
+        self.grouping.run = None;
         let declares_constant = self.redex().is_some_and(
             |(term, _)| matches!(term.kind(), Kind::Declare(variable, _) if !self.is_assigned(variable)),
         );
         let has_stepped = self.step(host);
-        self.statistics.steps -= usize::from(has_stepped && declares_constant);
+        self.tally.statistics.steps -= usize::from(has_stepped && declares_constant);
         has_stepped
     }
 
@@ -74,7 +75,7 @@ impl Stepper {
         let only_returns =
             matches!(term.statements(), [only] if matches!(only.kind(), Kind::Return(_)));
         let is_body = matches!(self.last_rule(), Some(Rule::Apply | Rule::TailCall));
-        self.pace != Pace::Listing
+        self.grouping.pace != Pace::Listing
             && matches!(term.kind(), Kind::Block(_))
             && !term.span().is_library()
             && !(is_body && only_returns)
@@ -82,14 +83,6 @@ impl Stepper {
 
     pub fn is_lingering(&self) -> bool {
         matches!(self.control, Control::Evaluate(_))
-    }
-
-    pub fn is_finished(&self) -> bool {
-        matches!(self.control, Control::Finished(_))
-    }
-
-    pub fn order(&self) -> Order {
-        self.script.settings.order
     }
 
     /// Whether the redex asks if two objects are the same. From then on a listing gives them names.
@@ -107,32 +100,25 @@ impl Stepper {
 
     /// The operation and its result, if the last step computed with atoms.
     pub fn last_sum(&self) -> Option<(Term, &Value)> {
-        let step = self
-            .last
-            .as_ref()
-            .filter(|step| matches!(step.rule, Rule::Operator | Rule::Primitive))?;
-        let result = step
-            .result
-            .as_ref()
-            .filter(|_| step.operands.iter().all(|each| each.handle().is_none()))?;
-        let mut operands = step.operands.iter().cloned().map(Kind::Value);
-        let kind = step.redex.kind().map_children(|child| {
-            child.with_kind(operands.next().unwrap_or_else(|| child.kind().clone()))
-        });
-        Some((step.redex.with_kind(kind), result))
+        let Reduction { rule, redex, operands, result, .. } = self.last_step().first.as_ref()?;
+        let is_sum = matches!(rule, Rule::Operator | Rule::Primitive)
+            && operands.iter().all(|operand| operand.handle().is_none());
+        Some((redex.with_operands(operands), result.as_ref().filter(|_| is_sum)?))
     }
 
     /// The arguments, if the last step substituted them into a body.
     pub fn last_arguments(&self) -> Option<&[Value]> {
-        let step =
-            self.last.as_ref().filter(|step| matches!(step.rule, Rule::Apply | Rule::TailCall))?;
-        step.operands.get(1..)
+        let first = self.last_step().first.as_ref()?;
+        first
+            .operands
+            .get(1..)
+            .filter(|_| matches!(self.last_rule(), Some(Rule::Apply | Rule::TailCall)))
     }
 
     /// Whether the last step applied a function with a parameter of this name.
     pub fn has_bound(&self, name: &str) -> bool {
-        let function =
-            self.last.as_ref().and_then(|step| self.store.function(step.operands.first()?));
+        let first = self.last_step().first.as_ref();
+        let function = first.and_then(|first| self.store.function(first.operands.first()?));
         function.is_some_and(|function| function.lambda.binders().any(|own| *own.name == *name))
     }
 
@@ -142,9 +128,9 @@ impl Stepper {
         let decides = matches!(term.kind(), Kind::Conditional { .. } | Kind::If { .. });
         (decides && self.shows_code_of(term)).then(|| {
             let mut other = self.clone();
-            other.frames.pop();
-            other.frames.push_node(term.clone());
-            other.frames.push_operand(Value::Boolean(!test));
+            other.reducer.frames.pop();
+            other.reducer.frames.push_node(term.clone());
+            other.reducer.frames.push_operand(Value::Boolean(!test));
             (test, other)
         })
     }
@@ -184,7 +170,7 @@ impl Stepper {
     /// independent from there on.
     pub fn part(&self, operand: Operand, host: &mut dyn Host) -> Option<Stepper> {
         let term = self.waiting(operand)?;
-        let mut part = Stepper::idle(self.script.clone(), self.store.clone(), self.globals.clone());
+        let mut part = Reducer::idle(self.script.clone(), self.store.clone(), self.globals.clone());
         if self.order() == Order::Lazy {
             for handle in self.reachable(self.handles_beside(term), &mut |_| {}) {
                 if let Object::Thunk(Thunk::Pending { code, .. }) = &self.store[handle] {
@@ -192,42 +178,40 @@ impl Stepper {
                 }
             }
         }
-        Some(part.started_on(term, host))
+        Some(self.started_on(part, term, host))
     }
 
     /// A part for any expression of this stepper's, in any order.
     pub(super) fn part_for(&self, term: &Term, order: Order, host: &mut dyn Host) -> Stepper {
         let mut script = Script::clone(&self.script);
-        script.settings.order = order;
-        let mut part = Stepper::idle(Rc::new(script), self.store.clone(), self.globals.clone());
+        script.rules.order = order;
+        let mut part = Reducer::idle(Rc::new(script), self.store.clone(), self.globals.clone());
         for frame in self.frames.iter() {
-            if let Frame::Force { thunk, code, entry, lineage, .. } = frame.clone() {
-                part.store[thunk] = Object::Thunk(Thunk::Pending { code, entry, lineage });
+            if let Frame::Force { thunk, code, entry, .. } = frame.clone() {
+                part.store[thunk] = Object::Thunk(Thunk::Pending { code, entry });
             }
         }
-        part.started_on(term, host)
+        self.started_on(part, term, host)
     }
 
-    fn started_on(mut self, term: &Term, host: &mut dyn Host) -> Stepper {
+    fn started_on(&self, mut reducer: Reducer, term: &Term, host: &mut dyn Host) -> Stepper {
         let made = |kind| Term::new(kind, &self.script.span);
-        self.control =
+        reducer.control =
             Control::Evaluate(made(Kind::Expression(made(Kind::Array(vec![term.clone()])))));
-        (self.pace, self.next_statement) = (Pace::Part, self.script.statements.len());
-        self.settle(host);
-        self
+        reducer.next_statement = self.script.statements.len();
+        let mut part = Stepper::around(reducer, self.settings.clone());
+        part.grouping.pace = Pace::Part;
+        part.settle(host);
+        part
     }
 
     /// Whether anything still to run can assign or mutate. Then no two operands are independent.
     pub fn has_state(&self) -> bool {
         self.refers_to(|reference| match reference {
-            Reference::Mutation => true,
-            Reference::Value(Value::Primitive(primitive)) => {
-                matches!(primitive.row().name, "set_head" | "set_tail")
-            }
-            Reference::Value(_) => false,
             Reference::Variable(variable) => {
                 self.is_assigned(variable) && !variable.span.is_library()
             }
+            other => other.mutates(),
         })
     }
 
@@ -247,7 +231,7 @@ impl Stepper {
         found || self.has_bound(name) || self.refers_to(is_named)
     }
 
-    fn refers_to(&self, is_wanted: impl Fn(&Reference) -> bool) -> bool {
+    pub(super) fn refers_to(&self, is_wanted: impl Fn(&Reference) -> bool) -> bool {
         let (mut found, mut roots) = (false, Vec::new());
         let mut note = |reference: &Reference| found |= is_wanted(reference);
         let mut visit = |reference: Reference| self.follow(&reference, &mut note, &mut roots);

@@ -1,16 +1,21 @@
-//! Tells recursive from iterative processes.
+//! Tells recursive from iterative processes, by one definition for every order of evaluation.
 //!
-//! Both are a function leading to a call of itself; they differ in whether the earlier call still
-//! waits. "Leading to" follows the text, not the stack: a delayed argument runs on top of the
-//! function that needs it, but belongs to the call that wrote it. So each call and each thunk
-//! carries its *lineage*, the calls that led to it, with at most one for each piece of code.
+//! A process is recursive if a call waits on a call of the same function, or of a function of the
+//! same text that was made during that call. It is iterative if a call leads to such a call without
+//! waiting on it.
+//!
+//! "Leads to" follows the text, not the stack: a delayed argument runs on top of the function that
+//! needs it, but belongs to the call that wrote it. So each call and each thunk has a *lineage*, the
+//! calls that led to it, with the latest one for each piece of code. A call waits while its frame is
+//! on the stack, and again while a thunk that it returned is being forced.
 
 use std::rc::Rc;
 
-use crate::source::SpanKey;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Calls of one piece of code that wait this deep are a recursion, whoever made the functions.
-const DEEPEST_COMPOSITION: usize = 8;
+use super::reducer::store::Store;
+use crate::source::SpanKey;
+use crate::term::{Handle, Kind, Role, Term, Value};
 
 /// In rising order of what a run has shown.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,38 +28,76 @@ pub enum Process {
 }
 
 #[derive(Clone, Default)]
-pub struct Lineage {
+pub struct Processes {
+    /// The calls and forces that are under way, from the outermost on.
+    activations: Vec<Activation>,
+    frames_begun: u64,
+    /// Of each function and thunk, by its handle.
+    origins: Vec<Origin>,
+    /// The calls that have returned a thunk that is now being forced.
+    resumed: FxHashSet<FrameId>,
+    /// How many thunks of each expression are being forced.
+    forcing: FxHashMap<SpanKey, usize>,
+    has_run: FxHashSet<SpanKey>,
+}
+
+#[derive(Clone)]
+struct Activation {
+    /// That of its frame in the reducer.
+    index: usize,
+    lineage: Lineage,
+    kind: ActivationKind,
+}
+
+#[derive(Clone)]
+enum ActivationKind {
+    Call(FrameId),
+    Force { code: SpanKey, resumes: Vec<FrameId> },
+}
+
+/// The frame of a call and of all its tail calls. Later frames have greater ids.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct FrameId {
+    serial: u64,
+    /// Its place among the activations.
+    position: usize,
+}
+
+#[derive(Clone, Default)]
+struct Origin {
+    lineage: Lineage,
+    /// For a function, the frame of its latest call.
+    called_in: Option<FrameId>,
+    /// For a thunk, those of the calls in its lineage that have returned it.
+    returned_by: Vec<FrameId>,
+}
+
+#[derive(Clone, Default)]
+struct Lineage {
     latest: Option<Rc<Link>>,
-    pub codes: Codes,
+    codes: Codes,
 }
 
 struct Link {
     call: Application,
-    /// How many calls of the same code wait further out.
-    nesting: usize,
     earlier: Option<Rc<Link>>,
 }
 
-/// The code of each call in a lineage. A function keeps this of the lineage that made it.
+/// The code of each call in a lineage. Links hold this rather than lineages, which would chain up.
 #[derive(Clone, Default)]
-pub struct Codes(Option<Rc<(SpanKey, Codes)>>);
-
-/// A frame by its place in the stack, and by a number that tells it from earlier ones there.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct CallId {
-    pub index: u32,
-    pub serial: u32,
-}
+struct Codes(Option<Rc<(SpanKey, Codes)>>);
 
 #[derive(Clone)]
-pub struct Application {
-    pub code: SpanKey,
+struct Application {
+    code: SpanKey,
     /// The function's serial number.
-    pub function: u64,
-    pub made_by: Codes,
-    pub frame: CallId,
+    function: u64,
+    made_by: Codes,
+    frame: FrameId,
     /// The function was handed over as a value, not called by its declared name.
-    pub is_callback: bool,
+    is_callback: bool,
+    /// The first of the calls of this code that led here: its frame, and its function's serial number.
+    first: (FrameId, u64),
 }
 
 impl Process {
@@ -67,37 +110,171 @@ impl Process {
     }
 }
 
-impl Lineage {
-    /// The lineage of the first call of some code, which needs no search.
-    pub fn with_first(&self, call: Application) -> Lineage {
-        let codes = Codes(Some(Rc::new((call.code, self.codes.clone()))));
-        Lineage { latest: linked(call, 0, self.latest.clone()), codes }
+impl Processes {
+    pub fn note_made(&mut self, handle: Handle) {
+        *self.origin(handle) = Origin { lineage: self.lineage(), ..Origin::default() };
     }
 
-    /// The lineage of a call that this one leads to, and what that call shows of the process.
-    pub fn with_next(
+    /// A tail call goes on in the activation of the call that it ends.
+    pub fn begin_call(&mut self, index: usize) {
+        if self.activations.last().is_none_or(|last| last.index != index) {
+            self.frames_begun += 1;
+            let frame = FrameId { serial: self.frames_begun, position: self.activations.len() };
+            let (lineage, kind) = (self.lineage(), ActivationKind::Call(frame));
+            self.activations.push(Activation { index, lineage, kind });
+        }
+    }
+
+    /// Adds the call that has just begun to its lineage, and gives what it shows of the process.
+    pub fn follow_call(
+        &mut self,
+        site: &Term,
+        callee: Handle,
+        lambda: &Term,
+        store: &Store,
+    ) -> Process {
+        let Some(&Activation { kind: ActivationKind::Call(frame), .. }) = self.activations.last()
+        else {
+            return Process::None;
+        };
+        let by_name = |callee: &Term| matches!(callee.kind(), Kind::Name(variable) if variable.role != Role::Parameter);
+        let (origin, function) = (self.origin(callee), store.serial(callee));
+        let called_in = origin.called_in.replace(frame);
+        let call = Application {
+            code: lambda.span().key(),
+            function,
+            made_by: origin.lineage.codes.clone(),
+            frame,
+            is_callback: !matches!(site.kind(), Kind::Call { callee, .. } if by_name(callee)),
+            first: (frame, function),
+        };
+        let (lineage, is_first_run) = (self.lineage(), self.has_run.insert(call.code));
+        // The first call of some code needs no search.
+        let later: Vec<_> = lineage
+            .links()
+            .take_while(|link| !is_first_run && link.call.code != call.code)
+            .collect();
+        let earlier = lineage.links().nth(later.len()).filter(|_| !is_first_run);
+        let (process, lineage) = match earlier {
+            Some(earlier) => {
+                let process = self.judge(&earlier.call, &later, &call, called_in);
+                let relink = |earlier, link: &&Link| linked(link.call.clone(), earlier);
+                let others = later.iter().rev().fold(earlier.earlier.clone(), relink);
+                let latest = linked(Application { first: earlier.call.first, ..call }, others);
+                (process, Lineage { latest, codes: lineage.codes.clone() })
+            }
+            None => {
+                let codes = Codes(Some(Rc::new((call.code, lineage.codes.clone()))));
+                (Process::None, Lineage { latest: linked(call, lineage.latest.clone()), codes })
+            }
+        };
+        if let Some(activation) = self.activations.last_mut() {
+            activation.lineage = lineage;
+        }
+        process
+    }
+
+    /// `earlier` is the latest call of the same code that led to `next`, by way of the calls `between`.
+    /// The function of `next` was last `called_in` that frame.
+    fn judge(
         &self,
-        call: Application,
-        is_waiting: impl Fn(CallId) -> bool,
-    ) -> (Lineage, Process) {
-        let Some(same) = self.links().find(|link| link.call.code == call.code) else {
-            return (self.with_first(call), Process::None);
+        earlier: &Application,
+        between: &[&Link],
+        next: &Application,
+        called_in: Option<FrameId>,
+    ) -> Process {
+        // A function that `earlier` was given may use it for work of its own, as in a sum of sums.
+        let was_given =
+            |link: &&Link| link.call.is_callback && !link.call.made_by.contains(earlier.code);
+        if !next.is_callback && between.iter().any(was_given) {
+            return Process::None;
+        }
+        let (first_frame, first_function) = earlier.first;
+        let was_made_meanwhile =
+            next.made_by.contains(earlier.code) && next.function > first_function;
+        // Another function of the same text that was made elsewhere is only a part, as in a nested
+        // `compose`. But such functions may call each other in a ring.
+        let is_in_ring = |frame: &FrameId| {
+            (first_frame..=earlier.frame).contains(frame)
+                && (*frame == next.frame || self.is_waiting(*frame))
         };
-        let later: Vec<&Link> =
-            self.links().take_while(|link| link.call.code != call.code).collect();
-        let waits = same.call.frame != call.frame && is_waiting(same.call.frame);
-        let nesting = same.nesting + usize::from(waits);
-        let process = match (is_self_application(&same.call, &later, &call), waits) {
-            _ if nesting >= DEEPEST_COMPOSITION => Process::Recursive,
-            (true, true) => Process::Recursive,
-            (true, false) => Process::Iterative,
-            (false, _) => Process::None,
+        let caller = match next.function == earlier.function || was_made_meanwhile {
+            true => Some(earlier.frame),
+            false => called_in.filter(is_in_ring),
         };
-        let relink = |earlier, link: &&Link| linked(link.call.clone(), link.nesting, earlier);
-        let others = later.iter().rev().fold(same.earlier.clone(), relink);
-        (Lineage { latest: linked(call, nesting, others), codes: self.codes.clone() }, process)
+        match caller {
+            Some(frame) if frame != next.frame && self.is_waiting(frame) => Process::Recursive,
+            Some(_) => Process::Iterative,
+            None => Process::None,
+        }
     }
 
+    fn is_waiting(&self, frame: FrameId) -> bool {
+        let activation = self.activations.get(frame.position).map(|activation| &activation.kind);
+        matches!(activation, Some(ActivationKind::Call(own)) if *own == frame)
+            || self.resumed.contains(&frame)
+    }
+
+    pub fn end_call(&mut self, index: usize, value: &Value) {
+        if let (Value::Thunk(thunk), Some(&Activation { kind: ActivationKind::Call(frame), .. })) =
+            (value, self.activations.last().filter(|last| last.index == index))
+        {
+            let origin = self.origin(*thunk);
+            if origin.lineage.links().any(|link| link.call.frame == frame) {
+                origin.returned_by.push(frame);
+            }
+        }
+        self.end_from(index);
+    }
+
+    /// Tells whether another thunk of the same expression is being forced around this one.
+    pub fn begin_force(&mut self, index: usize, thunk: Handle, code: &Term) -> bool {
+        let Origin { lineage, returned_by: mut resumes, .. } = self.origin(thunk).clone();
+        resumes.retain(|frame| self.resumed.insert(*frame));
+        // In normal order a force may take the place of another, and goes on with its calls.
+        if let Some(Activation { kind: ActivationKind::Force { resumes: earlier, .. }, .. }) =
+            self.activations.last_mut().filter(|last| last.index == index)
+        {
+            resumes.append(earlier);
+        }
+        self.end_from(index);
+        let code = code.span().key();
+        self.activations.push(Activation {
+            index,
+            lineage,
+            kind: ActivationKind::Force { code, resumes },
+        });
+        let count = self.forcing.entry(code).or_default();
+        *count += 1;
+        *count > 1
+    }
+
+    /// Ends the activations whose frames stood at this index or further in.
+    pub fn end_from(&mut self, index: usize) {
+        while let Some(ended) = self.activations.pop_if(|last| last.index >= index) {
+            if let ActivationKind::Force { code, resumes } = ended.kind {
+                self.forcing.entry(code).and_modify(|count| *count -= 1);
+                for frame in resumes {
+                    self.resumed.remove(&frame);
+                }
+            }
+        }
+    }
+
+    /// That of the running code.
+    fn lineage(&self) -> Lineage {
+        self.activations.last().map(|activation| activation.lineage.clone()).unwrap_or_default()
+    }
+
+    /// What earlier inputs made has no lineage.
+    fn origin(&mut self, Handle(handle): Handle) -> &mut Origin {
+        let index = handle as usize;
+        self.origins.resize_with(self.origins.len().max(index + 1), Origin::default);
+        &mut self.origins[index]
+    }
+}
+
+impl Lineage {
     fn links(&self) -> impl Iterator<Item = &Link> {
         std::iter::successors(self.latest.as_deref(), |link| link.earlier.as_deref())
     }
@@ -110,15 +287,9 @@ impl Codes {
     }
 }
 
-fn linked(call: Application, nesting: usize, earlier: Option<Rc<Link>>) -> Option<Rc<Link>> {
-    Some(Rc::new(Link { call, nesting, earlier }))
+fn linked(call: Application, earlier: Option<Rc<Link>>) -> Option<Rc<Link>> {
+    Some(Rc::new(Link { call, earlier }))
 }
 
-/// Whether `next` is `first` applying itself, by way of the calls `between`.
-fn is_self_application(first: &Application, between: &[&Link], next: &Application) -> bool {
-    // Another function of the same code that was made elsewhere is a part, as in a nested `compose`.
-    let is_same_function = next.function == first.function || next.made_by.contains(first.code);
-    // A function that `first` was given may use it for work of its own, as in a sum of sums.
-    let was_given = |link: &&Link| link.call.is_callback && !link.call.made_by.contains(first.code);
-    is_same_function && (next.is_callback || !between.iter().any(was_given))
-}
+#[cfg(test)]
+mod tests;

@@ -1,13 +1,14 @@
 //! Each rule's steps, worked out by hand. « and » enclose the next redex.
 
+use super::show::Shown;
 use super::*;
 use crate::term::{Decoration, Kind, Layout};
-use crate::testing::{TestHost, language, link};
+use crate::testing::{TestHost, language, link, settings};
 
 fn states(text: &str, header: &str, adjust: fn(&mut Settings)) -> (Vec<Shown>, Stepper) {
     let (program, mut host, mut presenter) =
         (link(text, language(header)).unwrap(), TestHost::patient(), Presenter::default());
-    let mut settings = Settings { library: false, ..Settings::plain(program.language) };
+    let mut settings = settings(program.language, false);
     adjust(&mut settings);
     let mut stepper = Stepper::new(&program, None, settings, &mut host);
     let mut shown = vec![presenter.show(&stepper, Detail::FULL)];
@@ -136,7 +137,12 @@ fn a_library_call_is_one_step_unless_asked_for() {
         "«head(list(7))»",
         "7",
     ];
-    check_with("chapter=2", |settings| settings.library = true, "list_ref(list(7), 0);", &steps);
+    check_with(
+        "chapter=2",
+        |settings| settings.rules.library = true,
+        "list_ref(list(7), 0);",
+        &steps,
+    );
 }
 
 #[test]
@@ -172,7 +178,7 @@ fn a_thunk_is_shared_and_forced_once() {
 #[test]
 fn a_thunk_inside_itself_is_its_label_alone() {
     let (shown, _) = states("const knot = (x => x)(knot + 1); knot;", "variant=lazy", |_| {});
-    assert_eq!(text_of(shown.last().unwrap()), "⟨a: «⟨a⟩ + 1»⟩");
+    assert_eq!(text_of(shown.last().unwrap()), "const knot = ⟨a: ⟨a⟩ + 1⟩; then ⟨a: «⟨a⟩ + 1»⟩");
 }
 
 #[test]
@@ -185,7 +191,7 @@ fn normal_order_repeats_the_work() {
     let steps = ["«(x => x * x)(1 + 2)»", "(«1 + 2») * (1 + 2)", "3 * («1 + 2»)", "«3 * 3»", "9"];
     check_with(
         "chapter=1",
-        |settings| settings.order = Order::Normal,
+        |settings| settings.rules.order = Order::Normal,
         "(x => x * x)(1 + 2);",
         &steps,
     );
@@ -261,7 +267,7 @@ fn the_result_of_a_step_is_marked_where_it_stands() {
         let mut marked = String::new();
         shown.term.walk(&mut |term| {
             if let Kind::Shown(Decoration::Produced, Some(inner)) = term.kind() {
-                marked += &Layout::ONE_LINE.text(inner);
+                marked += &Layout::ONE_LINE.text(&inner);
             }
         });
         marked
@@ -306,7 +312,7 @@ fn what_is_compared_for_identity_is_labelled() {
 fn an_explanation_names_the_new_cell() {
     let (shown, _) =
         states("const make = n => () => n = n + 1; pair(make(1), make(2));", "chapter=3", |_| {});
-    assert_eq!(shown[2].explanation, "apply make: n_1 = 2 in the store");
+    assert_eq!(shown[2].explanation(), "apply make: n_1 = 2");
 }
 
 #[test]
@@ -325,7 +331,7 @@ fn explanations_tell_of_a_renaming_and_use_the_new_name() {
         ),
     ] {
         let (shown, _) = states(text, "chapter=1", |_| {});
-        assert_eq!([&shown[1].explanation, &shown[2].explanation], expected);
+        assert_eq!([shown[1].explanation(), shown[2].explanation()], expected);
     }
 }
 

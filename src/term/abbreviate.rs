@@ -27,7 +27,7 @@ impl Term {
     }
 
     pub fn width(&self) -> usize {
-        Layout::ONE_LINE.styled(self).width()
+        Layout::ONE_LINE.columns(self)
     }
 
     fn has_at_most(&self, nodes: &mut usize) -> bool {
@@ -90,7 +90,7 @@ fn parts(terms: &[Term], columns: usize) -> Vec<Term> {
 }
 
 /// The first terms that fit, and `…` for the others.
-pub fn leading(terms: &[Term], mut columns: usize) -> Vec<Term> {
+fn leading(terms: &[Term], mut columns: usize) -> Vec<Term> {
     let mut kept = Vec::new();
     for (position, term) in terms.iter().enumerate() {
         let after = if position + 1 == terms.len() { 0 } else { ", …".chars().count() };

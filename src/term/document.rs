@@ -1,9 +1,70 @@
 //! Line breaking by groups, after Oppen's "Prettyprinting" (1980): a group that fits stays on
 //! its line, and one that does not breaks at each of its own break points.
 
-use unicode_width::UnicodeWidthStr;
+use crate::styled::{Emphasis, Style, Styled, columns};
 
-use crate::styled::{Emphasis, Style, Styled};
+/// What a term is printed to. By default everything stays on one line.
+pub trait Sink {
+    fn text(&mut self, style: Style, text: &str);
+
+    /// A place to break, with what stands there otherwise.
+    fn soft_break(&mut self, otherwise: &'static str) {
+        self.text(Style::Plain, otherwise);
+    }
+
+    /// A space that breaks only if what follows would not fit.
+    fn fill_break(&mut self, _eager: bool) {
+        self.text(Style::Plain, " ");
+    }
+
+    fn hard_break(&mut self) {
+        self.text(Style::Plain, " ");
+    }
+
+    fn open_group(&mut self) {}
+
+    fn close_group(&mut self) {}
+
+    /// Unless `always`, it counts only if the group breaks, so that a block inside an unbroken call
+    /// is not pushed right.
+    fn indent(&mut self, _columns: usize, _always: bool) {}
+
+    fn dedent(&mut self) {}
+
+    fn emphasise(&mut self, _emphasis: Emphasis) {}
+}
+
+/// Only counts the columns.
+pub struct Ruler(pub usize);
+
+impl Sink for Ruler {
+    fn text(&mut self, _: Style, text: &str) {
+        self.0 += columns(text);
+    }
+}
+
+impl Sink for String {
+    fn text(&mut self, _: Style, text: &str) {
+        self.push_str(text);
+    }
+}
+
+/// One line, with its styles.
+#[derive(Default)]
+pub struct Line {
+    pub styled: Styled,
+    emphasis: Emphasis,
+}
+
+impl Sink for Line {
+    fn text(&mut self, style: Style, text: &str) {
+        self.styled.push_emphasised(style, self.emphasis, text);
+    }
+
+    fn emphasise(&mut self, emphasis: Emphasis) {
+        self.emphasis = emphasis;
+    }
+}
 
 #[derive(Default)]
 pub struct Document {
@@ -12,9 +73,7 @@ pub struct Document {
 
 enum Item {
     Text(Style, String),
-    /// A place to break, with what stands there otherwise.
     Break(&'static str),
-    /// Like `Break`, but taken only if what follows would not fit.
     Fill {
         /// Only the text up to the very next break point counts, as what follows will break by itself.
         eager: bool,
@@ -30,48 +89,45 @@ enum Item {
     Emphasise(Emphasis),
 }
 
-impl Document {
-    pub fn text(&mut self, style: Style, text: &str) {
+impl Sink for Document {
+    fn text(&mut self, style: Style, text: &str) {
         self.items.push(Item::Text(style, text.to_owned()));
     }
 
-    pub fn soft_break(&mut self, otherwise: &'static str) {
+    fn soft_break(&mut self, otherwise: &'static str) {
         self.items.push(Item::Break(otherwise));
     }
 
-    pub fn fill_break(&mut self, eager: bool) {
+    fn fill_break(&mut self, eager: bool) {
         self.items.push(Item::Fill { eager });
     }
 
-    pub fn hard_break(&mut self) {
+    fn hard_break(&mut self) {
         self.items.push(Item::HardBreak);
     }
 
-    pub fn open_group(&mut self) {
+    fn open_group(&mut self) {
         self.items.push(Item::OpenGroup);
     }
 
-    pub fn close_group(&mut self) {
+    fn close_group(&mut self) {
         self.items.push(Item::CloseGroup);
     }
 
-    /// Counts only if the group breaks, so that a block inside an unbroken call is not pushed right.
-    pub fn indent(&mut self, columns: usize) {
-        self.items.push(Item::Indent { columns, always: false });
+    fn indent(&mut self, columns: usize, always: bool) {
+        self.items.push(Item::Indent { columns, always });
     }
 
-    pub fn indent_always(&mut self, columns: usize) {
-        self.items.push(Item::Indent { columns, always: true });
-    }
-
-    pub fn dedent(&mut self) {
+    fn dedent(&mut self) {
         self.items.push(Item::Dedent);
     }
 
-    pub fn emphasise(&mut self, emphasis: Emphasis) {
+    fn emphasise(&mut self, emphasis: Emphasis) {
         self.items.push(Item::Emphasise(emphasis));
     }
+}
 
+impl Document {
     pub fn render(&self, width: usize) -> Styled {
         let needs = self.needs();
         let mut styled = Styled::default();
@@ -84,7 +140,7 @@ impl Document {
             match item {
                 Item::Text(style, text) => {
                     styled.push_emphasised(*style, emphasis, text);
-                    column += text.width();
+                    column += columns(text);
                 }
                 Item::Break(otherwise) if !in_broken_group => {
                     styled.push_emphasised(Style::Plain, emphasis, otherwise);
@@ -101,8 +157,8 @@ impl Document {
                 }
                 Item::OpenGroup => broken.push(!fits),
                 Item::CloseGroup => drop(broken.pop()),
-                Item::Indent { columns, always } => {
-                    indents.push(indent + if *always || in_broken_group { *columns } else { 0 });
+                Item::Indent { columns: more, always } => {
+                    indents.push(indent + if *always || in_broken_group { *more } else { 0 });
                 }
                 Item::Dedent => drop(indents.pop()),
                 Item::Emphasise(new) => emphasis = *new,
@@ -120,7 +176,7 @@ impl Document {
         let mut groups: Vec<Ends> = vec![Ends { group: 0, chunk: 0 }];
         for (index, item) in self.items.iter().enumerate().rev() {
             match item {
-                Item::Text(_, text) => remaining += text.width(),
+                Item::Text(_, text) => remaining += columns(text),
                 Item::CloseGroup => groups.push(Ends { group: next_break, chunk: next_break }),
                 Item::OpenGroup => {
                     needs[index] = remaining - groups.pop().map_or(0, |ends| ends.group)

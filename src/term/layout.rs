@@ -1,7 +1,8 @@
 //! Terms as text, with only the parentheses that are needed.
 
-use super::document::Document;
+use super::document::{Document, Line, Ruler, Sink};
 use super::operator::Precedence;
+use super::value::with_number_text;
 use super::{Alias, Decoration, Kind, Lambda, Role, Signature, Term, Unary, Value};
 use crate::styled::{Emphasis, Style, Styled, printable};
 
@@ -22,11 +23,32 @@ impl Layout {
     pub const PROGRAM: Layout = Layout { width: 100, brackets: false, spread_blocks: true };
 
     pub fn styled(self, term: &Term) -> Styled {
-        Printer::new(self, false).finish(term)
+        match self.is_one_line(term) {
+            true => Printer::print(self, false, term, Line::default()).styled,
+            false => Printer::print(self, false, term, Document::default()).render(self.width),
+        }
     }
 
     pub fn text(self, term: &Term) -> String {
-        self.styled(term).text()
+        match self.is_one_line(term) {
+            true => self.unbroken(term, String::new()),
+            false => self.styled(term).text(),
+        }
+    }
+
+    /// Adds the term to a text without any break, however wide it is.
+    pub fn unbroken(self, term: &Term, text: String) -> String {
+        Printer::print(self, false, term, text)
+    }
+
+    /// The columns that the term would take on one line.
+    pub fn columns(self, term: &Term) -> usize {
+        Printer::print(self, false, term, Ruler(0)).0
+    }
+
+    /// Most terms fit, and then there is no need to plan where they could break.
+    fn is_one_line(self, term: &Term) -> bool {
+        !self.spread_blocks && (self.width == UNLIMITED || self.columns(term) <= self.width)
     }
 }
 
@@ -34,7 +56,7 @@ impl Layout {
 pub fn function_text(lambda: &Term) -> String {
     let written = lambda.as_lambda().and_then(|lambda| lambda.written.as_ref()).unwrap_or(lambda);
     let layout = Layout { spread_blocks: true, ..Layout::ONE_LINE };
-    Printer::new(layout, true).finish(written).text()
+    Printer::print(layout, true, written, Document::default()).render(UNLIMITED).text()
 }
 
 /// `(x, ...rest)`
@@ -50,29 +72,24 @@ impl std::fmt::Display for Signature {
     }
 }
 
-struct Printer {
+struct Printer<S> {
     layout: Layout,
     /// The value notation keeps each literal's spelling, and indents by 2.
     notation: bool,
     emphasis: Emphasis,
-    document: Document,
+    document: S,
 }
 
-impl Printer {
-    fn new(layout: Layout, notation: bool) -> Printer {
-        Printer { layout, notation, emphasis: Emphasis::default(), document: Document::default() }
-    }
-
-    fn finish(mut self, term: &Term) -> Styled {
+impl<S: Sink> Printer<S> {
+    fn print(layout: Layout, notation: bool, term: &Term, document: S) -> S {
+        let mut printer = Printer { layout, notation, emphasis: Emphasis::default(), document };
         match term.as_lambda() {
-            Some(lambda @ Lambda { signature, .. })
-                if self.notation && signature.name.is_some() =>
-            {
-                self.function(signature.name.as_deref().unwrap_or_default(), lambda);
+            Some(lambda) if notation && let Some(name) = &lambda.signature.name => {
+                printer.function(name, lambda)
             }
-            _ => self.term(term),
+            _ => printer.term(term),
         }
-        self.document.render(self.layout.width)
+        printer.document
     }
 
     fn term(&mut self, term: &Term) {
@@ -135,13 +152,6 @@ impl Printer {
                 self.prefixed(" (", test);
                 self.prefixed(") ", body);
             }
-            Kind::For { start, test, update, body }
-                if [start, test, update].into_iter().all(Term::is_elided) =>
-            {
-                self.keyword("for");
-                self.prefixed(" (", test);
-                self.prefixed(") ", body);
-            }
             Kind::For { start, test, update, body } => {
                 self.keyword("for");
                 self.prefixed(" (", start);
@@ -175,12 +185,15 @@ impl Printer {
 
     fn value(&mut self, value: &Value, term: &Term) {
         let style = if matches!(value, Value::String(_)) { Style::String } else { Style::Number };
-        if self.notation {
-            self.document.text(style, term.span().text());
-        } else if matches!(value, Value::Number(zero) if *zero == 0.0 && zero.is_sign_negative()) {
-            self.document.text(style, "-0");
-        } else {
-            self.document.text(style, &printable(value.atom_text().as_deref().unwrap_or("…")));
+        match value {
+            _ if self.notation => self.document.text(style, term.span().text()),
+            Value::Number(zero) if *zero == 0.0 && zero.is_sign_negative() => {
+                self.document.text(style, "-0")
+            }
+            Value::Number(number) => {
+                with_number_text(*number, |text| self.document.text(style, text))
+            }
+            _ => self.document.text(style, &printable(value.atom_text().as_deref().unwrap_or("…"))),
         }
     }
 
@@ -191,7 +204,8 @@ impl Printer {
             printer
                 .document
                 .fill_break(nested || matches!(right.unmarked().kind(), Kind::Block(_)));
-            printer.plain(&format!("{symbol} "));
+            printer.plain(symbol);
+            printer.plain(" ");
             printer.operand(right, nested);
         });
     }
@@ -202,7 +216,7 @@ impl Printer {
         while let Kind::Conditional { test, consequent, alternative } = term.kind() {
             self.operand(test, precedence(test) == Precedence::Loosest);
             if std::mem::take(&mut first) {
-                self.document.indent(2);
+                self.document.indent(2, false);
             }
             if self.layout.spread_blocks {
                 self.document.soft_break(" ");
@@ -243,7 +257,7 @@ impl Printer {
         self.plain("(");
         self.group(|printer| printer.indented(2, |printer| printer.term(first)));
         self.plain(",");
-        self.document.indent_always(2);
+        self.document.indent(2, true);
         self.document.fill_break(true);
         self.document.dedent();
         self.term(rest);
@@ -330,7 +344,7 @@ impl Printer {
             return self.plain(" }");
         }
         self.plain("{");
-        self.document.indent_always(if self.notation { 2 } else { 4 });
+        self.document.indent(if self.notation { 2 } else { 4 }, true);
         for statement in statements {
             self.statement_break();
             self.term(statement);
@@ -363,20 +377,21 @@ impl Printer {
     fn decorated(&mut self, decoration: &Decoration, inner: Option<&Term>) {
         let outer = self.emphasis;
         let (open, close) = match decoration {
-            Decoration::Redex if self.layout.brackets => ("«".to_owned(), "»"),
-            Decoration::Redex | Decoration::Produced | Decoration::Substituted => {
-                (String::new(), "")
-            }
-            Decoration::Delayed(label) => {
-                (format!("⟨{label}{}", if inner.is_some() { ": " } else { "" }), "⟩")
-            }
-            Decoration::Elided if inner.is_some() => ("… ".to_owned(), " …"),
-            Decoration::Elided => ("…".to_owned(), ""),
+            Decoration::Redex if self.layout.brackets => ("«", "»"),
+            Decoration::Redex | Decoration::Produced => ("", ""),
+            Decoration::Delayed(_) => ("⟨", "⟩"),
+            Decoration::Elided if inner.is_some() => ("… ", " …"),
+            Decoration::Elided => ("…", ""),
         };
         self.emphasis.redex |= *decoration == Decoration::Redex;
         self.emphasis.produced |= *decoration == Decoration::Produced;
         self.document.emphasise(self.emphasis);
-        self.document.text(Style::Faint, &open);
+        self.document.text(Style::Faint, open);
+        if let Decoration::Delayed(label) = decoration {
+            // Alone, the label is a name like any other.
+            self.document.text(if inner.is_some() { Style::Faint } else { Style::Plain }, label);
+            self.document.text(Style::Faint, if inner.is_some() { ": " } else { "" });
+        }
         inner.into_iter().for_each(|inner| self.term(inner));
         self.document.text(Style::Faint, close);
         self.emphasis = outer;
@@ -397,14 +412,14 @@ impl Printer {
         self.term(term);
     }
 
-    fn group(&mut self, contents: impl FnOnce(&mut Printer)) {
+    fn group(&mut self, contents: impl FnOnce(&mut Self)) {
         self.document.open_group();
         contents(self);
         self.document.close_group();
     }
 
-    fn indented(&mut self, columns: usize, contents: impl FnOnce(&mut Printer)) {
-        self.document.indent(columns);
+    fn indented(&mut self, columns: usize, contents: impl FnOnce(&mut Self)) {
+        self.document.indent(columns, false);
         contents(self);
         self.document.dedent();
     }

@@ -4,6 +4,7 @@ mod abbreviate;
 mod annotation;
 mod document;
 mod layout;
+mod marks;
 mod opaque;
 mod operator;
 mod rename;
@@ -13,7 +14,6 @@ mod variable;
 
 use std::rc::Rc;
 
-pub use abbreviate::leading;
 pub use annotation::{Annotation, Form, TypeAlias};
 pub use layout::{Layout, function_text};
 pub use opaque::{Opaque, Recipe, Thing};
@@ -143,8 +143,6 @@ pub struct Alias {
 pub enum Decoration {
     Redex,
     Produced,
-    /// Data or a function that is written out where a name stood. It prints no mark.
-    Substituted,
     /// A thunk under its label. Without a term, the label stands alone.
     Delayed(Name),
     /// Stands for what was left out: around the term, or in its place.
@@ -191,33 +189,22 @@ impl Term {
         Rc::as_ptr(&self.0) as usize
     }
 
+    /// Whether anything else holds this very node.
+    pub fn is_shared(&self) -> bool {
+        Rc::strong_count(&self.0) > 1
+    }
+
     /// Another term that stands for the same piece of the program's text.
     pub fn with_kind(&self, kind: Kind) -> Term {
         Term::new(kind, self.span())
     }
 
-    pub fn decorated(self, decoration: Decoration) -> Term {
-        self.with_kind(Kind::Shown(decoration, Some(self.clone())))
-    }
-
-    /// Marks change neither precedence nor shape.
-    pub fn unmarked(&self) -> &Term {
-        use Decoration::{Produced, Redex, Substituted};
-        match self.kind() {
-            Kind::Shown(Redex | Produced | Substituted, Some(inner)) => inner.unmarked(),
-            _ => self,
-        }
-    }
-
-    pub fn is_elided(&self) -> bool {
-        matches!(self.unmarked().kind(), Kind::Shown(Decoration::Elided, None))
-    }
-
-    /// Whether some part of it has this decoration.
-    pub fn holds(&self, decoration: &Decoration) -> bool {
-        let mut found = matches!(self.kind(), Kind::Shown(own, _) if own == decoration);
-        self.kind().for_each_child(|child| found = found || child.holds(decoration));
-        found
+    /// With values in the place of its first children.
+    pub fn with_operands(&self, operands: &[Value]) -> Term {
+        let mut operands = operands.iter().cloned().map(Kind::Value);
+        self.with_kind(self.kind().map_children(|child| {
+            operands.next().map_or_else(|| child.clone(), |value| child.with_kind(value))
+        }))
     }
 
     pub fn as_lambda(&self) -> Option<&Lambda> {
@@ -341,6 +328,12 @@ impl Kind {
             }
             Kind::Shown(_, term) => term.iter().for_each(visit),
         }
+    }
+
+    pub fn children(&self) -> Vec<&Term> {
+        let mut children = Vec::new();
+        self.for_each_child(|child| children.push(child));
+        children
     }
 
     /// The same node with other children, made in the order of the text.

@@ -39,13 +39,25 @@ impl Term {
         if self.0.mentions & bits == 0 {
             return self.clone();
         }
+        let mut has_changed = false;
+        let replaced = |child: &Term| {
+            let new = child.replace(bits, find);
+            has_changed |= new.identity() != child.identity();
+            new
+        };
         let mut kind = match (self.kind(), self.kind().variable().and_then(find)) {
-            (Kind::Name(_), None) => return self.clone(),
             (Kind::Name(_), Some(Replacement::Value(value))) => Kind::Value(value.clone()),
             (kind, Some(Replacement::Variable(variable))) => {
-                kind.map_children(|child| child.replace(bits, find)).with_variable(variable.clone())
+                kind.map_children(replaced).with_variable(variable.clone())
             }
-            (kind, _) => kind.map_children(|child| child.replace(bits, find)),
+            (kind, _) => {
+                let kind = kind.map_children(replaced);
+                // Listings name a lambda by its identity, which must not depend on the summary's luck.
+                if !has_changed {
+                    return self.clone();
+                }
+                kind
+            }
         };
         if let Kind::Lambda(lambda) = &mut kind {
             lambda.written.get_or_insert_with(|| self.clone());

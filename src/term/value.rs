@@ -49,7 +49,7 @@ impl Value {
             Value::Undefined => Some("undefined".to_owned()),
             Value::Null => Some("null".to_owned()),
             Value::Boolean(truth) => Some(truth.to_string()),
-            Value::Number(number) => Some(number_text(*number)),
+            Value::Number(number) => Some(with_number_text(*number, str::to_owned)),
             Value::String(text) => Some(text.quoted()),
             Value::Opaque(opaque) => Some(opaque.notation()),
             Value::Primitive(_) | Value::Array(_) | Value::Function(_) | Value::Thunk(_) => None,
@@ -57,13 +57,13 @@ impl Value {
     }
 }
 
-/// JavaScript's shortest text that reads back as the same number.
-fn number_text(number: f64) -> String {
+/// Lends JavaScript's shortest text that reads back as the same number.
+pub(super) fn with_number_text<T>(number: f64, read: impl FnOnce(&str) -> T) -> T {
     // Most numbers are small and whole, and need no search for the shortest digits.
-    if f64::from(number as i32) == number {
-        return (number as i32).to_string();
+    match f64::from(number as i32) == number {
+        true => read(itoa::Buffer::new().format(number as i32)),
+        false => read(ryu_js::Buffer::new().format(number)),
     }
-    ryu_js::Buffer::new().format(number).to_owned()
 }
 
 /// Reads an unsigned numeral: decimal, or with a `0x`, `0o` or `0b` prefix.

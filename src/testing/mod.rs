@@ -12,7 +12,7 @@ use crate::language::{Choice, Language};
 use crate::program::{Access, Linker, Program};
 use crate::runtime::{Halt, Host, Picture};
 use crate::source::Source;
-use crate::stepper::{Settings, Stepper};
+use crate::stepper::{Rules, Settings, Stepper};
 use crate::vm::Machine;
 
 /// The same cases on every run. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` make a longer or another run.
@@ -71,6 +71,12 @@ impl Host for TestHost {
 /// From a header's words, such as `chapter=2 variant=lazy`.
 pub fn language(header: &str) -> Language {
     Choice::from_header(&format!("// {header}")).unwrap().language().unwrap()
+}
+
+/// `library` tells whether the library goes by its code, rather than by its equations.
+pub fn settings(language: Language, library: bool) -> Settings {
+    let plain = Settings::plain(language);
+    Settings { rules: Rules { library, ..plain.rules }, ..plain }
 }
 
 pub fn link(text: &str, language: Language) -> Result<Program, Diagnostic> {

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::{
     Features, Observed, TestHost, language, link, observe, on_cse, on_stepper, on_vm, programs,
-    seeded,
+    seeded, settings,
 };
 use crate::language::Language;
 use crate::library::TABLE;
@@ -11,7 +11,6 @@ use crate::source::Source;
 use crate::stepper::{Detail, Presenter, Settings, Stepper, saved_definitions};
 use crate::syntax::{self, LastSemicolon};
 use crate::term::{Kind, Layout, Term};
-use crate::view::steps::{Room, folded};
 use crate::vm::Machine;
 
 const PURE: Features = Features { state: false, shows_functions: true };
@@ -190,7 +189,7 @@ proptest! {
         let value = on_vm(&program, TestHost::impatient()).and_then(|run| run.outcome.ok()).filter(|value| !value.contains("=>") && !value.contains("function"));
         prop_assume!(value.is_some());
         let mut host = TestHost::patient();
-        let mut stepper = Stepper::new(&program, None, Settings { library, ..Settings::plain(program.language) }, &mut host);
+        let mut stepper = Stepper::new(&program, None, settings(program.language, library), &mut host);
         for _ in 0..60 {
             let standalone = stepper.standalone();
             let linked = link(&standalone, program.language).unwrap_or_else(|error| panic!("{}\n{standalone}", error.message));
@@ -204,7 +203,7 @@ proptest! {
     #[test]
     fn equations_change_no_result((text, header) in any_program_at_the_prompt(true)) {
         let program = link(&text, language(header)).unwrap();
-        let settings = Settings { library: false, longest_step: 10_000, ..Settings::plain(program.language) };
+        let settings = Settings { longest_step: 10_000, ..settings(program.language, false) };
         let by_equations = observe(TestHost::impatient(), |host| Stepper::new(&program, None, settings, host).finish(host));
         let results = by_equations.zip(on_vm(&program, TestHost::impatient()));
         let (by_equations, vm) = results.ok_or(TestCaseError::reject("it may never end"))?;
@@ -212,19 +211,16 @@ proptest! {
     }
 
     #[test]
-    fn every_step_marks_one_redex_and_explains_itself((text, header) in any_program_at_the_prompt(true), library: bool, width in 30..120usize) {
+    fn every_step_marks_one_redex_and_explains_itself((text, header) in any_program_at_the_prompt(true), library: bool) {
         let (program, mut host, mut presenter) = (link(&text, language(header)).unwrap(), TestHost::impatient(), Presenter::default());
-        let mut stepper = Stepper::new(&program, None, Settings { library, ..Settings::plain(program.language) }, &mut host);
+        let mut stepper = Stepper::new(&program, None, settings(program.language, library), &mut host);
         for step in 0..100 {
             let shown = presenter.show(&stepper, Detail::FULL);
             let marked = Layout { brackets: true, ..Layout::ONE_LINE }.text(&shown.term);
             let has_redex = matches!(stepper.next(), crate::stepper::Next::Call { .. } | crate::stepper::Next::Other);
-            let room = Room { line: width, beside_remark: width / 2 };
-            let is_marked = |term: &Term| term.holds(&crate::term::Decoration::Redex);
-            prop_assert!(!has_redex || is_marked(&folded(&shown.term, shown.novelty, room)), "{}", marked);
             // A shared thunk shows its redex at each of its places.
             prop_assert!(!has_redex || marked.matches('«').count() == 1 || marked.contains('⟨'), "{}", marked);
-            prop_assert!(step == 0 || !shown.whole_explanation().is_empty());
+            prop_assert!(step == 0 || !shown.explanation().is_empty());
             if !stepper.step(&mut host) {
                 break;
             }

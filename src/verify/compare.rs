@@ -217,7 +217,7 @@ impl Comparer<'_> {
             _ if compares(state) || place == Place::Compared => Place::Compared,
             _ => Place::Other,
         };
-        let (own, theirs) = (children(state), children(written));
+        let (own, theirs) = (state.kind().children(), written.kind().children());
         let Some(pairs) = paired(&own, &theirs) else { return self.differ(state, written, false) };
         let outer = self.scope.len();
         let names = written.binders().map(|variable| variable.name.clone());
@@ -412,12 +412,6 @@ fn has_same_shape(state: &Term, written: &Term) -> bool {
         (Kind::Shown(..), _) => false,
         (own, theirs) => discriminant(own) == discriminant(theirs),
     }
-}
-
-fn children(term: &Term) -> Vec<&Term> {
-    let mut children = Vec::new();
-    term.kind().for_each_child(|child| children.push(child));
-    children
 }
 
 /// Each child with its counterpart. If the line has fewer, its `…` stand for the rest.

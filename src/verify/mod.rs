@@ -26,7 +26,7 @@ use crate::diagnostic::Diagnostic;
 use crate::language::Language;
 use crate::program::Program;
 use crate::runtime::{Definitions, Host};
-use crate::stepper::{Order, Settings, Stepper};
+use crate::stepper::{Order, Rules, Settings, Stepper};
 use crate::term::{Kind, Term};
 use position::Position;
 use search::{Miss, Search};
@@ -62,8 +62,7 @@ impl Reduction {
         let mut positions = Vec::new();
         for library in [false].into_iter().chain(may_use_library.then_some(true)) {
             let settings = Settings {
-                order,
-                library,
+                rules: Rules { order, library, simplify: false },
                 longest_step: LONGEST_STEP,
                 ..Settings::plain(program.language)
             };

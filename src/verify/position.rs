@@ -170,7 +170,7 @@ pub fn explanation(mut stepper: Stepper, host: &mut dyn Host) -> String {
     if stepper.is_lingering() {
         stepper.advance(host);
     }
-    Presenter::default().show(&stepper, Detail::SCREEN).explanation
+    Presenter::default().show(&stepper, Detail::SCREEN).explanation()
 }
 
 fn unmarked(term: &Term) -> Term {

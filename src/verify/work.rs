@@ -148,7 +148,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::Ending;
-    use crate::stepper::{Detail, Order, Presenter, Settings, Stepper};
+    use crate::stepper::{Detail, Order, Presenter, Rules, Settings, Stepper};
     use crate::term::{Kind, Layout, Term, Value};
     use crate::testing::{Features, TestHost, language, link, programs, seeded};
     use crate::verify::tests::{check, describe};
@@ -183,8 +183,11 @@ mod tests {
         let (last, earlier) = linked.main.statements().split_last()?;
         let start = last.span().text();
         let (host, mut presenter) = (&mut TestHost::impatient(), Presenter::default());
-        let settings =
-            Settings { order, library, longest_step: 5000, ..Settings::plain(linked.language) };
+        let settings = Settings {
+            rules: Rules { order, library, simplify: false },
+            longest_step: 5000,
+            skip: Vec::new(),
+        };
         let mut stepper = Stepper::new(&linked, None, settings, host);
         while !stepper.is_in_last_statement() && !earlier.is_empty() {
             (stepper.step(host) && stepper.statistics().steps < 500).then_some(())?;

@@ -1,5 +1,6 @@
 //! Keeps text as text in a page or a drawing.
 
+use crate::stepper::{SUBSCRIPTS, SUPERSCRIPTS};
 use crate::styled::printable;
 
 /// For HTML and XML alike.
@@ -30,6 +31,14 @@ pub fn latex_glyph(letter: char) -> Option<String> {
         '⟩' => "\\cell{$\\rangle$}".to_owned(),
         '…' => "\\cell{\\tiny\\ldots}".to_owned(),
         '│' | '┆' => "|".to_owned(),
+        '║' => "\\cell{$\\Vert$}".to_owned(),
+        '▸' => "\\cell{$\\triangleright$}".to_owned(),
+        _ if let Some(digit) = SUBSCRIPTS.iter().position(|own| *own == letter) => {
+            format!("\\cell{{$_{digit}$}}")
+        }
+        _ if let Some(digit) = SUPERSCRIPTS.iter().position(|own| *own == letter) => {
+            format!("\\cell{{$^{digit}$}}")
+        }
         '─' => "{-}".to_owned(),
         '┌' | '┐' | '└' | '┘' | '┬' | '┴' | '┼' => "+".to_owned(),
         '●' => "*".to_owned(),

@@ -15,16 +15,16 @@ use crate::library;
 use crate::program::standard_module;
 use crate::runtime::Memory;
 use crate::stepper::Stepper;
+use crate::stepper::reducer::store::Object;
 use crate::stepper::show::Detail;
 use crate::stepper::show::survey::Survey;
 use crate::stepper::show::unfold::{Unfolder, shows_as_pair};
-use crate::stepper::store::Object;
 use crate::term::{
     Handle, Home, Kind, Lambda, Layout, PrimitiveId, Role, Signature, Term, Value, Variable,
     avoid_capture,
 };
 
-const EVERYTHING: Detail = Detail { nodes: usize::MAX, items: usize::MAX, is_for_folding: false };
+const EVERYTHING: Detail = Detail { nodes: usize::MAX, items: usize::MAX };
 
 /// A deeper structure is declared in parts, to stay well within what can be parsed.
 const DEEPEST_LITERAL: usize = 200;

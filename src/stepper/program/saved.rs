@@ -56,7 +56,7 @@ pub fn saved_definitions(
     };
     let mut stepper =
         Stepper::new(&program, Some(earlier), Settings::plain(program.language), host);
-    if let Some(script) = Rc::get_mut(&mut stepper.script) {
+    if let Some(script) = Rc::get_mut(&mut stepper.reducer.script) {
         // A variable stays one, even if nothing assigns it yet.
         script.assigned_globals.extend(
             variables
@@ -74,7 +74,7 @@ pub fn saved_definitions(
     };
     let imported: FxHashSet<_> =
         variables.iter().filter(stands_for_row).map(|variable| variable.name.clone()).collect();
-    if let Some(script) = Rc::get_mut(&mut stepper.script) {
+    if let Some(script) = Rc::get_mut(&mut stepper.reducer.script) {
         script.top_level.retain(|name, _| !imported.contains(name));
     }
     let stepper = &stepper;

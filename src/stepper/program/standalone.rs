@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::stepper::frame::Frame;
+use crate::stepper::reducer::frame::Frame;
 use crate::stepper::show::names::Names;
 use crate::stepper::show::survey::{Reach, Survey};
 use crate::stepper::show::unfold::Unfolder;

@@ -1,10 +1,9 @@
 //! Plugs the frames together, from the redex outwards.
 
 use super::unfold::{ThunkStyle, Unfolder};
-use crate::source::Part;
 use crate::stepper::Control;
-use crate::stepper::equations::{is_of_module, library_facts};
-use crate::stepper::frame::{Call, Face, Frame, Place, Stage, Turn, Veil};
+use crate::stepper::reducer::equations::{is_of_module, library_facts};
+use crate::stepper::reducer::frame::{Call, Face, Frame, Place, Stage, Turn, Veil};
 use crate::term::{Decoration, Handle, Kind, Term, Value};
 
 /// However large the code around the redex is, this many frames keep a few nodes each, as they
@@ -15,7 +14,7 @@ const NODES_KEPT: usize = 12;
 impl Unfolder<'_> {
     /// The current top-level statement.
     pub fn state(&mut self) -> Term {
-        let mut hole = self.control();
+        let (mut hole, run) = (self.control(), self.stepper.further_selectors());
         for (passed, (depth, frame, operands)) in self.stepper.frames.outwards().enumerate() {
             if passed < FRAMES_KEPT && self.thunk_style != ThunkStyle::Exact && !self.is_shallow {
                 self.budget = self.budget.max(NODES_KEPT);
@@ -24,6 +23,9 @@ impl Unfolder<'_> {
                 return inner.clone().decorated(Decoration::Elided);
             }
             hole = self.frame(depth, frame, operands, hole);
+            if let Some(outermost) = run.last() {
+                hole = hole.map(|term| in_run_of_selectors(term, depth, *outermost));
+            }
         }
         let whole = hole.unwrap_or_else(|| self.elided());
         let whole = self.produced(whole, Place { depth: 0, child: 0 });
@@ -81,21 +83,11 @@ impl Unfolder<'_> {
 
     /// A program must run, so there only a call that can start afresh is veiled.
     fn is_concealed(&self, depth: usize, frame: &Frame) -> bool {
-        let (stepper, frames) = (self.stepper, &self.stepper.frames);
+        let stepper = self.stepper;
         if self.is_program {
             return stepper.due_equation().is_some_and(|(index, _)| depth > index + 1);
         }
-        let calls_user = |term: &Term| {
-            matches!(term.span().part(), Some(Part::CallsArgument | Part::CallsTail))
-                || (is_of_module(term)
-                    && stepper
-                        .redex()
-                        .is_some_and(|(term, operands)| stepper.is_step_of_library(term, operands)))
-        };
-        let is_shown_redex = depth == frames.len()
-            && stepper.due_equation().is_none()
-            && matches!(frame, Frame::Node { term, .. } if calls_user(term));
-        frames.is_concealed(depth) && !is_shown_redex
+        stepper.is_behind_veil(depth, frame)
     }
 
     /// A term with operands in the place of its first children, and then `hole`.
@@ -106,7 +98,6 @@ impl Unfolder<'_> {
         mut hole: Option<Term>,
         depth: usize,
     ) -> Term {
-        let looks_inside = hole.is_none() && is_selector(operands.first());
         // A primitive that prints has all its operands, and waits for the first to be forced deeply.
         let is_demanding = hole.is_some()
             && matches!(term.kind(), Kind::Call { arguments, .. } if arguments.len() < operands.len());
@@ -116,7 +107,6 @@ impl Unfolder<'_> {
             position += 1;
             let filled =
                 match operands.get(place.child).filter(|_| !(is_demanding && place.child == 1)) {
-                    Some(operand) if looks_inside => self.opened(operand),
                     Some(operand) => self.value(operand),
                     None if let Some(hole) = hole.take() => hole,
                     None => return self.unentered_child(child, place),
@@ -149,7 +139,7 @@ impl Unfolder<'_> {
         let [callee, arguments @ ..] = &face.operands[..] else { return self.elided() };
         let call = self.helper_call(callee).filter(|_| !self.is_program).unwrap_or_else(|| {
             let callee = self.value(callee);
-            let arguments = arguments.iter().map(|argument| self.opened(argument)).collect();
+            let arguments = arguments.iter().map(|argument| self.value(argument)).collect();
             self.made(Kind::Call { callee, arguments })
         });
         match hole {
@@ -174,21 +164,12 @@ impl Unfolder<'_> {
         }
     }
 
-    /// The branch that an `if` has chosen needs no braces inside its block, unless it has names to hide.
     fn block(&mut self, block: &Term, index: usize, hole: Term) -> Term {
         let later = self.sequence(&block.statements()[index + 1..]);
-        let inner = hole.unmarked();
-        let joins = matches!(inner.kind(), Kind::Block(_))
-            && (later.is_empty() || inner.binders().next().is_none())
-            && !self.is_program;
-        let is_produced = inner.identity() != hole.identity();
-        let marked = |statement: &Term| match is_produced {
-            true => statement.clone().decorated(Decoration::Produced),
-            false => statement.clone(),
-        };
-        let first =
-            if joins { inner.statements().iter().map(marked).collect() } else { vec![hole] };
-        block.with_kind(Kind::Block([first, later].concat()))
+        block.with_kind(Kind::Block(match self.is_program {
+            true => [vec![hole], later].concat(),
+            false => spliced(hole, &later),
+        }))
     }
 
     /// The loop itself, with the part that is running in the place of its text.
@@ -227,7 +208,7 @@ impl Unfolder<'_> {
     /// The thunk being forced stands somewhere inside the value, if that is not too long to show.
     fn demanded(&mut self, value: &Value, hole: Term) -> Term {
         self.budget = self.budget.max(self.detail.nodes / 2);
-        let whole = self.opened(value);
+        let whole = self.value(value);
         let is_inside = self.is_shallow
             || self.thunks.stands_in(&hole, &whole)
             || whole.holds(&Decoration::Redex);
@@ -244,15 +225,37 @@ fn is_placeholder(term: &Term) -> bool {
     matches!(term.unmarked().kind(), Kind::Value(Value::Thunk(_)))
 }
 
-fn is_selector(callee: Option<&Value>) -> bool {
-    matches!(callee, Some(Value::Primitive(primitive)) if matches!(primitive.row().name, "head" | "tail"))
-}
-
 /// A top-level expression is shown as an expression.
-fn without_semicolon(statement: &Term) -> Option<Term> {
+pub fn without_semicolon(statement: &Term) -> Option<Term> {
     match statement.kind() {
         Kind::Expression(expression) => Some(expression.clone()),
         Kind::Shown(mark, Some(inner)) => Some(without_semicolon(inner)?.decorated(mark.clone())),
         _ => None,
+    }
+}
+
+/// The statement that is running, and the later ones. The branch that an `if` has chosen needs no
+/// braces inside its block, unless it has names to hide.
+pub fn spliced(running: Term, later: &[Term]) -> Vec<Term> {
+    let inner = running.unmarked();
+    let joins = matches!(inner.kind(), Kind::Block(_))
+        && (later.is_empty() || inner.binders().next().is_none());
+    let is_produced = inner.identity() != running.identity();
+    let marked = |statement: &Term| match is_produced {
+        true => statement.clone().decorated(Decoration::Produced),
+        false => statement.clone(),
+    };
+    let mut statements =
+        if joins { inner.statements().iter().map(marked).collect() } else { vec![running.clone()] };
+    statements.extend_from_slice(later);
+    statements
+}
+
+/// A run of selectors is one redex, so the mark moves out to the frame of its outermost selector.
+pub fn in_run_of_selectors(term: Term, depth: usize, outermost: usize) -> Term {
+    match term.kind() {
+        Kind::Shown(Decoration::Redex, Some(inner)) if depth > outermost => inner.clone(),
+        _ if depth == outermost => term.decorated(Decoration::Redex),
+        _ => term,
     }
 }

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 
 use crate::language::Chapter;
 use crate::stepper::Stepper;
-use crate::stepper::references::{self, Reference};
-use crate::stepper::store::Object;
+use crate::stepper::reducer::references::{self, Reference};
+use crate::stepper::reducer::store::Object;
 use crate::term::{Handle, Variable};
 
 /// How many objects are looked into for one displayed state.

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::runes::OpaqueLabels;
 use super::survey::{Survey, owns_top_level_name};
 use crate::stepper::Stepper;
-use crate::stepper::store::Object;
+use crate::stepper::reducer::store::Object;
 use crate::term::{Handle, Home, Name, Opaque, PrimitiveId, Role, Variable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,8 +31,7 @@ pub struct Names {
     /// By serial number. A label is never used again, and survives going back and forth.
     thunk_labels: FxHashMap<u64, Variable>,
     labels_used: usize,
-    /// By fingerprint, which likewise survives going back and forth.
-    rune_numbers: FxHashMap<u64, usize>,
+    pub opaques: OpaqueLabels,
     /// In a program the library's names cannot change, so the user's give way to them.
     is_program: bool,
     /// Goes before the names of what is not the user's at the top level, but is declared there.
@@ -60,7 +60,6 @@ impl Names {
         survey.lasting.variables.iter().for_each(|global| drop(self.variable(stepper, global)));
         let mut objects: Vec<Handle> =
             survey.objects().chain(survey.lasting.objects.clone()).collect();
-        objects.extend(&survey.long_constants);
         objects.sort_by_key(|handle| {
             let serial = stepper.store.serial(*handle);
             (
@@ -79,7 +78,7 @@ impl Names {
                 Object::Cell(variable, _) => variable.assigned.get() || self.is_program,
                 _ => false,
             };
-            if is_named || survey.is_named(*handle) {
+            if is_named || survey.is_labelled(*handle) {
                 self.object(stepper, *handle);
             }
         }
@@ -87,11 +86,6 @@ impl Names {
 
     pub fn imported(&mut self, stepper: &Stepper, row: PrimitiveId) -> Variable {
         self.claim(stepper, Entity::Imported(row), row.row().name.into(), Role::Constant, false)
-    }
-
-    pub fn rune_number(&mut self, rune: &Opaque) -> usize {
-        let next = self.rune_numbers.len() + 1;
-        *self.rune_numbers.entry(rune.fingerprint()).or_insert(next)
     }
 
     pub fn declare_opaque(&mut self, stepper: &Stepper, opaque: &Opaque) -> Variable {

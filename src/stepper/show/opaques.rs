@@ -1,15 +1,15 @@
 //! The values of built-in modules: labels in a listing, and the calls that make them in a program.
 
 use super::recipes::arguments;
+use super::runes::note_rune;
 use super::unfold::Unfolder;
-use crate::library::rune_of;
 use crate::term::{Home, Kind, Opaque, PrimitiveId, Recipe, Role, Term, Value, Variable};
 
 impl Unfolder<'_> {
     pub(super) fn imported(&mut self, row: PrimitiveId) -> Term {
         let variable = self.names.imported(self.stepper, row);
         if let Some(constant) = row.row().value() {
-            self.note_rune(&variable, &constant);
+            note_rune(&mut self.runes, &variable.name, &constant);
         }
         self.made(Kind::Name(variable))
     }
@@ -22,22 +22,14 @@ impl Unfolder<'_> {
                 None => self.recipe(opaque),
             };
         }
-        let value = Value::Opaque(opaque.clone());
-        let label = match rune_of(&value) {
-            Some(_) => format!("<Rune {}>", self.names.rune_number(opaque)),
-            None => opaque.label(),
-        };
-        let variable =
-            Variable::new(label.into(), &self.stepper.script.span, Role::Constant, Home::Local);
-        self.note_rune(&variable, &value);
-        self.made(Kind::Name(variable))
-    }
-
-    fn note_rune(&mut self, shown_as: &Variable, value: &Value) {
-        let is_new = self.runes.iter().all(|(name, _)| *name != shown_as.name);
-        if let Some(rune) = rune_of(value).filter(|_| is_new && !self.is_program) {
-            self.runes.push((shown_as.name.clone(), rune.clone()));
-        }
+        let label = self.names.opaques.label(opaque);
+        note_rune(&mut self.runes, &label, &Value::Opaque(opaque.clone()));
+        self.made(Kind::Name(Variable::new(
+            label,
+            &self.stepper.script.span,
+            Role::Constant,
+            Home::Local,
+        )))
     }
 
     fn recipe(&mut self, opaque: &Opaque) -> Term {

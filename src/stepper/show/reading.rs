@@ -13,12 +13,9 @@ use super::unfold::{ThunkStyle, Unfolder};
 use crate::library;
 use crate::runtime::{Host, Memory};
 use crate::stepper::by_hand::Operand;
-use crate::stepper::joining::Pace;
-use crate::stepper::store::{Object, Thunk};
+use crate::stepper::grouping::Pace;
 use crate::stepper::{Control, Order, Stepper};
 use crate::term::{Decoration, Handle, Kind, Term, Value, Variable};
-
-const WRITTEN: Detail = Detail { is_for_folding: false, ..Detail::SCREEN };
 
 pub struct Reading<'a> {
     pub stepper: &'a Stepper,
@@ -44,7 +41,7 @@ impl<'a> Reading<'a> {
 
     /// With the values written out, as a person would write them.
     pub fn written(stepper: &'a Stepper) -> Reading<'a> {
-        Reading::new(stepper, WRITTEN, false)
+        Reading::new(stepper, Detail::SCREEN, false)
     }
 
     fn new(stepper: &'a Stepper, detail: Detail, is_shallow: bool) -> Reading<'a> {
@@ -96,12 +93,10 @@ impl<'a> Reading<'a> {
         let Value::Thunk(thunk) = store.settled(value.clone()) else {
             return self.unfold(|unfolder| unfolder.contents(&store.settled(value.clone())));
         };
-        match (self.thunks.content(thunk), &store[thunk]) {
+        match (self.thunks.content(thunk), store.delayed_code(thunk)) {
             (Some(content), _) => content.clone(),
-            (None, Object::Thunk(Thunk::Pending { code, .. } | Thunk::Running(code))) => {
-                self.unfold(|unfolder| unfolder.term(code))
-            }
-            (None, _) => self.unfold(|unfolder| unfolder.elided()),
+            (None, Some(code)) => self.unfold(|unfolder| unfolder.term(code)),
+            (None, None) => self.unfold(|unfolder| unfolder.elided()),
         }
     }
 
@@ -141,7 +136,7 @@ impl<'a> Reading<'a> {
     /// A part of a shallow term, with its values written out.
     pub fn write_out(&self, part: &Term) -> Term {
         let (survey, mut names) = (Survey::default(), Names::default());
-        let mut unfolder = Unfolder::new(self.stepper, &survey, &mut names, WRITTEN);
+        let mut unfolder = Unfolder::new(self.stepper, &survey, &mut names, Detail::SCREEN);
         unfolder.thunk_style = ThunkStyle::InPlace;
         unfolder.term(part)
     }
@@ -180,7 +175,7 @@ impl<'a> Reading<'a> {
 /// The state, without the array that a part runs in.
 fn whole(unfolder: &mut Unfolder) -> Term {
     let stepper = unfolder.stepper;
-    if stepper.pace != Pace::Part {
+    if stepper.grouping.pace != Pace::Part {
         return unfolder.state();
     } else if let Control::Finished(Value::Array(array)) = &stepper.control {
         return unfolder.value(&stepper.store.element(*array, 0));

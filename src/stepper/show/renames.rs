@@ -1,8 +1,10 @@
-//! Keeps explanations in step with the names that were changed to avoid capture.
+//! Keeps remarks in step with the names that were changed to avoid capture.
 
+use crate::stepper::Remark;
 use crate::term::{Decoration, Kind, Name, Term};
 
-/// What the explanation of the next step needs to know of a state that was shown.
+/// What the remark of the next step needs to know of a state that was shown.
+#[derive(Default)]
 pub struct Renames {
     /// Each old name with its new one.
     pairs: Vec<(Name, Name)>,
@@ -23,12 +25,11 @@ impl Renames {
         Renames { pairs, bound_by_redex }
     }
 
-    /// What to add to the explanation of a step from the state `before` to this one.
-    pub fn remark(&self, before: &Renames) -> String {
+    /// What to add to the remark of a step from the state `before` to this one.
+    pub fn remark(&self, before: &Renames) -> Remark {
         let is_new = |(old, _): &&(Name, Name)| before.pairs.iter().all(|(known, _)| known != old);
-        let first = self.pairs.iter().find(is_new);
-        first.map_or_else(String::new, |(old, new)| {
-            format!("; rename {old} to {new}, to avoid capture")
+        self.pairs.iter().find(is_new).map_or_else(Remark::default, |(old, new)| {
+            Remark::from(format!("rename {old} to {new}")).with_detail("", ", to avoid capture")
         })
     }
 }

@@ -10,10 +10,10 @@ use super::recipes::module_row;
 use crate::language::Chapter;
 use crate::library;
 use crate::runtime::Memory;
-use crate::stepper::frame::Frame;
-use crate::stepper::references::{self, Reference};
-use crate::stepper::store::Object;
-use crate::stepper::{Global, Stepper};
+use crate::stepper::Stepper;
+use crate::stepper::reducer::frame::Frame;
+use crate::stepper::reducer::references::{self, Reference};
+use crate::stepper::reducer::store::Object;
 use crate::term::{Binary, Handle, Home, Kind, PrimitiveId, Term, Value, Variable};
 
 /// How many references are followed for one displayed state.
@@ -21,9 +21,6 @@ const NEARBY: usize = 20_000;
 
 /// How many of the top-level statements to come are looked at, so that a long file steps as fast as a short one.
 const NEARBY_STATEMENTS: usize = 300;
-
-/// In columns. A constant with a longer value is shown by its name in a folded listing.
-const LONG_VALUE: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reach {
@@ -51,13 +48,6 @@ pub struct Survey {
     pub referrers: FxHashMap<Handle, Vec<Handle>>,
     /// The arrays and functions that are shown by name although they could be written out.
     labelled: FxHashSet<Handle>,
-    /// Every constant that is mentioned, with its value.
-    constants: FxHashMap<Home, Value>,
-    /// The top-level arrays, and the cells of local constants, that are too long to write out.
-    pub long_constants: FxHashSet<Handle>,
-    long_strings: FxHashSet<Home>,
-    /// The local functions that a top-level constant holds, as `account` holds its `dispatch`.
-    pub aliases: FxHashMap<Handle, Variable>,
     pub lasting: Lasting,
     /// Whether every reference of the state was followed.
     is_complete: bool,
@@ -137,51 +127,9 @@ impl Survey {
         self.labelled.contains(&handle)
     }
 
-    /// Whether it is shown by a name, in the store or as a constant.
-    pub fn is_named(&self, handle: Handle) -> bool {
-        self.is_labelled(handle) || self.long_constants.contains(&handle)
-    }
-
-    /// Whether a mention of this constant stays a name.
-    pub fn keeps_name(&self, constant: &Variable) -> bool {
-        matches!(constant.home, Home::Store(cell) if self.long_constants.contains(&cell))
-            || self.long_strings.contains(&constant.home)
-    }
-
     /// Whether nothing refers to the object any more.
     pub fn has_gone(&self, handle: Handle) -> bool {
         self.is_complete && !self.state_objects().contains(&handle)
-    }
-
-    /// Lets the constants with long values keep their names.
-    pub fn find_long_constants(&mut self, stepper: &Stepper) {
-        let is_long = |value: &Value| width(stepper, value, &mut { LONG_VALUE }).is_none();
-        let is_top_level = |handle: &Handle| {
-            stepper.store.array(*handle).is_some() && owns_top_level_name(stepper, *handle)
-        };
-        let mut long: FxHashSet<_> = self.objects().filter(is_top_level).collect();
-        long.retain(|array| is_long(&Value::Array(*array)));
-        for (home, value) in &self.constants {
-            let is_named =
-                value.handle().is_some_and(|own| self.is_labelled(own) || is_top_level(&own));
-            match home {
-                _ if is_named || matches!(value, Value::Thunk(_)) || !is_long(value) => {}
-                Home::Store(cell) => drop(long.insert(*cell)),
-                _ => self.long_strings.extend(matches!(value, Value::String(_)).then_some(*home)),
-            }
-        }
-        for Global { variable, value } in stepper.globals.iter().flatten().take(NEARBY / 10) {
-            if let Value::Function(function) = value
-                && stepper.store.name_of(*function).is_some_and(|name| *name != variable.name)
-                && !owns_top_level_name(stepper, *function)
-                && !stepper.store.lambda(*function).span().is_library()
-                && !(stepper.is_assigned(variable) || variable.span.is_library())
-            {
-                long.insert(*function);
-                self.aliases.entry(*function).or_insert_with(|| variable.clone());
-            }
-        }
-        self.long_constants = long;
     }
 
     pub fn label(&mut self, handles: impl IntoIterator<Item = Handle>) {
@@ -190,10 +138,6 @@ impl Survey {
 
     pub fn labelled(&self) -> impl Iterator<Item = Handle> {
         self.labelled.iter().copied()
-    }
-
-    pub fn forget_labels(&mut self) {
-        self.labelled.clear();
     }
 }
 
@@ -264,9 +208,6 @@ impl Surveyor<'_> {
                         self.value(&value);
                     }
                     self.value(&value);
-                    if !variable.span.is_library() {
-                        self.survey.constants.insert(home, self.stepper.store.settled(value));
-                    }
                 }
                 (None, Home::Store(cell)) => self.object(cell),
                 (None, Home::Global(slot)) if self.globals_seen.insert(slot) => {
@@ -324,30 +265,6 @@ impl Surveyor<'_> {
             _ => false,
         }
     }
-}
-
-/// Takes roughly what a value needs when written out from `columns`, unless they are too few.
-fn width(stepper: &Stepper, value: &Value, columns: &mut usize) -> Option<()> {
-    const PUNCTUATION: usize = 2;
-    const THUNK: usize = 12;
-    let store = &stepper.store;
-    let value = store.settled(value.clone());
-    let own = match (&value, store.function(&value)) {
-        (_, Some(function)) => {
-            function.name.as_deref().unwrap_or(function.lambda.span().text()).len()
-        }
-        (Value::String(text), _) => text.len() + PUNCTUATION,
-        (Value::Primitive(primitive), _) => primitive.row().name.len(),
-        (Value::Array(_), _) => PUNCTUATION,
-        _ => value.atom_text().map_or(THUNK, |text| text.len()),
-    };
-    *columns = columns.checked_sub(own)?;
-    let Value::Array(array) = value else { return Some(()) };
-    let is_pair = store.length(array) == 2;
-    (0..store.length(array)).try_for_each(|index| {
-        *columns = columns.checked_sub(if is_pair { 0 } else { PUNCTUATION })?;
-        width(stepper, &store.element(array, index), columns)
-    })
 }
 
 /// Whether the frame is a `===` or `!==` whose operands could both turn out to be pairs.

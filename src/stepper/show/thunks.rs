@@ -1,7 +1,8 @@
 //! Decides how each thunk is written, once the whole state is known.
 //!
 //! Unfolding leaves a placeholder at every place of a thunk, and its content here. A thunk with one
-//! place is then just its content. One with several has a label, and its content stands once.
+//! place is then just its content. One with several has a label, and its content stands once. So has
+//! one inside a function, which may be called twice, and one that has had a label before.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -26,12 +27,13 @@ struct Placing<'a> {
     names: &'a mut Names,
     places: FxHashMap<Handle, usize>,
     has_home: FxHashSet<Handle>,
+    in_function: FxHashSet<Handle>,
     /// `None` while it is being written.
     written: FxHashMap<Handle, Option<Term>>,
 }
 
 impl Thunks {
-    /// Fills in the placeholders, and gives the number of places of each shared thunk, by its serial number.
+    /// Fills in the placeholders, and gives the number of places of each labelled thunk, by its serial number.
     pub fn place(
         &self,
         terms: &mut [&mut Term],
@@ -41,12 +43,14 @@ impl Thunks {
         if self.contents.is_empty() {
             return FxHashMap::default();
         }
-        let (places, has_home, written) = Default::default();
-        let mut placing = Placing { thunks: self, stepper, names, places, has_home, written };
-        terms.iter().for_each(|term| placing.count(term));
+        let (places, has_home, in_function, written) = Default::default();
+        let mut placing =
+            Placing { thunks: self, stepper, names, places, has_home, in_function, written };
+        terms.iter().for_each(|term| placing.count(term, false));
         terms.iter_mut().for_each(|term| **term = placing.write(term));
-        let shared = placing.places.into_iter().filter(|(_, places)| *places > 1);
-        shared.map(|(thunk, places)| (stepper.store.serial(thunk), places)).collect()
+        let places =
+            placing.places.iter().map(|(thunk, places)| (stepper.store.serial(*thunk), *places));
+        places.filter(|(serial, _)| placing.names.known_label(*serial).is_some()).collect()
     }
 
     /// Whether the running thunk in `hole` has a place in `term` too.
@@ -86,17 +90,19 @@ fn placeholder(term: &Term) -> Option<Handle> {
 }
 
 impl Placing<'_> {
-    fn count(&mut self, term: &Term) {
+    fn count(&mut self, term: &Term, in_function: bool) {
         let Kind::Value(Value::Thunk(outer)) = term.kind() else {
-            return term.kind().for_each_child(|child| self.count(child));
+            let in_function = in_function || term.as_lambda().is_some();
+            return term.kind().for_each_child(|child| self.count(child, in_function));
         };
         let (thunk, store) = (self.thunks.innermost(*outer), &self.stepper.store);
         self.names.pass_on_label(store.serial(*outer), store.serial(thunk));
         self.has_home.extend(self.is_home(term).then_some(thunk));
+        self.in_function.extend(in_function.then_some(thunk));
         let places = self.places.entry(thunk).or_default();
         *places += 1;
         if let (1, Some(content)) = (*places, self.content(thunk)) {
-            self.count(&content);
+            self.count(&content, false);
         }
     }
 
@@ -106,7 +112,9 @@ impl Placing<'_> {
         };
         let thunk = self.thunks.innermost(*outer);
         let content = self.content(thunk);
-        if let (Some(1), Some(content)) = (self.places.get(&thunk), &content) {
+        let keeps_label = self.in_function.contains(&thunk)
+            || self.names.known_label(self.stepper.store.serial(thunk)).is_some();
+        if let (Some(1), Some(content), false) = (self.places.get(&thunk), &content, keeps_label) {
             return self.write(content);
         }
         let label = self.names.thunk_label(self.stepper, thunk).name.clone();

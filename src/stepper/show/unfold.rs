@@ -7,15 +7,15 @@ use rustc_hash::FxHashSet;
 use super::Detail;
 use super::names::Names;
 use super::recipes::module_row;
+use super::runes::Runes;
 use super::survey::{Survey, builtin_name};
 use super::thunks::Thunks;
 use crate::runtime::Memory;
-use crate::runtime::scene::Rune;
-use crate::stepper::equations::library_facts;
-use crate::stepper::frame::Place;
-use crate::stepper::store::{Array, Object, Thunk};
+use crate::stepper::reducer::equations::library_facts;
+use crate::stepper::reducer::frame::Place;
+use crate::stepper::reducer::store::{Array, Object, Thunk};
 use crate::stepper::{Order, Stepper};
-use crate::term::{Decoration, Handle, Home, Kind, Name, Term, Value, Variable};
+use crate::term::{Decoration, Handle, Kind, Name, Term, Value, Variable};
 
 pub struct Unfolder<'a> {
     pub stepper: &'a Stepper,
@@ -29,9 +29,11 @@ pub struct Unfolder<'a> {
     /// The arrays that were met inside themselves.
     pub cycles: Vec<Handle>,
     pub thunks: Thunks,
-    pub runes: Vec<(Name, Rune)>,
+    pub runes: Runes,
     pub thunk_style: ThunkStyle<'a>,
     pub marks_result: bool,
+    /// A thunk that the last step has begun to force is written as it was before.
+    pub shows_past: bool,
     /// A program has no marks, and nothing in it is left out.
     pub is_program: bool,
     /// Values and constants stay as they are, for a reader that looks inside them itself.
@@ -48,6 +50,8 @@ pub enum ThunkStyle<'a> {
     InPlace,
     /// The same, and the budget is never exceeded, so that it tells whether a term is whole.
     Exact,
+    /// `⟨…⟩`, which tells only that it has not been forced.
+    Unopened,
     /// A label alone for those with these serial numbers, and the expression for the others.
     Labels(&'a FxHashSet<u64>),
 }
@@ -61,7 +65,7 @@ impl<'a> Unfolder<'a> {
     ) -> Unfolder<'a> {
         let (path, cycles, thunks, runes) = Default::default();
         let (budget, is_program) = (detail.nodes, detail.nodes == usize::MAX);
-        let shares = !is_program && stepper.script.settings.order == Order::Lazy;
+        let shares = !is_program && stepper.order() == Order::Lazy;
         Unfolder {
             stepper,
             survey,
@@ -74,6 +78,7 @@ impl<'a> Unfolder<'a> {
             runes,
             thunk_style: if shares { ThunkStyle::Placeholder } else { ThunkStyle::InPlace },
             marks_result: !is_program,
+            shows_past: false,
             is_program,
             is_shallow: false,
             unentered: None,
@@ -135,13 +140,7 @@ impl<'a> Unfolder<'a> {
     }
 
     fn constant(&mut self, variable: &Variable, value: &Value) -> Term {
-        let name = match variable.home {
-            _ if self.is_shallow => variable.clone(),
-            _ if !self.survey.keeps_name(variable) => return self.value(value),
-            Home::Store(cell) => self.names.object(self.stepper, cell),
-            _ => self.names.variable(self.stepper, variable),
-        };
-        self.made(Kind::Name(name))
+        if self.is_shallow { self.made(Kind::Name(variable.clone())) } else { self.value(value) }
     }
 
     /// The library's code without its selectors, counters and helpers.
@@ -149,21 +148,11 @@ impl<'a> Unfolder<'a> {
         let stepper = self.stepper;
         if !term.span().is_library() || !stepper.goes_by_equations() || self.budget == 0 {
             return None;
-        } else if let Some(value) = stepper.foreseen(term) {
-            return Some(self.value(&value));
+        } else if let Some(simpler) = stepper.simplified(term) {
+            return Some(self.term(&simpler));
         }
         let Kind::Call { callee, .. } = term.kind() else { return None };
-        let Some(tail) = stepper.foreseen_tail(term) else {
-            return self.helper_call(&stepper.foreseen(callee)?);
-        };
-        self.spend();
-        Some(match stepper.delayed_tail(&tail) {
-            Some(expression) => self.term(expression),
-            None => {
-                let callee = self.value(&tail);
-                self.made(Kind::Call { callee, arguments: Vec::new() })
-            }
-        })
+        self.helper_call(&stepper.foreseen(callee)?)
     }
 
     /// A call of a helper is its function, somewhere along its way: `build_stream(…)`.
@@ -212,35 +201,16 @@ impl<'a> Unfolder<'a> {
             };
         }
         let is_named = |handle| {
-            self.survey.is_named(handle)
+            self.survey.is_labelled(handle)
                 || stepper.store.function(&value).is_some_and(|function| function.name.is_some())
         };
         match value.handle() {
-            Some(handle) if let Some(constant) = self.survey.aliases.get(&handle) => {
-                let variable = self.names.variable(stepper, constant);
-                self.made(Kind::Name(variable))
-            }
             Some(handle) if is_named(handle) => {
                 let variable = self.names.object(stepper, handle);
                 self.spend();
                 self.made(Kind::Name(variable))
             }
-            Some(_) if self.detail.is_for_folding && self.path.is_empty() => {
-                self.contents(&value).decorated(Decoration::Substituted)
-            }
             _ => self.contents(&value),
-        }
-    }
-
-    /// A value that a step looks inside, so that a constant's name would not do.
-    pub fn opened(&mut self, value: &Value) -> Term {
-        match self.stepper.store.settled(value.clone()) {
-            array @ Value::Array(handle)
-                if !(self.is_shallow || self.survey.is_labelled(handle)) =>
-            {
-                self.contents(&array)
-            }
-            value => self.value(&value),
         }
     }
 
@@ -306,7 +276,7 @@ impl<'a> Unfolder<'a> {
         let mut tail = store.element(first, 1);
         let goes_on = |this: &Self, tail: &Value| {
             store.as_pair(tail).filter(|pair| {
-                !this.survey.is_named(*pair)
+                !this.survey.is_labelled(*pair)
                     && store.array(*pair).is_some_and(|pair| !pair.bracketed)
             })
         };
@@ -335,11 +305,13 @@ impl<'a> Unfolder<'a> {
     }
 
     fn thunk(&mut self, handle: Handle) -> Term {
-        let code = match &self.stepper.store[handle] {
-            Object::Thunk(Thunk::Pending { code, .. } | Thunk::Running(code)) => code,
-            _ => return self.elided(),
-        };
-        let is_pending = matches!(self.stepper.store[handle], Object::Thunk(Thunk::Pending { .. }));
+        let store = &self.stepper.store;
+        let Some(code) = store.delayed_code(handle) else { return self.elided() };
+        if self.stepper.is_unknown(&Value::Thunk(handle)) && !self.is_shallow {
+            return self.term(code);
+        }
+        let is_pending =
+            self.shows_past || !matches!(store[handle], Object::Thunk(Thunk::Running(_)));
         match self.thunk_style {
             ThunkStyle::Placeholder => {
                 if let Entry::Vacant(unseen) = self.thunks.contents.entry(handle) {
@@ -348,6 +320,9 @@ impl<'a> Unfolder<'a> {
                     self.thunks.contents.insert(handle, content);
                 }
                 self.made(Kind::Value(Value::Thunk(handle)))
+            }
+            ThunkStyle::Unopened if self.stepper.simplified(code).is_none() => {
+                self.made(Kind::Shown(Decoration::Delayed("…".into()), None))
             }
             ThunkStyle::Labels(labelled)
                 if let Some(label) = self.shown_label(handle, code, labelled) =>

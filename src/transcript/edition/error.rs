@@ -4,7 +4,7 @@
 use std::ops::RangeInclusive;
 
 use super::Standard;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Cause, Diagnostic};
 use crate::source::Origin;
 use crate::transcript::WIDTH;
 use crate::transcript::format::EDITION;
@@ -39,7 +39,7 @@ pub fn after<'a>(
     let line = now.map(|now| now.span.position().line);
     let is_in_line = !line_counts || error.mark.as_ref().is_none_or(|mark| Some(mark.line) == line);
     let message_counts =
-        wording_counts || error.is_raised() || now.is_some_and(|now| now.is_raised);
+        wording_counts || error.is_raised() || now.is_some_and(|now| now.cause == Cause::Raised);
     let has_message = !message_counts || now.is_some_and(|now| error.has_message_of(now));
     (is_in_line && has_message).then(|| after_any(recorded))
 }

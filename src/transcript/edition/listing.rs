@@ -9,8 +9,9 @@ use crate::session::{Form, Rows};
 use crate::transcript::WIDTH;
 use crate::view::steps::{Findings, Output};
 
-/// The least room that a display has had, on a page of Markdown beside a wide margin.
-const NARROWEST_DISPLAY: usize = 80;
+/// The least room that a display has had, on a page of Markdown beside a wide margin and the bars
+/// of side calculations.
+const NARROWEST_DISPLAY: usize = 76;
 
 /// How many rows before the last line are tried as the displays of a step that failed.
 const MOST_BARE_ROWS: usize = 1000;
@@ -92,7 +93,9 @@ fn agrees(body: &[&str], rows: Option<Rows>, last_line: &str, now: &Findings) ->
     };
     ends_alike
         && is_recursive.is_none_or(|verdict| has_process(now, verdict, end != End::Stopped))
-        && rows.is_none_or(|rows| has_same_displays(body, rows, end, &now.output))
+        && rows.is_none_or(|rows| {
+            rows == Rows::Excerpt || has_same_displays(body, rows, end, &now.output)
+        })
 }
 
 fn on_one_line(value: &str) -> String {
@@ -139,12 +142,12 @@ fn last_terms<'a>(body: &[&'a str], rows: Rows) -> Vec<&'a str> {
         margins.flatten().next_back().unwrap_or((0, LEAST_MARGIN))
     };
     let (first, margin) = match rows {
-        Rows::Numbered => last_numbered(),
+        Rows::Numbered | Rows::Excerpt => last_numbered(),
         Rows::Outline => (0, 0),
         Rows::OnlyDisplays => return Vec::new(),
     };
     let terms = body[first..].iter().filter_map(|row| row.get(margin..));
-    terms.filter(|row| !row.starts_with(['│', '┆'])).collect()
+    terms.filter(|row| !row.starts_with(['│', '┆', '║'])).collect()
 }
 
 /// Where the term starts, in a row that has a step's number. The number's own indentation is less
@@ -156,13 +159,17 @@ fn margin_of(row: &str) -> Option<usize> {
 }
 
 fn has_same_displays(body: &[&str], rows: Rows, end: End, now: &[Output]) -> bool {
+    // From edition 3 on, `│` is the bar of a side calculation, and `║` that of a display.
+    let starts_calculation =
+        |row: &&str| row[margin_of(row).unwrap_or(0)..].trim_start().starts_with(['┌', '║']);
+    let bar = if body.iter().any(starts_calculation) { '║' } else { '│' };
     let left_over = |bare_count: usize| {
         let (steps, bare) = body.split_at(body.len() - bare_count);
         let is_step_row = |row: &&str| row.starts_with(' ') || margin_of(row).is_some();
         if rows == Rows::Numbered && end == End::Stuck && !steps.iter().all(is_step_row) {
             return None;
         }
-        let barred: Vec<_> = steps.iter().filter_map(|row| behind_bar(row)).collect();
+        let barred: Vec<_> = steps.iter().filter_map(|row| behind_bar(row, bar)).collect();
         not_shown(bare, not_shown(&barred, now)?)
     };
     let agrees = |bare_count| {
@@ -176,8 +183,10 @@ fn has_same_displays(body: &[&str], rows: Rows, end: End, now: &[Output]) -> boo
     }
 }
 
-fn behind_bar(row: &str) -> Option<&str> {
-    let rest = row.trim_start_matches(' ').strip_prefix('│')?;
+fn behind_bar(row: &str, bar: char) -> Option<&str> {
+    let is_gutter =
+        |letter: char| letter == ' ' || (bar == '║' && (letter == '│' || letter.is_ascii_digit()));
+    let rest = row.trim_start_matches(is_gutter).strip_prefix(bar)?;
     Some(rest.strip_prefix(' ').unwrap_or(rest))
 }
 

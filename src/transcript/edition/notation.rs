@@ -1,6 +1,7 @@
 //! Writes a value from a listing in one notation. A listing has several for the same value:
 //! `list(1, 2)` is also `pair(1, p)` where `p = list(2)`, if earlier steps gave that pair a name.
 
+use crate::stepper::SUBSCRIPTS;
 use crate::syntax::is_name_part;
 
 /// A value may be cyclic, so it is cut after this many names inside each other, or this many bytes.
@@ -88,6 +89,8 @@ fn write(mut text: &str, store: Store, depth: usize, written: &mut String) -> Op
             _ if !is_parameter && let Some(contents) = store(token) => {
                 write(&contents, store, depth + 1, written)?;
             }
+            // A listing explains such a name once, perhaps long before its end.
+            _ if token.ends_with(SUBSCRIPTS) => written.push(GAP),
             _ => *written += without_suffix(token),
         }
     }
@@ -105,7 +108,10 @@ fn token_length(text: &str) -> usize {
         });
         return closing.map_or(text.len(), |offset| offset + 2);
     }
-    let word = text.len() - text.trim_start_matches(is_name_part).len();
+    let word = text.len()
+        - text
+            .trim_start_matches(|letter| is_name_part(letter) || SUBSCRIPTS.contains(&letter))
+            .len();
     word.max(text.chars().next().map_or(0, char::len_utf8))
 }
 

@@ -1,11 +1,12 @@
 //! One program in the three orders of evaluation, side by side.
 
 use super::Screen;
-use super::fold::{Room, folded};
+use super::closing::Closer;
+use super::lines::Lister;
+use super::passage::Pen;
 use super::trace::{Job, Output};
-use crate::stepper::{Order, Presenter, Settings};
+use crate::stepper::{Manner, Order, Rules, Settings};
 use crate::styled::{Style, Styled, counted, fill, printable, shortened};
-use crate::term::Layout;
 
 const DEFAULT_LIMIT: usize = 10_000;
 const STEPS_SHOWN: usize = 30;
@@ -16,9 +17,10 @@ const ORDERS: [(Order, &str); 3] =
     [(Order::Applicative, "applicative"), (Order::Normal, "normal"), (Order::Lazy, "lazy")];
 
 pub fn compare(job: &Job, screen: &mut dyn Screen) {
-    let width = (screen.width().saturating_sub(2 * 3) / 3).max(16);
+    let width = (job.options.width_or(screen.width()).saturating_sub(2 * 3) / 3).max(16);
     let columns = ORDERS.map(|(order, _)| {
-        column(&Job { settings: Settings { order, ..job.settings.clone() }, ..*job }, width, screen)
+        let rules = Rules { order, ..job.settings.rules };
+        column(&Job { settings: Settings { rules, ..job.settings.clone() }, ..*job }, width, screen)
     });
     screen.print(&side_by_side(
         &ORDERS.map(|(_, name)| vec![Styled::new(Style::Heading, name)]),
@@ -32,37 +34,35 @@ pub fn compare(job: &Job, screen: &mut dyn Screen) {
 
 /// The rows for the first steps, and for how the run ended.
 fn column(job: &Job, width: usize, screen: &mut dyn Screen) -> (Vec<Styled>, Vec<Styled>) {
-    let (mut rows, mut presenter, mut displays) = (Vec::new(), Presenter::default(), 0);
-    let mut is_cut = false;
-    let layout = Layout { width: width - 2, brackets: false, spread_blocks: false };
-    let ending = job.run(job.options.limit_or(DEFAULT_LIMIT), screen, |stepper, output, _| {
-        displays += std::mem::take(output)
-            .iter()
-            .filter(|output| matches!(output, Output::Line(_)))
-            .count();
-        match stepper.statistics().steps {
-            ..=STEPS_SHOWN if rows.len() < ROWS_SHOWN => {
-                let shown = presenter.show(stepper, job.options.detail());
-                // A column is so narrow that two of its rows count as a line.
-                let room = Room { line: 2 * width, beside_remark: 2 * width };
-                let term = if job.options.full {
-                    shown.term
-                } else {
-                    folded(&shown.term, shown.novelty, room)
-                };
-                let lines = layout.styled(&term).wrapped(width - 2);
-                let arrow = if rows.is_empty() { "  " } else { "→ " };
-                let prefixes = std::iter::once(arrow).chain(std::iter::repeat("  "));
-                rows.extend(
-                    lines
-                        .iter()
-                        .zip(prefixes)
-                        .map(|(line, prefix)| Styled::new(Style::Faint, prefix).followed_by(line)),
-                );
-            }
-            _ => is_cut = true,
+    let (mut lister, mut displays) = (None::<Lister>, 0);
+    // A column is so narrow that two of its rows count as a line.
+    let manner = Manner { width: 2 * width, is_outline: false, stays_whole: true };
+    let (ending, _) = job.run(job.options.limit_or(DEFAULT_LIMIT), screen, |stepper, output, _| {
+        displays += output.drain(..).filter(|output| matches!(output, Output::Line(_))).count();
+        match &mut lister {
+            Some(_) if stepper.statistics().steps > STEPS_SHOWN => {}
+            Some(lister) => lister.follow(stepper, Vec::new()),
+            None => lister = Some(Lister::in_manner(stepper, job.options, manner, false)),
         }
     });
+    let (mut rows, mut closer, mut is_cut) =
+        (Vec::new(), Closer::default(), ending.statistics.steps > STEPS_SHOWN);
+    let lines = lister.into_iter().flat_map(|lister| lister.unsettled().0);
+    for line in lines.filter_map(|line| closer.push(line, false)) {
+        if rows.len() >= ROWS_SHOWN {
+            is_cut = true;
+            break;
+        }
+        let passage = Pen { width: width - 2, brackets: false, is_plain: false }.passage(&line);
+        let prefixes = std::iter::once(if line.row.is_numbered { "→ " } else { "  " })
+            .chain(std::iter::repeat("  "));
+        let own =
+            passage.term.iter().chain(&passage.definitions).flat_map(|row| row.wrapped(width - 2));
+        rows.extend(
+            own.zip(prefixes)
+                .map(|(row, prefix)| Styled::new(Style::Faint, prefix).followed_by(&row)),
+        );
+    }
     rows.extend(is_cut.then(|| Styled::new(Style::Faint, "→ …")));
     let (style, result) = match &ending.outcome {
         Some(Ok(value)) => (Style::Success, format!("value {}", value.replace('\n', " "))),

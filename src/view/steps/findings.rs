@@ -16,7 +16,7 @@ pub struct Findings {
     pub output: Vec<Output>,
     /// The notation of the value, or the error; `None` if the run did not end.
     pub outcome: Option<Result<String, Diagnostic>>,
-    /// The last term on one line, with nothing folded.
+    /// The last term on one line, with no names but those of the store.
     pub last_term: String,
     /// What the names in the last term stand for.
     pub last_store: Vec<(String, String)>,
@@ -34,18 +34,18 @@ impl Findings {
             statistics: ending.statistics,
         }
     }
-    /// Of a stepper that has ended or reached its limit, having shown `output`.
-    pub fn of(mut stepper: Stepper, mut output: Vec<Output>, screen: &mut dyn Screen) -> Findings {
+
+    /// Gives the screen those of a stepper that has ended or reached its limit, having shown `output`.
+    pub fn leave(mut stepper: Stepper, mut output: Vec<Output>, screen: &mut dyn Screen) {
         for _ in 0..STEPS_PAST_LIMIT {
             let host = &mut Capturing { host: screen, output: &mut output };
             if stepper.is_cut_short() || !stepper.step(host) {
                 break;
             }
         }
-        let last =
-            Presenter::default().show(&stepper, Detail { is_for_folding: false, ..Detail::SCREEN });
+        let last = Presenter::default().show(&stepper, Detail::SCREEN);
         let store = last.store.iter();
-        Findings {
+        let found = Findings {
             output,
             outcome: stepper.outcome(screen),
             last_term: Layout::ONE_LINE.text(&last.term),
@@ -53,6 +53,9 @@ impl Findings {
                 .map(|(name, value)| (name.to_string(), Layout::ONE_LINE.text(value)))
                 .collect(),
             statistics: stepper.statistics(),
+        };
+        if let Some(findings) = screen.findings() {
+            findings.push(found);
         }
     }
 }

@@ -1,20 +1,58 @@
 //! Steps as lines of JSON.
 
+use std::collections::VecDeque;
+
 use serde_json::{Map, Value as Json, json};
 
-use super::Screen;
-use super::trace::{Ending, Job, Line, Output};
-use crate::stepper::{Detail, Rule, Statistics};
-use crate::term::{Layout, Name, Term};
+use super::export::PAGE_WIDTH;
+use super::follow::states;
+use super::lines::Lister;
+use super::trace::{Ending, Job, Output};
+use super::{Screen, StepOptions};
+use crate::stepper::{Detail, Next, Presenter, Role, Row, Rule, Statistics, Stepper};
+use crate::term::{Decoration, Kind, Layout, Name, Term};
 use crate::view::json::{self, EscapedOutput, merged, result};
+
+/// The steps that wait for their rows, which come a step or two later.
+#[derive(Default)]
+struct Pending {
+    steps: VecDeque<(usize, Json)>,
+    rows: Vec<Row>,
+}
 
 /// Prints one object a step, and then the last one.
 pub(super) fn steps(job: &Job, screen: &mut dyn Screen) -> Ending {
-    let mut output = EscapedOutput::default();
-    let mut ending = job.lines(Detail::FULL, screen, |line, screen| {
-        output.push(&Output::text(&line.output));
-        screen.print(&json::line(&step(&line)).into());
+    let (options, mut presenter, mut pending) =
+        (job.options, Presenter::default(), Pending::default());
+    let (mut output, mut unlisted, mut lister) =
+        (EscapedOutput::default(), String::new(), None::<Lister>);
+    let for_rows = StepOptions { standalone: false, ..options.clone() };
+    let mut ending = states(job, screen, |stepper, shown, from, screen| {
+        let (number, shown) = (stepper.statistics().steps, Output::text(&shown));
+        output.push(&shown);
+        unlisted += if number >= from { &shown } else { "" };
+        let lister = match &mut lister {
+            Some(lister) => {
+                lister.follow(stepper, Vec::new());
+                lister
+            }
+            None => {
+                lister.insert(Lister::new(stepper, &for_rows, options.width_or(PAGE_WIDTH), false))
+            }
+        };
+        if number >= from && (!options.calls || stepper.is_in_outline()) {
+            pending.steps.push_back((
+                number,
+                step(stepper, &mut presenter, std::mem::take(&mut unlisted), options),
+            ));
+        }
+        lister.take_settled(|line| pending.rows.push(line.row));
+        pending.print(screen);
     });
+    pending
+        .rows
+        .extend(lister.into_iter().flat_map(|lister| lister.unsettled().0).map(|line| line.row));
+    pending.print(screen);
     // Under `--summary` this is all of the output, so each line is freed once it is escaped.
     for last in std::mem::take(&mut ending.output) {
         output.push(&Output::text(&[last]));
@@ -30,31 +68,73 @@ pub fn last_line(output: &str, ending: &Ending) -> Json {
     merged(result(output, ending.outcome.as_ref()), totals)
 }
 
-fn step(line: &Line) -> Json {
+impl Pending {
+    /// The rows of one step are settled together.
+    fn print(&mut self, screen: &mut dyn Screen) {
+        for rows in self.rows.chunk_by(|one, other| one.step == other.step) {
+            if let Some((_, step)) = self.steps.pop_front_if(|(number, _)| *number == rows[0].step)
+            {
+                screen.print(&json::line(&merged(step, as_shown(rows))).into());
+            }
+        }
+        self.rows.clear();
+    }
+}
+
+/// The row that bears the step's number, and the names that any of its rows explain.
+fn as_shown(rows: &[Row]) -> Json {
+    let row = rows.iter().find(|row| row.is_numbered).unwrap_or(&rows[0]);
+    let mut names = Map::new();
+    for row in rows {
+        let opening = row
+            .subject
+            .iter()
+            .filter(|_| matches!(row.role, Role::Opening))
+            .map(|subject| (subject, &row.term));
+        for (subject, term) in
+            opening.chain(row.definitions.iter().map(|own| (&own.subject, &own.term)))
+        {
+            let name = match subject.kind() {
+                Kind::Shown(Decoration::Delayed(name), _) => name.to_string(),
+                _ => Layout::ONE_LINE.text(subject),
+            };
+            names.insert(name, Layout::ONE_LINE.text(term).into());
+        }
+    }
+    json!({ "depth": row.depth, "shown": Layout::ONE_LINE.text(&row.term), "names": names })
+}
+
+fn step(
+    stepper: &Stepper,
+    presenter: &mut Presenter,
+    output: String,
+    options: &StepOptions,
+) -> Json {
+    let (shown, rule) = (presenter.show(stepper, Detail::FULL), stepper.last_rule());
     let mut object = json!({
-        "step": line.number,
-        "rule": line.rule.map_or("start", Rule::name),
-        "program": Layout::ONE_LINE.text(&line.shown.term),
-        "explanation": if line.rule.is_some() { line.shown.whole_explanation() } else { "start".to_owned() },
+        "step": stepper.statistics().steps,
+        "rule": rule.map_or("start", Rule::name),
+        "program": Layout::ONE_LINE.text(&shown.term),
+        "explanation": if rule.is_some() { shown.explanation() } else { "start".to_owned() },
     });
-    if let Some((statement, _)) = &line.shown.ended {
+    if let Some((statement, _)) = &shown.ended {
         object["ended"] = Layout::ONE_LINE.text(statement).into();
     }
-    if line.rule.is_some_and(Rule::is_tail_call) {
+    if rule.is_some_and(Rule::is_tail_call) {
         object["tail_call"] = true.into();
     }
-    let idle = line.shown.idle_store.iter().filter(|_| line.is_last);
+    let idle = shown.idle_store.iter().filter(|_| stepper.next() == Next::Nothing);
     let entry =
         |(name, value): &(Name, Term)| (name.to_string(), Layout::ONE_LINE.text(value).into());
-    let store: Map<_, _> = line.shown.store.iter().chain(idle).map(entry).collect();
+    let store: Map<_, _> = shown.store.iter().chain(idle).map(entry).collect();
     if !store.is_empty() {
         object["store"] = store.into();
     }
-    if let Some(output) = Some(Output::text(&line.output)).filter(|output| !output.is_empty()) {
+    if !output.is_empty() {
         object["output"] = output.into();
     }
-    if let Some(program) = &line.standalone {
-        object["standalone"] = program.as_str().into();
+    if options.standalone {
+        object["standalone"] = stepper.standalone().into();
     }
     object
 }

@@ -1,27 +1,28 @@
 //! A reduction as a listing, in the viewer, exported, or as a plot or a tree.
 
-mod changes;
+mod closing;
 mod compare;
 pub(super) mod export;
 mod findings;
-mod fold;
+mod follow;
 mod json;
+mod lines;
 mod listing;
 mod options;
 mod pane;
+mod passage;
 mod shape;
 mod substitution;
 mod thumbnails;
 mod timeline;
 mod trace;
 mod tree;
+mod turns;
 mod viewer;
 
 pub use compare::compare;
 pub use export::export;
 pub use findings::Findings;
-#[cfg(test)]
-pub use fold::{Room, folded};
 pub use json::last_line as json_last_line;
 pub use listing::list;
 pub use options::{Format, Hint, ModelName, StepOptions, limit_or};

@@ -10,10 +10,13 @@ use super::timeline::Grain;
 use super::viewer::Legend;
 use crate::language::{Chapter, Language};
 use crate::program::Linker;
-use crate::stepper::{Detail, Order, Settings};
+use crate::stepper::{Order, Rules, Settings};
 
 /// A few seconds' work. It keeps `--limit` meaningful for an endless call of a library function.
 const LONGEST_STEP: usize = 10_000_000;
+
+/// What `--at last` is read as.
+pub const LAST: usize = usize::MAX;
 
 #[derive(Args, Clone, Debug, Default)]
 pub struct StepOptions {
@@ -29,9 +32,22 @@ pub struct StepOptions {
     /// Show no steps, only the last line
     #[arg(long)]
     pub summary: bool,
-    /// Fold nothing: show each whole term, with the store
+    /// Show each whole term, with the store, and no names or side calculations
     #[arg(long)]
     pub full: bool,
+    /// Close the side calculations that are deeper than N
+    #[arg(long, value_name = "N", conflicts_with = "full")]
+    pub depth: Option<usize>,
+    /// Start at this step, or at the end with `last`; in the environment model, show only that step
+    #[arg(long, value_name = "N", value_parser = step_number, conflicts_with = "summary")]
+    pub at: Option<usize>,
+    /// Go on where values are unknown, in chapters 1 and 2: undeclared names are symbols, and a
+    /// function that results is reduced inside
+    #[arg(long, conflicts_with = "standalone")]
+    pub simplify: bool,
+    /// The width of a listing or an export, in columns [default: that of the screen or the page]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(30..=1000))]
+    pub width: Option<u16>,
     /// Show the code of library functions, not their equations
     #[arg(long)]
     pub library: bool,
@@ -53,9 +69,6 @@ pub struct StepOptions {
     /// Write to this file
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Environment model: show only this step, or the end with `last`
-    #[arg(long, value_name = "N", value_parser = step_number, conflicts_with = "summary")]
-    pub at: Option<usize>,
     /// Environment model: show every transition, with control and stash
     #[arg(long, conflicts_with = "calls")]
     pub transitions: bool,
@@ -88,7 +101,7 @@ impl Hint {
 
 fn step_number(text: &str) -> Result<usize, &'static str> {
     match text {
-        "last" => Ok(usize::MAX),
+        "last" => Ok(LAST),
         _ => text.parse().map_err(|_| "give a step's number, or `last`"),
     }
 }
@@ -130,11 +143,17 @@ impl StepOptions {
     pub fn wants_viewer(&self) -> bool {
         self.format() == Format::Text
             && !(self.print || self.summary || self.standalone || self.output.is_some())
-            && self.at.is_none()
+            && !self.is_one_diagram()
     }
 
-    pub fn detail(&self) -> Detail {
-        if self.full { Detail::FULL } else { Detail::SCREEN }
+    /// Whether only one step of the environment model is asked for.
+    pub fn is_one_diagram(&self) -> bool {
+        self.at.is_some() && self.model == Some(ModelName::Environment)
+    }
+
+    /// The width that was asked for, or else this one.
+    pub fn width_or(&self, usual: usize) -> usize {
+        self.width.map_or(usual, usize::from)
     }
 
     /// The finest states to show.
@@ -164,6 +183,8 @@ impl StepOptions {
             (self.order.is_some_and(|order| order != Order::Applicative), "--order"),
             (self.standalone, "--standalone"),
             (self.library, "--library"),
+            (self.simplify, "--simplify"),
+            (self.depth.is_some(), "--depth"),
         ];
         if let Some(flag) = first_given(foreign) {
             return Err(format!(
@@ -178,7 +199,6 @@ impl StepOptions {
     /// For the substitution model. The linker must have linked the program.
     pub fn settings(&self, linker: &Linker) -> Result<Settings, String> {
         let foreign = [
-            (self.at.is_some(), "--at"),
             (self.transitions, "--transitions"),
             (self.live, "--live"),
             (self.format() == Format::Svg, "--format svg"),
@@ -188,17 +208,23 @@ impl StepOptions {
         }
         self.skip.iter().try_for_each(|name| linker.check_function_name(name))?;
         let language = linker.language;
-        let order = self.order.unwrap_or(Settings::plain(language).order);
+        let order = self.order.unwrap_or(Settings::plain(language).rules.order);
         if order != Order::Applicative && language.chapter > Chapter::Two {
             return Err(format!(
                 "normal and lazy order need chapter 1 or 2, where nothing is assigned; this is {language}"
+            ));
+        }
+        if self.simplify && (language.chapter > Chapter::Two || language.is_yocto()) {
+            return Err(format!(
+                "`--simplify` needs chapter 1 or 2, where nothing is assigned; this is {language}"
             ));
         }
         if self.standalone && !has_standalone_steps(language, order) {
             return Err("`--standalone` needs chapter 1 or 2, and applicative order".to_owned());
         }
         let longest_step = if self.limit == Some(0) { usize::MAX } else { LONGEST_STEP };
-        Ok(Settings { order, library: self.library, skip: self.skip.clone(), longest_step })
+        let rules = Rules { order, library: self.library, simplify: self.simplify };
+        Ok(Settings { rules, skip: self.skip.clone(), longest_step })
     }
 }
 

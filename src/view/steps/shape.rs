@@ -2,7 +2,7 @@
 
 use super::Screen;
 use super::trace::{Ending, Job};
-use crate::stepper::Next;
+use crate::stepper::{Next, Order, Process};
 use crate::styled::{Style, Styled, grouped};
 
 const DEFAULT_LIMIT: usize = 1_000_000;
@@ -11,11 +11,15 @@ const TALLEST: usize = 12;
 /// At this many samples, neighbours are merged, so that a long run needs no more memory.
 const MOST_SAMPLES: usize = 4096;
 
+/// To measure the pile of thunks costs the size of the state, so only one sample in so many does.
+const SAMPLES_PER_PILE: usize = 16;
+
 const EIGHTHS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 
 pub fn shape(job: &Job, screen: &mut dyn Screen) -> Ending {
     let (mut samples, mut steps_per_sample, mut waiting) = (Vec::<usize>::new(), 1, 0);
-    let ending = job.run(job.options.limit_or(DEFAULT_LIMIT), screen, |stepper, output, _| {
+    let (mut piles, mut pile, mut next_pile) = (Vec::<usize>::new(), 0, 0);
+    let (ending, _) = job.run(job.options.limit_or(DEFAULT_LIMIT), screen, |stepper, output, _| {
         output.clear();
         // An operation is deferred when it waits on a call, not when it waits on `n - 1`.
         let is_call = matches!(stepper.next(), Next::Call { .. });
@@ -27,21 +31,37 @@ pub fn shape(job: &Job, screen: &mut dyn Screen) -> Ending {
                     + usize::from(stepper.has_returned() && stepper.next() != Next::Nothing),
             )
         };
-        if stepper.statistics().steps / steps_per_sample == MOST_SAMPLES {
-            samples = samples.chunks(2).map(|pair| pair[0].max(pair[1])).collect();
-            steps_per_sample *= 2;
+        let step = stepper.statistics().steps;
+        if stepper.order() == Order::Lazy && step >= next_pile {
+            (pile, next_pile) = (stepper.pile(), step + 1 + step * SAMPLES_PER_PILE / MOST_SAMPLES);
         }
-        samples.resize(stepper.statistics().steps / steps_per_sample + 1, 0);
-        if let Some(last) = samples.last_mut() {
-            *last = waiting.max(*last);
+        let is_full = step / steps_per_sample == MOST_SAMPLES;
+        steps_per_sample *= if is_full { 2 } else { 1 };
+        for (series, height) in [(&mut samples, waiting), (&mut piles, pile)] {
+            if is_full {
+                *series = series.chunks(2).map(|pair| pair[0].max(pair[1])).collect();
+            }
+            series.resize(step / steps_per_sample + 1, 0);
+            series[step / steps_per_sample] = height.max(series[step / steps_per_sample]);
         }
     });
-    screen.print(&plot(&samples, ending.statistics.steps, screen.width()));
+    let (steps, width) = (ending.statistics.steps, job.options.width_or(screen.width()));
+    // Work that is put off in an argument waits just as an operation does.
+    let (title, heights) = match ending.statistics.thunks_pile_up
+        && ending.statistics.process() != Process::Recursive
+    {
+        true => (
+            "deferred operations, with those in thunks",
+            samples.iter().zip(piles).map(|(own, pile)| pile.max(*own)).collect(),
+        ),
+        false => ("deferred operations", samples),
+    };
+    screen.print(&plot(title, &heights, steps, width));
     screen.print(&ending.summary(true));
     ending
 }
 
-fn plot(samples: &[usize], steps: usize, width: usize) -> Styled {
+fn plot(title: &str, samples: &[usize], steps: usize, width: usize) -> Styled {
     let highest = samples.iter().copied().max().unwrap_or(0);
     let (height, margin) = (highest.clamp(1, TALLEST), grouped(highest).len());
     let count = samples.len().min(width.saturating_sub(margin + 2).max(10));
@@ -51,7 +71,7 @@ fn plot(samples: &[usize], steps: usize, width: usize) -> Styled {
     let eighths: Vec<_> = (0..count)
         .map(|index| (column(index).unwrap_or(&0) * height * 8).div_ceil(highest.max(1)))
         .collect();
-    let mut rows = vec![Styled::new(Style::Faint, "deferred operations")];
+    let mut rows = vec![Styled::new(Style::Faint, title)];
     for row in (0..height).rev() {
         let label = if highest > 0 && (row + 1 == height || height == highest) {
             grouped((row + 1) * highest / height)

@@ -1,31 +1,47 @@
 //! The substitution model in the viewer: the current step, under those that led to it.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashSet;
 
+use super::closing::Closer;
+use super::follow::run_up;
+use super::lines::{Line, Lister};
 use super::listing::Columns;
 use super::options::has_standalone_steps;
-use super::timeline::{Grain, Steppable};
-use super::trace::{DEFAULT_LIMIT, Ending, Job, Line, is_in_outline};
+use super::timeline::{Grain, Steppable, Stop};
+use super::trace::{DEFAULT_LIMIT, Ending, Job};
 use super::viewer::{Cursor, Legend, Model, notice};
 use super::{Pane, Screen, StepOptions, thumbnails};
 use crate::diagnostic::Diagnostic;
 use crate::runtime::Host;
-use crate::stepper::{Next, Presenter, Statistics, Stepper};
+use crate::stepper::{Next, Presenter, Role, Row, Statistics, Stepper, as_listed};
 use crate::styled::{Style, Styled, grouped};
-use crate::term::Layout;
+use crate::term::{Layout, Term};
 
-const LINES_CACHED: usize = 2000;
+/// The rows of a step may change until so many more have been taken.
+const LOOKAHEAD: usize = 2;
+
+/// Past so many lines, the earlier ones are forgotten, and made again if the user goes back.
+const MOST_LINES: usize = 50_000;
 
 struct Substitution {
     /// The job's, but the keys change `calls` and `full`.
     options: StepOptions,
     brackets: bool,
     has_standalone: bool,
-    presenter: Presenter,
-    last_presented: Option<usize>,
-    /// The step that tells of the environment model.
-    hinted: Option<usize>,
-    cache: BTreeMap<usize, Line>,
+    reel: Option<Reel>,
+    /// The side calculations that the user has opened or closed, by their opening rows' steps and depths.
+    toggled: FxHashSet<(usize, usize)>,
+    /// The last step that has been on the screen.
+    furthest: usize,
+}
+
+/// The lines of the steps from `start` to `end`.
+struct Reel {
+    lister: Lister,
+    settled: Vec<Line>,
+    start: usize,
+    end: usize,
+    width: usize,
 }
 
 /// Runs until the user leaves, and then prints the steps they saw.
@@ -33,64 +49,160 @@ pub fn browse(job: &Job, pane: Box<dyn Pane>, screen: &mut dyn Screen) -> Option
     let mut model = Substitution {
         options: job.options.clone(),
         brackets: !screen.has_colour(),
-        has_standalone: has_standalone_steps(job.program.language, job.settings.order),
-        presenter: Presenter::default(),
-        last_presented: None,
-        hinted: None,
-        cache: BTreeMap::new(),
+        has_standalone: has_standalone_steps(job.program.language, job.settings.rules.order),
+        reel: None,
+        toggled: FxHashSet::default(),
+        furthest: 0,
     };
     let mut cursor = Cursor::new(job.start(screen), pane, screen);
-    cursor.browse(&mut model);
-    let furthest = cursor.timeline.marks().len() - 1;
-    cursor.current = furthest.min(cursor.current + DEFAULT_LIMIT / 2);
-    let (lines, ending) = (model.lines(&mut cursor, DEFAULT_LIMIT), cursor.ending());
-    drop(cursor);
-    if let Some(first) = lines.first().filter(|first| first.number > 0) {
-        screen
-            .print(&Styled::new(Style::Faint, &format!("… from step {}:", grouped(first.number))));
+    if let Some(step) = job.options.at {
+        cursor.timeline.seek(step, &mut cursor.host).ok();
+        cursor.current = cursor.timeline.position();
     }
-    Columns::new(&model.options, screen.width(), model.brackets).print(&lines, screen);
+    cursor.browse(&mut model);
+    cursor.current = model.furthest.min(cursor.current + DEFAULT_LIMIT / 2);
+    let (mut lines, ending) = (model.lines(&mut cursor), cursor.ending());
+    drop(cursor);
+    lines.drain(..lines.len().saturating_sub(DEFAULT_LIMIT));
+    if let Some(first) = lines.first().filter(|first| first.row.step > 0) {
+        screen.print(&Styled::new(
+            Style::Faint,
+            &format!("… from step {}:", grouped(first.row.step)),
+        ));
+    }
+    Columns::new(&model.options, model.options.width_or(screen.width()), model.brackets)
+        .print(&lines, screen);
     ending.inspect(|ending| screen.print(&ending.summary(false)))
 }
 
 impl Substitution {
-    /// The current line, after as many as `most` in all.
-    fn lines(&mut self, cursor: &mut Cursor<Stepper>, most: usize) -> Vec<Line> {
-        let (marks, grain) = (cursor.timeline.marks(), self.grain());
-        let is_shown = |step: &usize| *step == cursor.current || marks[*step].grain >= grain;
-        let mut steps: Vec<usize> =
-            (0..=cursor.current).rev().filter(is_shown).take(most + 1).collect();
-        let mut since = if steps.len() > most { steps.remove(most) } else { 0 };
-        let line = |step| self.line(cursor, step, std::mem::replace(&mut since, step));
-        steps.into_iter().rev().map(line).collect()
+    /// Makes the lines up to this step, unless the run stops first.
+    fn wind(&mut self, step: usize, cursor: &mut Cursor<Stepper>) -> Result<(), Stop> {
+        let (width, start) = (
+            self.options.width_or(cursor.width()).min(cursor.width()),
+            run_up(step, &self.options),
+        );
+        let Cursor { timeline, host, .. } = cursor;
+        let serves = |reel: &Reel| {
+            let is_in_reach = start <= reel.end
+                && (reel.start <= start || reel.start + (step - start) / 2 <= step);
+            is_in_reach && reel.width == width && reel.settled.len() < MOST_LINES
+        };
+        let reel = match self.reel.take().filter(serves) {
+            Some(reel) => self.reel.insert(reel),
+            None => {
+                timeline.seek(start, host)?;
+                let lister = Lister::new(timeline.run(), &self.options, width, true);
+                self.reel.insert(Reel { lister, settled: Vec::new(), start, end: start, width })
+            }
+        };
+        while reel.end < step {
+            timeline.seek(reel.end + 1, host)?;
+            reel.lister
+                .follow(timeline.run(), timeline.output(reel.end, reel.end + 1).cloned().collect());
+            reel.lister.take_settled(|line| reel.settled.push(line));
+            reel.end += 1;
+        }
+        Ok(())
     }
 
-    /// The line for a step that has been reached, with the output of the steps after `since`.
-    fn line(&mut self, cursor: &mut Cursor<Stepper>, step: usize, since: usize) -> Line {
-        let (Cursor { timeline, host, .. }, detail) = (cursor, self.options.detail());
-        if !self.cache.contains_key(&step) {
-            // A step's explanation counts the places that a thunk had in the state before.
-            if step > 0
-                && self.last_presented != Some(step - 1)
-                && timeline.seek(step - 1, host).is_ok()
-            {
-                self.presenter.show(timeline.run(), detail);
+    /// Makes the lines up to this step, as they will stay. The user is asked no question ahead of its step.
+    fn settle(&mut self, step: usize, cursor: &mut Cursor<Stepper>) -> Result<(), Stop> {
+        self.wind(step, cursor)?;
+        for later in step..step + LOOKAHEAD {
+            let is_new = later + 1 == cursor.timeline.marks().len();
+            let asks = is_new
+                && cursor.timeline.seek(later, &mut cursor.host).is_ok()
+                && cursor.timeline.run().calls("prompt");
+            if asks || self.wind(later + 1, cursor).is_err() {
+                break;
             }
-            timeline.seek(step, host).ok();
-            if self.cache.len() == LINES_CACHED {
-                self.cache.clear();
-            }
-            let line = Line::of(timeline.run(), &mut self.presenter, detail, Vec::new());
-            if line.assigns() && self.options.cse_hint.give() {
-                self.hinted = Some(step);
-            }
-            self.cache.insert(step, Line { has_hint: self.hinted == Some(step), ..line });
-            self.last_presented = Some(step);
         }
-        Line {
-            output: timeline.output(since, step).cloned().collect(),
-            ..self.cache[&step].clone()
+        Ok(())
+    }
+
+    /// All the lines that have been made up to this step, whether they are shown or not.
+    fn made(&self, step: usize) -> impl Iterator<Item = Line> {
+        let lines = self
+            .reel
+            .iter()
+            .flat_map(|reel| reel.settled.iter().cloned().chain(reel.lister.unsettled().0));
+        lines.take_while(move |line| line.row.step <= step)
+    }
+
+    /// The lines that are shown up to this step, and what is left to show if the listing ends there.
+    fn shown(&self, step: usize) -> (Vec<Line>, Closer) {
+        let mut closer = Closer::default();
+        let show = |line: Line| {
+            let closes = self.is_closed(&line.row);
+            closer.push(line, closes)
+        };
+        (self.made(step).filter_map(show).collect(), closer)
+    }
+
+    fn is_closed(&self, opening: &Row) -> bool {
+        self.options.depth.is_some_and(|depth| opening.depth > depth)
+            != self.toggled.contains(&(opening.step, opening.depth))
+    }
+
+    /// Those up to the current step.
+    fn lines(&mut self, cursor: &mut Cursor<Stepper>) -> Vec<Line> {
+        self.settle(cursor.current, cursor).ok();
+        let (mut lines, closer) = self.shown(cursor.current);
+        lines.extend(closer.finish());
+        lines
+    }
+
+    /// Goes to the first later step with a line that is wanted, or else as far as the run goes.
+    fn go_on(
+        &mut self,
+        cursor: &mut Cursor<Stepper>,
+        is_wanted: impl Fn(&Line) -> bool,
+    ) -> Result<(), Stop> {
+        let (from, mut step) = (cursor.current, cursor.current);
+        loop {
+            step += 1 + (step - from) / 4;
+            let stop = self.settle(step, cursor);
+            let found =
+                self.shown(step).0.into_iter().find(|line| line.row.step > from && is_wanted(line));
+            if found.is_some() || stop.is_err() {
+                cursor.current = found
+                    .map_or(self.reel.as_ref().map_or(from, |reel| reel.end.min(step)), |line| {
+                        line.row.step
+                    });
+                return stop;
+            }
         }
+    }
+
+    /// Opens the side calculation that has just been passed over, or else closes the innermost that the
+    /// current step belongs to, and goes to its end.
+    fn toggle(&mut self, cursor: &mut Cursor<Stepper>) -> Option<()> {
+        let (lines, current) = (self.lines(cursor), cursor.current);
+        let own = lines.iter().rev().take_while(|line| line.row.step == current);
+        let closed = own.clone().find_map(|line| line.opening.as_deref());
+        let ended = own.filter(|line| matches!(line.row.role, Role::Closing(_))).last();
+        let depth = ended.or(lines.last())?.row.depth;
+        let mut rows = lines.iter().rev().map(|line| &line.row);
+        let opening = closed
+            .or_else(|| rows.find(|row| matches!(row.role, Role::Opening) && row.depth == depth))?;
+        let key = (opening.step, opening.depth);
+        if !self.toggled.remove(&key) {
+            self.toggled.insert(key);
+        }
+        if self.is_closed(opening) && ended.is_none() {
+            self.go_on(cursor, |line| line.row.depth <= depth).ok();
+        }
+        Some(())
+    }
+
+    /// The latest definition of a name up to the current step.
+    fn definition(&self, name: &str, step: usize) -> Option<Term> {
+        let definitions = self.made(step).flat_map(|line| line.row.definitions);
+        definitions
+            .filter(|definition| *definition.name == *name)
+            .last()
+            .map(|definition| definition.term)
     }
 }
 
@@ -102,15 +214,29 @@ impl Model for Substitution {
     }
 
     fn keys(&self) -> Vec<Legend> {
-        [&self.options.keys()[..], &[("s", "as program")]].concat()
+        [&[("x", "close or open")], &self.options.keys()[..], &[("s", "as program")]].concat()
+    }
+
+    fn forward(&mut self, cursor: &mut Cursor<Stepper>) -> Option<Result<(), Stop>> {
+        Some(self.go_on(cursor, |_| true))
+    }
+
+    fn previous(&mut self, cursor: &mut Cursor<Stepper>) -> usize {
+        let before = cursor.current.saturating_sub(1);
+        self.settle(before, cursor).ok();
+        self.shown(before).0.last().map_or(before, |line| line.row.step)
     }
 
     fn obey(&mut self, key: char, cursor: &mut Cursor<Stepper>) -> Vec<Styled> {
         match key {
-            'c' => self.options.calls ^= true,
-            'z' => {
-                self.options.full ^= true;
-                self.cache.clear();
+            'x' if self.toggle(cursor).is_none() => {
+                return notice("this step is in no side calculation", cursor.width());
+            }
+            'c' | 'z' => {
+                *(if key == 'c' { &mut self.options.calls } else { &mut self.options.full }) ^=
+                    true;
+                self.reel = None;
+                self.toggled.clear();
             }
             's' if self.has_standalone => {
                 return Styled::plain(cursor.run().standalone().trim_end()).lines();
@@ -125,13 +251,16 @@ impl Model for Substitution {
     }
 
     fn rows(&mut self, cursor: &mut Cursor<Stepper>, room: usize) -> Vec<Styled> {
-        let (width, height) = cursor.host.pane.size();
-        let lines = self.lines(cursor, height);
-        let mut steps = Columns::new(&self.options, width, self.brackets).rows(&lines);
+        self.furthest = self.furthest.max(cursor.current);
+        let (lines, (width, height)) = (self.lines(cursor), cursor.host.pane.size());
+        let lines = &lines[lines.len().saturating_sub(height)..];
+        let mut steps =
+            Columns::new(&self.options, self.options.width_or(width).min(width), self.brackets)
+                .rows(lines);
         let runes = lines
             .last()
             .filter(|_| room >= 2 * thumbnails::ROWS)
-            .map_or(&[][..], |line| &line.shown.runes);
+            .map_or(&[][..], |line| &line.row.runes);
         let pictures =
             thumbnails::strip(runes, width, !self.brackets, &mut |bytes| cursor.host.poll(bytes));
         let current = around_redex(steps.pop().unwrap_or_default(), room - pictures.len());
@@ -141,12 +270,34 @@ impl Model for Substitution {
 
     fn mentions(&mut self, text: &str, cursor: &mut Cursor<Stepper>) -> bool {
         let step = cursor.timeline.position();
-        self.line(cursor, step, step - 1).texts().any(|part| part.contains(text))
+        let has_wound =
+            self.wind(step, cursor).is_ok() && cursor.timeline.seek(step, &mut cursor.host).is_ok();
+        let Some(reel) = self.reel.as_ref().filter(|_| has_wound) else { return false };
+        let (unsettled, first) =
+            (reel.lister.unsettled().0, reel.settled.partition_point(|line| line.row.step < step));
+        let lines =
+            reel.settled[first..].iter().chain(&unsettled).skip_while(|line| line.row.step < step);
+        let listed = as_listed(text);
+        lines
+            .take_while(|line| line.row.step == step)
+            .flat_map(Line::texts)
+            .any(|part| part.contains(text) || part.contains(&*listed))
     }
 
-    fn look_up(&mut self, name: &str, cursor: &mut Cursor<Stepper>) -> Option<Styled> {
-        let value = self.presenter.look_up(cursor.run(), name)?;
-        Some(Layout { width: cursor.width(), ..Layout::PROGRAM }.styled(&value))
+    fn look_up(&mut self, typed: &str, cursor: &mut Cursor<Stepper>) -> Option<Styled> {
+        let (step, width, stepper) = (cursor.current, cursor.width(), cursor.run());
+        let in_listing = |name: &str| {
+            self.reel
+                .as_mut()?
+                .lister
+                .look_up(stepper, name)
+                .or_else(|| self.definition(name, step))
+        };
+        let value = [typed, &as_listed(typed)]
+            .into_iter()
+            .find_map(in_listing)
+            .or_else(|| Presenter::default().look_up(stepper, typed))?;
+        Some(Layout { width, ..Layout::PROGRAM }.styled(&value))
     }
 
     fn summary(&self, ending: &Ending, _: &Stepper) -> Styled {
@@ -191,7 +342,7 @@ impl Steppable for Stepper {
     }
 
     fn grain(&self) -> Grain {
-        if is_in_outline(self) { Grain::Outline } else { Grain::Step }
+        if self.is_in_outline() { Grain::Outline } else { Grain::Step }
     }
 
     fn shown_call(&self) -> Option<usize> {

@@ -1,21 +1,17 @@
-//! Runs the stepper from start to end, and hands on the states worth showing.
+//! Runs the stepper from start to end, with what the program shows on the way.
 
 use std::rc::Rc;
 
-use super::{Findings, Format, Screen, StepOptions};
-use crate::diagnostic::Diagnostic;
+use super::{Findings, Screen, StepOptions};
+use crate::diagnostic::{Cause, Diagnostic};
 use crate::media;
 use crate::program::Program;
 use crate::runtime::Fault;
 use crate::runtime::scene::{Exhibit, Scene};
 use crate::runtime::{Definitions, Halt, Host, Picture};
-use crate::stepper::{
-    Detail, Next, Presenter, Process, Rule, Settings, Shown, Statistics, Stepper,
-};
+use crate::stepper::{Next, Process, Settings, Statistics, Stepper};
 use crate::styled::{Style, Styled, counted, printable, shortened};
 use crate::view::data::diagram;
-
-use crate::term::{Layout, Term};
 
 pub const DEFAULT_LIMIT: usize = 1000;
 
@@ -25,22 +21,6 @@ pub struct Job<'a> {
     pub earlier: Option<&'a dyn Definitions>,
     pub options: &'a StepOptions,
     pub settings: Settings,
-}
-
-#[derive(Clone)]
-pub struct Line {
-    pub number: usize,
-    pub rule: Option<Rule>,
-    pub shown: Shown,
-    /// The next step is a tail call.
-    pub before_tail_call: bool,
-    /// The run is over.
-    pub is_last: bool,
-    /// What the program has shown since the line before.
-    pub output: Vec<Output>,
-    pub standalone: Option<String>,
-    /// It tells of the environment model.
-    pub has_hint: bool,
 }
 
 #[derive(Clone)]
@@ -78,16 +58,25 @@ impl Job<'_> {
         &self,
         limit: usize,
         screen: &mut dyn Screen,
-        mut visit: impl FnMut(&Stepper, &mut Vec<Output>, &mut dyn Screen),
-    ) -> Ending {
+        mut visit: impl FnMut(&mut Stepper, &mut Vec<Output>, &mut dyn Screen),
+    ) -> (Ending, Stepper) {
         let (mut stepper, mut output) = (self.start(screen), Vec::new());
         let mut all_output = screen.findings().map(|_| Vec::new());
         loop {
-            visit(&stepper, &mut output, screen);
-            let at_limit = stepper.statistics().steps >= limit || stepper.is_cut_short();
+            visit(&mut stepper, &mut output, screen);
+            let steps = stepper.statistics().steps;
+            if steps >= limit || stepper.is_cut_short() || stepper.next() == Next::Nothing {
+                break;
+            }
+            // To show a step may take far longer than to take it, so the limits are checked here too.
+            if !self.options.summary
+                && let Err(halt) = screen.poll(0)
+            {
+                stepper.halt(halt);
+                break;
+            }
             let earlier = output.len();
-            let has_stepped =
-                !at_limit && stepper.step(&mut Capturing { host: screen, output: &mut output });
+            let has_stepped = stepper.step(&mut Capturing { host: screen, output: &mut output });
             if let Some(all_output) = &mut all_output {
                 all_output.extend_from_slice(&output[earlier..]);
             }
@@ -98,84 +87,9 @@ impl Job<'_> {
         let ending =
             Ending { outcome: stepper.outcome(screen), statistics: stepper.statistics(), output };
         if let Some(all_output) = all_output {
-            let found = Findings::of(stepper, all_output, screen);
-            if let Some(findings) = screen.findings() {
-                findings.push(found);
-            }
+            Findings::leave(stepper.clone(), all_output, screen);
         }
-        ending
-    }
-
-    /// Calls `emit` for each line that the options ask for.
-    pub fn lines(
-        &self,
-        detail: Detail,
-        screen: &mut dyn Screen,
-        mut emit: impl FnMut(Line, &mut dyn Screen),
-    ) -> Ending {
-        let (options, mut presenter) = (self.options, Presenter::default());
-        let is_read_here = options.format() == Format::Text && options.output.is_none();
-        self.run(options.limit_or(DEFAULT_LIMIT), screen, |stepper, output, screen| {
-            if !options.summary && (!options.calls || is_in_outline(stepper)) {
-                let line = Line::of(stepper, &mut presenter, detail, std::mem::take(output));
-                let standalone = options.standalone.then(|| stepper.standalone());
-                let has_hint = is_read_here && line.assigns() && options.cse_hint.give();
-                emit(Line { standalone, has_hint, ..line }, screen);
-            }
-        })
-    }
-}
-
-/// Whether a state is one that the book's figures of processes would show.
-pub fn is_in_outline(stepper: &Stepper) -> bool {
-    matches!(stepper.next(), Next::Call { .. } | Next::Nothing)
-        || stepper.last_rule().is_none()
-        || stepper.has_changed_statement()
-        || stepper.has_returned()
-}
-
-impl Line {
-    pub fn of(
-        stepper: &Stepper,
-        presenter: &mut Presenter,
-        detail: Detail,
-        output: Vec<Output>,
-    ) -> Line {
-        Line {
-            number: stepper.statistics().steps,
-            rule: stepper.last_rule(),
-            shown: presenter.show(stepper, detail),
-            before_tail_call: stepper.is_before_tail_call(),
-            is_last: stepper.next() == Next::Nothing,
-            output,
-            standalone: None,
-            has_hint: false,
-        }
-    }
-
-    pub fn assigns(&self) -> bool {
-        matches!(self.rule, Some(Rule::Assign | Rule::AssignIndex))
-    }
-
-    /// All that it holds, folded or not.
-    pub fn texts(&self) -> impl Iterator<Item = String> {
-        let (shown, text) = (&self.shown, |term: &Term| Layout::ONE_LINE.text(term));
-        let store =
-            shown.store.iter().map(move |(name, value)| format!("{name} = {}", text(value)));
-        let ended = shown.ended.iter().map(move |(term, _)| text(term));
-        [text(&shown.term), shown.whole_explanation(), Output::text(&self.output)]
-            .into_iter()
-            .chain(store)
-            .chain(ended)
-    }
-
-    /// What stands beside the term. An outline marks only its tail calls.
-    pub fn remark(&self, outline: bool) -> &str {
-        match (outline, self.before_tail_call) {
-            (false, _) => &self.shown.explanation,
-            (true, true) => "tail call",
-            (true, false) => "",
-        }
+        (ending, stepper)
     }
 }
 
@@ -237,6 +151,7 @@ impl Ending {
         let steps = counted(self.statistics.steps, "step");
         match &self.outcome {
             None => format!("stopped after {steps}; raise `--limit`, or give 0 for none"),
+            Some(Err(error)) if error.cause == Cause::Halt => format!("stopped after {steps}"),
             Some(Err(_)) => format!("stuck after {steps}"),
             Some(Ok(value)) if with_value => {
                 format!("{steps}, value {}", shortened(&printable(&value.replace('\n', " ")), 200))

@@ -4,14 +4,17 @@ use unicode_width::UnicodeWidthStr;
 
 use super::Screen;
 use super::trace::{Ending, Job};
-use crate::stepper::{Next, Presenter};
+use crate::stepper::{CallNode, CallTree};
 use crate::styled::{Style, Styled, counted, shortened};
+use crate::term::{Layout, Term};
 
 const DEFAULT_LIMIT: usize = 1_000_000;
 const MOST_CALLS: usize = 100;
 const GAP: usize = 2;
 
-#[derive(Default)]
+/// In columns, for a call or a result.
+const LONGEST_QUOTE: usize = 50;
+
 struct Call {
     text: String,
     result: Option<String>,
@@ -19,38 +22,34 @@ struct Call {
     children: Vec<usize>,
 }
 
+impl From<CallNode> for Call {
+    fn from(CallNode { call, result, is_tail, children }: CallNode) -> Call {
+        let quote = |term: Term| Layout::ONE_LINE.text(&term.abbreviated(LONGEST_QUOTE));
+        Call {
+            text: call.map(quote).unwrap_or_default(),
+            result: result.map(quote),
+            tail: is_tail,
+            children,
+        }
+    }
+}
+
 pub fn tree(job: &Job, screen: &mut dyn Screen) -> Ending {
-    // Call 0 stands for the program. Each open call is listed with its depth.
-    let (mut calls, mut open) = (vec![Call::default()], vec![(0, 0)]);
-    let mut presenter = Presenter::default();
-    let ending = job.run(job.options.limit_or(DEFAULT_LIMIT), screen, |stepper, output, _| {
-        output.clear();
-        let is_new_call = matches!(stepper.next(), Next::Call { .. }) && calls.len() <= MOST_CALLS;
-        let closes_one = stepper.has_returned()
-            && open.last().is_some_and(|(_, depth)| *depth > stepper.call_depth());
-        if !is_new_call && !closes_one {
-            return;
-        }
-        let (returned, text) = presenter.returns_and_redex(stepper);
-        for (depth, value) in returned {
-            while let Some((call, _)) = open.pop_if(|(_, open_depth)| *open_depth >= depth) {
-                calls[call].result = Some(value.clone());
-            }
-        }
-        if let (Next::Call { tail }, true) = (stepper.next(), is_new_call) {
-            let (parent, index) = (open.last().map_or(0, |(call, _)| *call), calls.len());
-            calls[parent].children.push(index);
-            calls.push(Call { text, tail: stepper.is_before_tail_call(), ..Call::default() });
-            open.push((index, stepper.call_depth() + usize::from(!tail)));
-        }
-    });
+    let (mut tree, width) = (CallTree::new(MOST_CALLS), job.options.width_or(screen.width()));
+    let (ending, stepper) =
+        job.run(job.options.limit_or(DEFAULT_LIMIT), screen, |stepper, output, _| {
+            output.clear();
+            tree.follow(stepper);
+        });
+    // The first stands for the program.
+    let calls: Vec<_> = tree.finish(&stepper).into_iter().map(Call::from).collect();
     for &root in &calls[0].children {
         let drawn = top_down(&calls, root);
         let branches = calls.iter().skip(1).any(|call| call.children.len() > 1);
-        let rows = if branches && drawn.width <= screen.width() {
+        let rows = if branches && drawn.width <= width {
             drawn.rows
         } else {
-            indented(&calls, root, screen.width())
+            indented(&calls, root, width)
         };
         rows.iter().for_each(|row| screen.print(row));
     }

@@ -37,6 +37,14 @@ pub trait Model {
     fn grain(&self) -> Grain;
     /// The model's own.
     fn keys(&self) -> Vec<Legend>;
+    /// Goes to the next state that it shows, if that is not simply the next of its grain.
+    fn forward(&mut self, _cursor: &mut Cursor<Self::Run>) -> Option<Result<(), Stop>> {
+        None
+    }
+    /// The last position before the current one that it shows.
+    fn previous(&mut self, cursor: &mut Cursor<Self::Run>) -> usize {
+        cursor.previous(self.grain())
+    }
     /// Obeys one of its own keys, and gives any answer.
     fn obey(&mut self, key: char, cursor: &mut Cursor<Self::Run>) -> Vec<Styled>;
     /// The current state, in at most `room` rows.
@@ -125,7 +133,7 @@ impl<M: Model> Viewer<'_, '_, M> {
             Key::Quit | Key::Escape | Key::Letter('q') => return false,
             Key::Forward | Key::Enter | Key::Letter(' ' | 'j' | 'l') => self.forward(),
             Key::Back | Key::Erase | Key::Letter('b' | 'k' | 'h') => {
-                self.cursor.current = self.cursor.previous(self.model.grain());
+                self.cursor.current = self.model.previous(self.cursor);
             }
             Key::Letter('o') => match self.cursor.run().shown_call() {
                 Some(depth) => self.run_to(None, |run| run.has_left(depth)),
@@ -156,7 +164,11 @@ impl<M: Model> Viewer<'_, '_, M> {
 
     fn forward(&mut self) {
         let grain = self.model.grain();
-        self.run_to(None, |run| run.grain() >= grain);
+        match self.model.forward(self.cursor) {
+            None => self.run_to(None, |run| run.grain() >= grain),
+            Some(Err(Stop::Interrupted)) => self.say("stopped"),
+            Some(_) => {}
+        }
     }
 
     fn go_to_previous_call(&mut self) {

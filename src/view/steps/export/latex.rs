@@ -30,13 +30,17 @@ pub fn start(preamble: &str) -> String {
 }
 
 pub fn rows(rows: &[Styled]) -> String {
+    rows_within(rows, PAGE_WIDTH)
+}
+
+pub fn rows_within(rows: &[Styled], width: usize) -> String {
     let row =
         |row: Styled| format!("\\row{{{}}}\n", row.pieces.iter().map(piece).collect::<String>());
-    rows.iter().flat_map(fitted).map(row).collect()
+    rows.iter().flat_map(|row| fitted(row, width)).map(row).collect()
 }
 
 /// A row as it is printed, on several lines if its escapes make it wider than the page.
-fn fitted(row: &Styled) -> Vec<Styled> {
+fn fitted(row: &Styled, page_width: usize) -> Vec<Styled> {
     const INDENT: &str = "        ";
     let (mut lines, mut line, mut column) = (Vec::new(), Styled::default(), 0);
     for Piece { text, style, emphasis } in &row.pieces {
@@ -46,7 +50,7 @@ fn fitted(row: &Styled) -> Vec<Styled> {
                 None => letter.escape_unicode().to_string(),
             };
             let width = printed.chars().count();
-            if column + width > PAGE_WIDTH {
+            if column + width > page_width {
                 lines.push(std::mem::replace(&mut line, Styled::plain(INDENT)));
                 column = INDENT.len();
             }

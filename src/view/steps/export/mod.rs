@@ -1,10 +1,13 @@
 //! Steps in the formats that leave the terminal. A program's text stays text in each of them.
 
 pub mod html;
+mod html_steps;
 pub mod latex;
 
-use super::listing::{Columns, in_pages};
-use super::trace::{Ending, Job, Line};
+use super::follow::in_pages;
+use super::lines::Line;
+use super::listing::Columns;
+use super::trace::{Ending, Job};
 use super::{Format, Screen, json, list};
 
 use crate::styled::{Style, Styled};
@@ -15,7 +18,8 @@ pub const PAGE_WIDTH: usize = 96;
 /// Prints the steps in the job's format.
 pub fn export(job: &Job, screen: &mut dyn Screen) -> Ending {
     let closing = |ending: &Ending| closing(ending, ending.summary(job.options.summary));
-    let mut document = Document::default();
+    let (mut document, width) = (Document::default(), job.options.width_or(PAGE_WIDTH));
+    let page = (width, job.options.depth);
     match job.options.format() {
         // `StepOptions::settings` refuses SVG.
         Format::Text | Format::Svg => list(job, screen),
@@ -23,27 +27,32 @@ pub fn export(job: &Job, screen: &mut dyn Screen) -> Ending {
         Format::Markdown => {
             // The last page shares its block with the closing rows.
             let mut rows = Vec::new();
-            let ending = in_pages(job, screen, |lines, screen| {
+            let ending = in_pages(job, page, screen, |lines, screen| {
                 if !rows.is_empty() {
                     document.write(&(fenced(&rows) + "\n\n"), screen);
                 }
-                rows = page_rows(job, lines, true);
+                rows = page_rows(job, lines, width, true);
             });
             document.finish(&fenced(&[rows, closing(&ending)].concat()), screen);
             ending
         }
         Format::Latex => {
             document.write(&latex::start(""), screen);
-            let ending = in_pages(job, screen, |lines, screen| {
-                document.write(&latex::rows(&page_rows(job, lines, false)), screen);
+            let ending = in_pages(job, page, screen, |lines, screen| {
+                document.write(
+                    &latex::rows_within(&page_rows(job, lines, width, false), width),
+                    screen,
+                );
             });
             document.finish(&(latex::rows(&closing(&ending)) + latex::END), screen);
             ending
         }
         Format::Html => {
             document.write(&html::start(job.program, html::LEGEND), screen);
-            let ending = in_pages(job, screen, |lines, screen| {
-                let steps = html::steps(job, lines, &mut |bytes| screen.poll(bytes));
+            // The page itself closes side calculations, so that a click can open them.
+            let mut items = html_steps::Items::new(job.options, width);
+            let ending = in_pages(job, (width, None), screen, |lines, screen| {
+                let steps = items.of(lines, &mut |bytes| screen.poll(bytes));
                 document.write(&steps, screen);
             });
             document.finish(&html::end(&closing(&ending)), screen);
@@ -92,8 +101,8 @@ pub fn closing(ending: &Ending, summary: Styled) -> Vec<Styled> {
     closing.iter().flat_map(|text| text.wrapped(PAGE_WIDTH)).collect()
 }
 
-fn page_rows(job: &Job, lines: &[Line], brackets: bool) -> Vec<Styled> {
-    let columns = Columns::new(job.options, PAGE_WIDTH, brackets);
+fn page_rows(job: &Job, lines: &[Line], width: usize, brackets: bool) -> Vec<Styled> {
+    let columns = Columns::new(job.options, width, brackets).for_printing();
     columns.rows(lines).into_iter().flatten().collect()
 }
 

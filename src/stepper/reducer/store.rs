@@ -1,6 +1,5 @@
 //! The objects that terms refer to by handle.
 
-use super::process::{Codes, Lineage};
 use crate::runtime::{Elements, Heading, Memory};
 use crate::term::{Handle, Home, Name, PrimitiveId, Term, Value, Variable};
 
@@ -40,7 +39,6 @@ pub struct Function {
     pub name: Option<Name>,
     /// Whether the name is that of its own declaration, and so also the name in errors.
     pub declared: bool,
-    pub made_by: Codes,
 }
 
 #[derive(Clone, Default)]
@@ -61,10 +59,11 @@ pub enum Thunk {
     Pending {
         code: Term,
         entry: Option<Term>,
-        lineage: Lineage,
     },
     Running(Term),
     Forced(Value),
+    /// An expression that cannot be reduced, as it needs the value of a symbol. See `unknown`.
+    Unknown(Term),
 }
 
 impl Store {
@@ -89,15 +88,6 @@ impl Store {
         let cell = variable.copy(variable.name.clone(), Home::Store(handle));
         self[handle] = Object::Cell(cell.clone(), value);
         cell
-    }
-
-    pub fn add_function(&mut self, lambda: Term, name: Option<Name>, made_by: Codes) -> Value {
-        Value::Function(self.add(Object::Function(Function {
-            lambda,
-            declared: name.is_some(),
-            made_by,
-            name,
-        })))
     }
 
     pub fn add_array(&mut self, elements: Vec<Value>) -> Value {
@@ -142,6 +132,16 @@ impl Store {
         }
     }
 
+    /// The expression of a thunk that has yet to get its value.
+    pub fn delayed_code(&self, thunk: Handle) -> Option<&Term> {
+        match &self[thunk] {
+            Object::Thunk(
+                Thunk::Pending { code, .. } | Thunk::Running(code) | Thunk::Unknown(code),
+            ) => Some(code),
+            _ => None,
+        }
+    }
+
     pub fn is_list(&self, value: &Value) -> bool {
         *value == Value::Null
             || value
@@ -152,6 +152,17 @@ impl Store {
 
     pub fn serial(&self, handle: Handle) -> u64 {
         self.entries[handle.0 as usize].serial
+    }
+
+    /// The serial number of the newest object.
+    pub fn made(&self) -> u64 {
+        self.made
+    }
+
+    /// Whether the object that had this handle and serial number has not been collected.
+    pub fn holds(&self, handle: Handle, serial: u64) -> bool {
+        let entry = self.entries.get(handle.0 as usize);
+        entry.is_some_and(|entry| entry.serial == serial && !matches!(entry.object, Object::Free))
     }
 
     pub fn capacity(&self) -> usize {

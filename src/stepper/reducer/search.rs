@@ -1,17 +1,17 @@
-//! Moves to the next redex. Nothing here is a step: it changes what is shown only by dropping
+//! Moves to the next redex. Nothing here is a reduction: it changes what is shown only by dropping
 //! finished statements and `return`, and by putting values in the place of constants and thunks.
 
 use super::frame::{Call, Frame, Stage, Veil};
 use super::store::{Object, Thunk};
-use super::{Control, Order, POLL_INTERVAL, Rule, Stepper};
-
-/// A remark names no more of the thunks that one step has forced.
-const MOST_FORCED: usize = 8;
+use super::{Control, Event, Order, Reducer, TurnEnd};
 use crate::library::Forcing;
 use crate::runtime::{Demand, Extent, Fault, Host, Memory};
 use crate::term::{Handle, Kind, Replacement, Role, Term, Unary, Value, Variable};
 
-impl Stepper {
+/// How many moves pass between polls of the host.
+const POLL_INTERVAL: usize = 2048;
+
+impl Reducer {
     /// The innermost of the user's code that is being evaluated.
     fn place(&self) -> Option<crate::source::Span> {
         let mut places = self.frames.outwards().filter_map(|(_, frame, _)| match frame {
@@ -21,7 +21,7 @@ impl Stepper {
         places.find(|span| !span.is_library()).cloned()
     }
 
-    pub(super) fn search(&mut self, host: &mut dyn Host) {
+    pub fn search(&mut self, host: &mut dyn Host) {
         loop {
             self.moves += 1;
             let polled = if self.moves.is_multiple_of(POLL_INTERVAL) {
@@ -65,6 +65,7 @@ impl Stepper {
             Kind::Name(variable) if let Some(value) = self.constant(variable) => {
                 Control::Value(value)
             }
+            Kind::Name(variable) if self.is_symbol(variable) => Control::Value(self.unknown(term)),
             Kind::Lambda(_) => Control::Value(self.add_function(term, None)),
             Kind::Declare(variable, value) if value.as_lambda().is_some() => {
                 let function = self.add_function(value.clone(), Some(variable.name.clone()));
@@ -73,7 +74,7 @@ impl Stepper {
             }
             Kind::Return(value) => {
                 while !matches!(self.frames.top(), Some(Frame::Call(_)) | None) {
-                    self.frames.pop();
+                    self.end_turn(TurnEnd::Left);
                 }
                 Control::Evaluate(value.clone())
             }
@@ -119,6 +120,7 @@ impl Stepper {
         }
         let term = term.clone();
         self.control = match (term.kind(), operands) {
+            _ if self.needs_unknown(&term, operands) => self.leave_unreduced(),
             (Kind::Expression(_), [value]) => {
                 self.set_completion(value.clone());
                 self.frames.pop();
@@ -162,7 +164,9 @@ impl Stepper {
             (Kind::Call { arguments, .. }, done) => {
                 let forces = matches!(operands[0], Value::Primitive(primitive)
                     if primitive.row().forcing != Forcing::Delays && primitive.row().arity.accepts(arguments.len()));
-                arguments.get(done - 1).filter(|_| forces || self.is_strict())
+                arguments
+                    .get(done - 1)
+                    .filter(|_| forces || self.is_strict() || self.is_unknown(&operands[0]))
             }
             (Kind::Array(elements), done) => elements.get(done),
             (Kind::For { start, .. }, 0) => {
@@ -202,9 +206,12 @@ impl Stepper {
             top => !matches!(top, Some(Frame::Call(_))),
         };
         let value = self.store.settled(value);
-        if let (Value::Thunk(thunk), true) = (&value, needs_value) {
+        if let (Value::Thunk(thunk), true) = (&value, needs_value && !self.is_unknown(&value)) {
             return self.force(*thunk);
+        } else if self.wants_normal_form() && self.enter_function(&value) {
+            return Ok(());
         }
+        self.events.push(Event::Evaluated { index: self.frames.len(), value: value.clone() });
         match self.frames.top_mut() {
             Some(Frame::Node { .. }) => {
                 self.frames.push_operand(value);
@@ -219,52 +226,38 @@ impl Stepper {
             Some(Frame::Demand(_)) => self.continue_demand()?,
             Some(&mut Frame::Force { thunk, remembers, .. }) => {
                 if remembers {
-                    self.remember(thunk, &value);
+                    self.store[thunk] = Object::Thunk(Thunk::Forced(value.clone()));
                 }
-                self.frames.pop();
+                self.end_force(thunk, remembers);
                 self.control = Control::Value(value);
             }
             Some(Frame::Call(Call { veil: Veil::Closed(_), .. })) => {
                 self.control = Control::Returning(value)
             }
-            Some(Frame::Call(_) | Frame::Block { .. }) | None => self.return_from_call(value),
+            Some(Frame::Call(_) | Frame::Block { .. }) | None => {
+                self.return_from_call(value, false)
+            }
         }
         Ok(())
     }
 
-    fn remember(&mut self, thunk: Handle, value: &Value) {
-        self.store[thunk] = Object::Thunk(Thunk::Forced(value.clone()));
-        if let Some(step) = &mut self.last
-            && step.continued.is_none()
-            && step.forced.len() < MOST_FORCED
-        {
-            step.forced.push(thunk);
-        }
+    fn end_force(&mut self, thunk: Handle, is_remembered: bool) {
+        self.frames.pop();
+        self.events.push(Event::ForceEnded { index: self.frames.len(), thunk, is_remembered });
     }
 
-    fn return_from_call(&mut self, value: Value) {
-        if let Some(step) = &mut self.last {
-            // Calls that began within this step are of no interest, and may be millions.
-            if step.returned.last().is_none_or(|(depth, _)| *depth > self.frames.calls()) {
-                step.returned.push((self.frames.calls(), value.clone()));
-            }
-            if step.open_call.take_if(|depth| *depth == self.frames.len()).is_some() {
-                step.result = Some(value.clone());
-                if step.continued.is_some() && matches!(step.rule, Rule::Apply | Rule::TailCall) {
-                    step.rule = Rule::WholeCall;
-                }
-            }
-        }
+    pub fn return_from_call(&mut self, value: Value, ran_off_end: bool) {
+        let calls = self.frames.calls();
         self.frames.pop();
+        let index = self.frames.len();
+        self.events.push(Event::CallEnded { index, calls, value: value.clone(), ran_off_end });
         self.control = Control::Value(value);
     }
 
     fn force(&mut self, thunk: Handle) -> Result<(), Fault> {
         self.control = Control::Value(Value::Thunk(thunk));
-        let (code, entry, lineage) = match &self.store[thunk] {
-            Object::Thunk(Thunk::Pending { code, entry, lineage }) => {
-                (code.clone(), entry.clone(), lineage.clone())
-            }
+        let (code, entry) = match &self.store[thunk] {
+            Object::Thunk(Thunk::Pending { code, entry }) => (code.clone(), entry.clone()),
             Object::Thunk(Thunk::Running(code)) => {
                 let entry = self.frames.iter().rev().find_map(|frame| match frame {
                     Frame::Force { thunk: forced, entry, .. } if *forced == thunk => entry.as_ref(),
@@ -275,19 +268,17 @@ impl Stepper {
             _ => return Ok(()),
         };
         // Printing must find its work done when it looks again, and a name has no work to repeat.
-        let remembers = self.script.settings.order == Order::Lazy
+        let remembers = self.order() == Order::Lazy
             || matches!(self.frames.top(), Some(Frame::Demand(_)))
             || matches!(code.kind(), Kind::Name(_));
         if remembers {
-            let piles_up = !code.span().is_library() && self.frames.is_running(&code);
-            self.statistics.thunks_pile_up |= piles_up;
-            self.statistics.recursive_in_edition_1 |= piles_up;
             self.store[thunk] = Object::Thunk(Thunk::Running(code.clone()));
         } else if matches!(self.frames.top(), Some(Frame::Force { remembers: false, .. })) {
-            // It would only hand the value on.
+            // It would only hand the value on, so this force takes its place, as a tail call would.
             self.frames.pop();
         }
-        self.frames.push(Frame::Force { thunk, code: code.clone(), entry, lineage, remembers });
+        self.events.push(Event::ForceBegan { index: self.frames.len(), thunk, code: code.clone() });
+        self.frames.push(Frame::Force { thunk, code: code.clone(), entry, remembers });
         self.control = Control::Evaluate(code);
         Ok(())
     }
@@ -299,21 +290,34 @@ impl Stepper {
 
     fn continue_demand(&mut self) -> Result<(), Fault> {
         let Some(Frame::Demand(demand)) = self.frames.top_mut() else { return Ok(()) };
-        if let Some(thunk) = demand.0.next(&self.store)? {
-            return self.force(thunk);
+        while let Some(thunk) = demand.0.next(&self.store)? {
+            match self.store[thunk] {
+                Object::Thunk(Thunk::Unknown(_)) => demand.0.pass_over(),
+                _ => return self.force(thunk),
+            }
         }
         let value = self.store.settled(demand.1.clone());
         self.frames.pop();
-        self.control =
-            if self.frames.len() == 0 { Control::Finished(value) } else { Control::Redex };
+        match self.frames.len() {
+            0 => self.finish(value),
+            _ => self.control = Control::Redex,
+        }
         Ok(())
+    }
+
+    fn finish(&mut self, value: Value) {
+        if !self.enter_result(&value) {
+            self.control = Control::Finished(value);
+        }
     }
 
     /// Goes on after a statement.
     fn complete(&mut self) {
         match self.frames.top_mut() {
             None => {
-                self.note_statement_end();
+                let (position, value) =
+                    (self.next_statement.saturating_sub(1), self.completion.clone());
+                self.events.push(Event::StatementEnded { position, value });
                 self.start_statement();
             }
             Some(Frame::Block { block, index }) if *index + 1 < block.statements().len() => {
@@ -321,12 +325,7 @@ impl Stepper {
                 self.control = Control::Evaluate(block.statements()[*index].clone());
             }
             Some(Frame::Turn(turn)) if turn.stage == Stage::Body => self.next_turn(),
-            Some(Frame::Call(_)) => {
-                if let Some(step) = self.last.as_mut() {
-                    step.ran_off_end = true;
-                }
-                self.return_from_call(Value::Undefined);
-            }
+            Some(Frame::Call(_)) => self.return_from_call(Value::Undefined, true),
             Some(_) => {
                 self.frames.pop();
                 self.control = Control::Completed;
@@ -334,7 +333,7 @@ impl Stepper {
         }
     }
 
-    pub(super) fn start_statement(&mut self) {
+    pub fn start_statement(&mut self) {
         if self.next_statement == self.script.main_start {
             self.completion = Value::Undefined;
         }
@@ -343,7 +342,7 @@ impl Stepper {
                 self.control = Control::Evaluate(statement.clone());
                 self.next_statement += 1;
             }
-            None if self.is_strict() => self.control = Control::Finished(self.completion.clone()),
+            None if self.is_strict() => self.finish(self.completion.clone()),
             None => {
                 let value = std::mem::replace(&mut self.completion, Value::Undefined);
                 self.start_demand(value, Extent::Notation);

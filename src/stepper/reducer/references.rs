@@ -2,7 +2,7 @@
 
 use super::frame::{Frame, Stage};
 use super::store::{Object, Thunk};
-use super::{Control, Stepper};
+use super::{Control, Reducer};
 use crate::term::{Handle, Home, Kind, Term, Value, Variable};
 
 pub enum Reference<'a> {
@@ -12,11 +12,23 @@ pub enum Reference<'a> {
     Mutation,
 }
 
+impl Reference<'_> {
+    pub fn mutates(&self) -> bool {
+        match self {
+            Reference::Mutation => true,
+            Reference::Value(Value::Primitive(primitive)) => {
+                matches!(primitive.row().name, "set_head" | "set_tail")
+            }
+            Reference::Value(_) | Reference::Variable(_) => false,
+        }
+    }
+}
+
 pub fn in_term<'a>(term: &'a Term, visit: &mut impl FnMut(Reference<'a>)) {
     term.walk(&mut |part| in_node(part, visit));
 }
 
-fn in_node<'a>(term: &'a Term, visit: &mut impl FnMut(Reference<'a>)) {
+pub fn in_node<'a>(term: &'a Term, visit: &mut impl FnMut(Reference<'a>)) {
     match term.kind() {
         Kind::Value(value) => visit(Reference::Value(value)),
         Kind::AssignIndex { .. } => visit(Reference::Mutation),
@@ -32,7 +44,7 @@ pub fn in_object<'a>(object: &'a Object, visit: &mut impl FnMut(Reference<'a>)) 
         Object::Array(array) => {
             array.elements.iter().for_each(|(_, element)| visit(Reference::Value(element)))
         }
-        Object::Thunk(Thunk::Pending { code, .. }) => in_term(code, visit),
+        Object::Thunk(Thunk::Pending { code, .. } | Thunk::Unknown(code)) => in_term(code, visit),
         Object::Thunk(Thunk::Forced(value)) | Object::Cell(_, Some(value)) => {
             visit(Reference::Value(value))
         }
@@ -80,9 +92,9 @@ pub fn in_frame<'a>(
     }
 }
 
-impl Stepper {
+impl Reducer {
     /// The references in the hole of the innermost frame.
-    pub(super) fn in_control<'a>(&'a self, visit: &mut impl FnMut(Reference<'a>)) {
+    pub fn in_control<'a>(&'a self, visit: &mut impl FnMut(Reference<'a>)) {
         match &self.control {
             Control::Evaluate(term) => in_term(term, visit),
             Control::Value(value) | Control::Returning(value) | Control::Finished(value) => {
@@ -92,27 +104,9 @@ impl Stepper {
         }
     }
 
-    /// The references that the explanation of the last step needs.
-    pub(super) fn in_last_step<'a>(&'a self, visit: &mut impl FnMut(Reference<'a>)) {
-        for (variable, value) in self.joined.bindings() {
-            variable.into_iter().for_each(|variable| visit(Reference::Variable(variable)));
-            visit(Reference::Value(value));
-        }
-        if let Some(step) = &self.last {
-            in_node(&step.redex, visit);
-            step.cells.iter().for_each(|cell| visit(Reference::Variable(cell)));
-            step.operands
-                .iter()
-                .chain(&step.result)
-                .chain(step.returned.iter().map(|(_, value)| value))
-                .for_each(|value| visit(Reference::Value(value)));
-        }
-    }
-
-    /// Frees what nothing refers to, cycles included.
-    pub(super) fn collect(&mut self) {
-        let (mut live, mut pending, mut work) =
-            (vec![false; self.store.capacity()], Vec::new(), self.frames.len());
+    /// Frees what nothing refers to, cycles included. `pending` holds what observers still need.
+    pub fn collect(&mut self, mut pending: Vec<Handle>) {
+        let (mut live, mut work) = (vec![false; self.store.capacity()], self.frames.len());
         for frame in self.frames.iter() {
             pending.extend(if let Frame::Force { thunk, .. } = frame {
                 Some(*thunk)
@@ -120,10 +114,8 @@ impl Stepper {
                 None
             });
         }
-        pending.extend(self.last.iter().flat_map(|step| &step.forced));
         let mut note = |reference: Reference| pending.extend(target(&reference));
         self.in_control(&mut note);
-        self.in_last_step(&mut note);
         for (depth, frame, operands) in self.frames.outwards() {
             in_frame(frame, operands, depth == self.frames.len(), &mut note);
         }

@@ -66,14 +66,12 @@ impl<'a> ReadBack<'a> {
                     Object::Function(Function {
                         lambda: self.closure(function, earlier),
                         declared: name.is_some(),
-                        made_by: Default::default(),
                         name,
                     })
                 }
                 Value::Thunk(thunk) => Object::Thunk(Thunk::Pending {
                     code: self.closure(thunk, earlier),
                     entry: None,
-                    lineage: Default::default(),
                 }),
                 _ => Object::Free,
             };

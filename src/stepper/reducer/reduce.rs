@@ -13,8 +13,7 @@
 //!
 //! A rule that fails must change nothing, so that the stuck redex can be shown.
 
-use super::step::Step;
-use super::{Control, Rule, Stepper};
+use super::{Control, Reducer, Reduction, Rule};
 use crate::runtime::{Fault, Host, Memory, Test, operator};
 use crate::term::{Binary, Handle, Kind, Logical, Role, Term, Unary, Value, Variable};
 
@@ -22,14 +21,14 @@ use crate::term::{Binary, Handle, Kind, Logical, Role, Term, Unary, Value, Varia
 const BYTES_PER_ARGUMENT: usize = 128;
 
 /// A rule's result.
-pub(super) type Reduced = Result<Step, Fault>;
+pub type Reduced = Result<Reduction, Fault>;
 
 /// A rule, and what takes its redex's place.
 type Contractum = (Rule, Control);
 
-impl Stepper {
+impl Reducer {
     /// Rewrites the redex. If it is stuck, everything stays in place to be shown.
-    pub(super) fn reduce(&mut self, host: &mut dyn Host) -> Option<Step> {
+    pub fn reduce(&mut self, host: &mut dyn Host) -> Option<Reduction> {
         if let Some((index, face)) = self.due_equation() {
             return Some(self.lift_veil(index, &face.clone()));
         }
@@ -148,10 +147,16 @@ impl Stepper {
         operator::test(test, Test::Condition, &self.store)
     }
 
-    pub(super) fn replace_redex(&mut self, rule: Rule, term: &Term, control: Control) -> Step {
+    pub fn replace_redex(&mut self, rule: Rule, term: &Term, control: Control) -> Reduction {
         let result = if let Control::Value(value) = &control { Some(value.clone()) } else { None };
         self.control = control;
-        Step::new(rule, term.clone(), self.frames.pop_node(), result)
+        Reduction {
+            rule,
+            redex: term.clone(),
+            operands: self.frames.pop_node(),
+            result,
+            body: None,
+        }
     }
 
     /// `x = v → v`
@@ -170,8 +175,8 @@ impl Stepper {
     }
 
     /// The elements take the spread's place among the arguments of the call around it.
-    fn spread(&mut self, term: &Term, elements: Vec<Value>) -> Step {
-        let step = self.replace_redex(Rule::Spread, term, Control::Redex);
+    fn spread(&mut self, term: &Term, elements: Vec<Value>) -> Reduction {
+        let reduction = self.replace_redex(Rule::Spread, term, Control::Redex);
         if let Some(call) = self.frames.node().map(|(call, _)| call.clone())
             && let Kind::Call { callee: written, arguments } = call.kind()
         {
@@ -186,7 +191,7 @@ impl Stepper {
                 call.with_kind(Kind::Call { callee, arguments: values.chain(later).collect() }),
             );
         }
-        step
+        reduction
     }
 }
 

@@ -7,8 +7,7 @@
 //! ```
 
 use super::frame::{Frame, Stage, Turn};
-use super::step::Step;
-use super::{Control, Process, Rule, Stepper};
+use super::{Control, Event, Reducer, Reduction, Rule, TurnEnd};
 use crate::term::{Home, Kind, Replacement, Term, Variable};
 
 /// Whether a loop declares a variable that the third rule cannot substitute away.
@@ -24,14 +23,14 @@ pub fn counter_needs_cell(term: &Term) -> bool {
     observed
 }
 
-impl Stepper {
-    pub(super) fn unroll(&mut self, term: &Term) -> Step {
+impl Reducer {
+    pub fn unroll(&mut self, term: &Term) -> Reduction {
         let rule = Rule::Turn { is_first: !self.is_next_turn(1) };
-        let step = self.replace_redex(rule, term, Control::Redex);
-        let earlier = self.is_next_turn(0).then(|| self.frames.pop()).flatten();
-        let (whole, earlier_counter) = match earlier {
-            Some(Frame::Turn(turn)) => (turn.whole, turn.counter),
-            _ => (term.clone(), None),
+        let reduction = self.replace_redex(rule, term, Control::Redex);
+        let earlier = self.is_next_turn(0).then(|| self.end_turn(TurnEnd::Completed)).flatten();
+        let (whole, earlier_counter, number) = match earlier {
+            Some(turn) => (turn.whole, turn.counter, turn.number + 1),
+            None => (term.clone(), None, 1),
         };
         let turn = |test: &Term, body: &Term, rest, counter| Turn {
             whole: whole.clone(),
@@ -40,8 +39,9 @@ impl Stepper {
             rest,
             counter,
             stage: Stage::Test,
+            number,
         };
-        let turn = match (term.kind(), step.operands.first()) {
+        let turn = match (term.kind(), reduction.operands.first()) {
             (Kind::For { start, test, update, body }, Some(value)) => {
                 let from = |start: Term| {
                     term.with_kind(Kind::For {
@@ -77,41 +77,52 @@ impl Stepper {
                 }
             }
             (Kind::While { test, body }, _) => turn(test, body, term.clone(), None),
-            _ => return step,
+            _ => return reduction,
         };
         self.control = Control::Evaluate(turn.test.clone());
         self.frames.push(Frame::Turn(Box::new(turn)));
-        step
+        self.events.push(Event::TurnBegan);
+        reduction
     }
 
-    pub(super) fn decide_turn(&mut self, test: &Term, goes_on: bool) -> Step {
-        let step = self.replace_redex(Rule::LoopTest, test, Control::Completed);
-        if goes_on && self.shows_code_of(test) && !self.frames.is_skipping() {
-            self.statistics.note_process(Process::Iterative, false);
-        }
+    pub fn decide_turn(&mut self, test: &Term, goes_on: bool) -> Reduction {
+        let reduction = self.replace_redex(Rule::LoopTest, test, Control::Completed);
         match self.frames.top_mut() {
             Some(Frame::Turn(turn)) if goes_on => {
                 turn.stage = Stage::Body;
                 self.control = Control::Evaluate(turn.body.clone());
             }
-            _ => drop(self.frames.pop()),
+            _ => drop(self.end_turn(TurnEnd::Refused)),
         }
-        step
+        reduction
     }
 
-    pub(super) fn leave_turn(&mut self, term: &Term) -> Step {
+    pub fn leave_turn(&mut self, term: &Term) -> Reduction {
         let rule = if matches!(term.kind(), Kind::Break) { Rule::Break } else { Rule::Continue };
-        let step = self.replace_redex(rule, term, Control::Completed);
+        let reduction = self.replace_redex(rule, term, Control::Completed);
         while !matches!(self.frames.top(), Some(Frame::Turn(_)) | None) {
             self.frames.pop();
         }
         if rule == Rule::Break {
-            self.frames.pop();
+            self.end_turn(TurnEnd::Left);
         }
-        step
+        reduction
     }
 
-    pub(super) fn next_turn(&mut self) {
+    /// Removes the innermost frame, and gives it if it is a turn.
+    pub fn end_turn(&mut self, how: TurnEnd) -> Option<Box<Turn>> {
+        let Frame::Turn(turn) = self.frames.pop()? else { return None };
+        self.events.push(Event::TurnEnded { index: self.frames.len(), how });
+        Some(turn)
+    }
+
+    /// Whether the frame under the innermost `skip` waits for its loop's next turn.
+    pub fn is_next_turn(&self, skip: usize) -> bool {
+        let frame = self.frames.iter().rev().nth(skip);
+        matches!(frame, Some(Frame::Turn(turn)) if turn.stage == Stage::Rest)
+    }
+
+    pub fn next_turn(&mut self) {
         if let Some(Frame::Turn(turn)) = self.frames.pop() {
             let turn = self.with_new_counter(Turn { stage: Stage::Rest, ..*turn });
             self.control = Control::Evaluate(turn.rest.clone());

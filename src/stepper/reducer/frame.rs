@@ -2,11 +2,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
-use super::process::{CallId, Lineage};
 use crate::runtime::Demand;
-use crate::source::SpanKey;
 use crate::term::{Handle, Kind, Term, Value, Variable};
 
 #[derive(Clone)]
@@ -30,7 +26,6 @@ pub enum Frame {
         thunk: Handle,
         code: Term,
         entry: Option<Term>,
-        lineage: Lineage,
         /// In normal order it does not, and only this one place is rewritten.
         remembers: bool,
     },
@@ -45,12 +40,6 @@ pub struct Call {
     pub site: Term,
     /// The user's latest tail call here.
     pub entry: Option<Term>,
-    pub skipped: bool,
-    /// Another call of the same code waits further out.
-    pub overlaps: bool,
-    /// Tail calls keep it, as they keep the frame.
-    pub id: CallId,
-    pub lineage: Lineage,
     pub veil: Veil,
 }
 
@@ -99,6 +88,8 @@ pub struct Turn {
     /// A `for` loop's variable, if it lives in the store.
     pub counter: Option<Variable>,
     pub stage: Stage,
+    /// The first turn has number 1.
+    pub number: usize,
 }
 
 /// What the hole of a turn is.
@@ -123,14 +114,9 @@ pub struct Frames {
     /// Where the result of the last step stands.
     produced: Option<Place>,
     calls: usize,
-    skipped: usize,
-    overlapping: usize,
     deferred: usize,
-    /// How many frames run each function's or thunk's code, by its place in the text.
-    running: FxHashMap<SpanKey, usize>,
     /// The indices of the calls and thunks. Every other frame is code of the nearest below it.
     activations: Vec<usize>,
-    calls_begun: u32,
 }
 
 impl Frames {
@@ -155,31 +141,10 @@ impl Frames {
         });
     }
 
-    /// For the call whose frame is pushed next.
-    pub fn new_call_id(&mut self) -> CallId {
-        self.calls_begun = self.calls_begun.wrapping_add(1);
-        CallId { index: self.frames.len() as u32, serial: self.calls_begun }
-    }
-
-    /// Whether that call, or one that took its place, has yet to return.
-    pub fn holds(&self, id: CallId) -> bool {
-        matches!(self.frames.get(id.index as usize), Some(Frame::Call(call)) if call.id == id)
-    }
-
     /// The call whose code is running, with its frame's index, unless a thunk's is.
     pub fn running_call(&self) -> Option<(usize, &Call)> {
         let index = *self.activations.last()?;
         if let Frame::Call(call) = &self.frames[index] { Some((index, call)) } else { None }
-    }
-
-    /// The calls that led to the running code.
-    pub fn lineage(&self) -> Lineage {
-        match self.activations.last().map(|index| &self.frames[*index]) {
-            Some(Frame::Call(Call { lineage, .. }) | Frame::Force { lineage, .. }) => {
-                lineage.clone()
-            }
-            _ => Lineage::default(),
-        }
     }
 
     /// Whether the frame at this depth is code of a veiled call.
@@ -232,13 +197,7 @@ impl Frames {
             Frame::Node { deferred: true, .. } => add(&mut self.deferred),
             Frame::Call(call) => {
                 add(&mut self.calls);
-                add(self.running.entry(call.lambda.span().key()).or_default());
-                call.skipped.then(|| add(&mut self.skipped));
-                call.overlaps.then(|| add(&mut self.overlapping));
                 call.veil.face().inspect(|_| add(&mut self.deferred));
-            }
-            Frame::Force { code, remembers: true, .. } => {
-                add(self.running.entry(code.span().key()).or_default())
             }
             _ => {}
         }
@@ -266,6 +225,10 @@ impl Frames {
             _ => None,
         });
         Some((term, &self.operands[*first..end.unwrap_or(self.operands.len())]))
+    }
+
+    pub fn get(&self, index: usize) -> Option<&Frame> {
+        self.frames.get(index)
     }
 
     pub fn top(&self) -> Option<&Frame> {
@@ -316,22 +279,6 @@ impl Frames {
     /// Whether nothing but a call waits below the innermost `skip` frames.
     pub fn is_tail_position(&self, skip: usize) -> bool {
         matches!(self.frames.iter().rev().nth(skip), Some(Frame::Call(_)))
-    }
-
-    pub fn is_running(&self, code: &Term) -> bool {
-        self.running.get(&code.span().key()).is_some_and(|count| *count > 0)
-    }
-
-    pub fn has_run(&self, code: &Term) -> bool {
-        self.running.contains_key(&code.span().key())
-    }
-
-    pub fn has_overlapping_calls(&self) -> bool {
-        self.overlapping > 0
-    }
-
-    pub fn is_skipping(&self) -> bool {
-        self.skipped > 0
     }
 
     pub fn calls(&self) -> usize {

@@ -2,19 +2,17 @@
 
 use super::equations::{has_helpers, is_of_module};
 use super::frame::{Call, Frame, Veil};
-use super::process::{Application, Lineage, Process};
 use super::reduce::Reduced;
-use super::step::Step;
 use super::store::{Function, Object, Thunk};
-use super::{Control, Rule, Stepper};
+use super::{Body, Control, Event, Order, Reducer, Reduction, Rule};
 use crate::library::{Forcing, Outcome};
 use crate::runtime::{self, Fault, Found, Host, MAX_CALL_DEPTH, Memory};
 use crate::term::{
-    Kind, Lambda, Name, PrimitiveId, Replacement, Role, Term, Unary, Value, Variable,
+    Handle, Kind, Lambda, Name, PrimitiveId, Replacement, Term, Unary, Value, Variable,
 };
 
-impl Stepper {
-    pub(super) fn call(&mut self, term: &Term, arguments: &[Term], host: &mut dyn Host) -> Reduced {
+impl Reducer {
+    pub fn call(&mut self, term: &Term, arguments: &[Term], host: &mut dyn Host) -> Reduced {
         let callee = self
             .frames
             .node()
@@ -36,22 +34,16 @@ impl Stepper {
         if self.frames.calls() >= MAX_CALL_DEPTH && !self.frames.is_tail_position(1) {
             return Err(Fault::TooDeep);
         }
-        let (function, lambda, shown) = (function.clone(), lambda.clone(), !self.next_joins());
-        let delayed =
-            !self.is_strict() && !arguments.iter().all(|argument| self.needs_no_delay(argument));
+        let (function, lambda) = (function.clone(), lambda.clone());
         if !self.is_strict() {
             self.delay_arguments(arguments);
         }
         let operands = self.frames.pop_node();
         let (body, cells) = self.instantiate(&lambda, &operands[1..]);
         self.control = Control::Evaluate(body);
-        let rule = self.open_call(term, &function, &operands, shown);
-        Ok(Step {
-            cells,
-            delayed,
-            open_call: Some(self.frames.len()),
-            ..Step::new(rule, term.clone(), operands, None)
-        })
+        let rule = if self.frames.is_tail_position(0) { Rule::TailCall } else { Rule::Apply };
+        let body = Some(Body { cells, ..self.open_call(term, &function, &operands) });
+        Ok(Reduction { rule, redex: term.clone(), operands, result: None, body })
     }
 
     /// The body, with the arguments in the place of the parameters, and the cells made for those that are assigned.
@@ -77,85 +69,40 @@ impl Stepper {
         (body.substitute(&bindings), cells.collect())
     }
 
-    pub(super) fn add_function(&mut self, lambda: Term, name: Option<Name>) -> Value {
-        self.store.add_function(lambda, name, self.frames.lineage().codes)
+    pub fn add_function(&mut self, lambda: Term, name: Option<Name>) -> Value {
+        let function = Function { lambda, declared: name.is_some(), name };
+        Value::Function(self.make(Object::Function(function)))
     }
 
-    pub(super) fn is_skipped(&self, function: &Function) -> bool {
-        let skip = &self.script.settings.skip;
-        function.name.as_ref().is_some_and(|name| skip.iter().any(|skip| **skip == **name))
+    fn make(&mut self, object: Object) -> Handle {
+        let handle = self.store.add(object);
+        self.events.push(Event::Made(handle));
+        handle
     }
 
     /// A tail call takes over the frame of the call that it ends.
-    fn open_call(
-        &mut self,
-        site: &Term,
-        function: &Function,
-        operands: &[Value],
-        shown: bool,
-    ) -> Rule {
-        let (tail, skipped) = (self.frames.is_tail_position(0), self.is_skipped(function));
-        let was_skipping = self.frames.is_skipping();
-        let mut call = Call {
-            lambda: function.lambda.clone(),
-            site: site.clone(),
-            entry: None,
-            skipped,
-            overlaps: false,
-            id: self.frames.new_call_id(),
-            lineage: self.frames.lineage(),
-            veil: if self.is_veiled(function) {
-                self.veil_for(site, operands, tail)
-            } else if is_of_module(&function.lambda) {
-                self.module_veil(site, operands, tail)
-            } else {
-                Veil::None
-            },
+    fn open_call(&mut self, site: &Term, function: &Function, operands: &[Value]) -> Body {
+        let tail = self.frames.is_tail_position(0);
+        let veil = if self.is_veiled(function) {
+            self.veil_for(site, operands, tail)
+        } else if is_of_module(&function.lambda) {
+            self.module_veil(site, operands, tail)
+        } else {
+            Veil::None
         };
+        let has_equations = veil.face().is_some() && !has_helpers(&function.lambda);
+        let mut call =
+            Call { lambda: function.lambda.clone(), site: site.clone(), entry: None, veil };
         if let Some(Frame::Call(ended)) = tail.then(|| self.frames.pop()).flatten() {
             call.entry = if site.span().is_library() { ended.entry } else { Some(site.clone()) };
-            (call.site, call.id) = (ended.site, ended.id);
-            call.skipped |= ended.skipped;
+            call.site = ended.site;
         }
-        call.overlaps = self.frames.is_running(&call.lambda);
-        let shows_body = self.shows_code_of(&call.lambda);
-        if !was_skipping && (shows_body || self.shows_code_of(site)) {
-            self.statistics.recursive_in_edition_1 |=
-                call.overlaps || self.frames.has_overlapping_calls();
-        }
-        let has_equations = call.veil.face().is_some() && !has_helpers(&call.lambda);
-        if !was_skipping && !skipped && (shows_body || has_equations) {
-            call.lineage = self.follow_process(site, &operands[0], &call);
-        }
-        if shown {
-            let statistics = &mut self.statistics;
-            statistics.has_shape |= shows_body && !skipped;
-            statistics.calls += 1;
-            statistics.max_depth = statistics.max_depth.max(self.frames.deferred());
-        }
+        let (index, deferred) = (self.frames.len(), self.frames.deferred());
         self.frames.push(Frame::Call(call));
-        if tail && self.shows_code_of(site) { Rule::TailCall } else { Rule::Apply }
-    }
-
-    /// Notes what a call shows of the process, and gives its lineage.
-    fn follow_process(&mut self, site: &Term, callee: &Value, call: &Call) -> Lineage {
-        if self.statistics.own_process == Process::Recursive {
-            return Lineage::default();
+        if let Value::Function(callee) = operands[0] {
+            self.events.push(Event::CallBegan { index, site: site.clone(), callee, has_equations });
         }
-        let by_name = |callee: &Term| matches!(callee.kind(), Kind::Name(variable) if variable.role != Role::Parameter);
-        let application = Application {
-            code: call.lambda.span().key(),
-            function: callee.handle().map_or(0, |function| self.store.serial(function)),
-            made_by: self.store.function(callee).map(|own| own.made_by.clone()).unwrap_or_default(),
-            frame: call.id,
-            is_callback: !matches!(site.kind(), Kind::Call { callee, .. } if by_name(callee)),
-        };
-        if !self.frames.has_run(&call.lambda) {
-            return call.lineage.with_first(application);
-        }
-        let (lineage, process) = call.lineage.with_next(application, |id| self.frames.holds(id));
-        self.statistics.note_process(process, call.lambda.span().is_library());
-        lineage
+        Body { index, deferred, cells: Vec::new() }
     }
 
     fn call_primitive(
@@ -181,58 +128,60 @@ impl Stepper {
         Ok(self.replace_redex(Rule::Primitive, term, control))
     }
 
-    /// The value of a call of `pair` or `list`, which is written as it stands, or as a list.
-    pub(super) fn data_literal(
-        &mut self,
-        primitive: PrimitiveId,
-        arguments: &[Term],
-    ) -> Option<Value> {
-        let is_pair = primitive.row().name == "pair";
-        if arguments.is_empty() || !primitive.row().arity.accepts(arguments.len()) {
+    /// The value of a call of `pair` or `list` that reads the same as the call, and so needs no
+    /// reduction. A pair whose tail is a list is written as a list, so it needs one.
+    pub fn data_literal(&mut self, primitive: PrimitiveId, arguments: &[Term]) -> Option<Value> {
+        if !can_build(primitive, arguments) {
             return None;
         }
         let tail = match self.is_strict() {
             true => self.frames.node()?.1.last().cloned(),
             false => self.known_value(arguments.last()?),
         };
-        let becomes_list =
-            is_pair && tail.is_some_and(|tail| self.store.is_list(&self.store.settled(tail)));
-        // The first line shows the program as it was written.
-        if becomes_list && self.last.is_none() && self.joined.events.is_empty() {
+        if is_pair(primitive)
+            && tail.is_some_and(|tail| self.store.is_list(&self.store.settled(tail)))
+        {
             return None;
         }
         if !self.is_strict() {
             self.delay_arguments(arguments);
         }
-        let mut values = self.frames.pop_node().split_off(1);
-        Some(match values.pop_if(|_| is_pair).zip(values.first()) {
+        let parts = self.frames.pop_node().split_off(1);
+        Some(self.build(primitive, parts))
+    }
+
+    fn build(&mut self, primitive: PrimitiveId, mut parts: Vec<Value>) -> Value {
+        match parts.pop_if(|_| is_pair(primitive)).zip(parts.first()) {
             Some((tail, head)) => self.store.new_pair(head.clone(), tail),
-            None => self.store.new_list(values),
-        })
+            None => self.store.new_list(parts),
+        }
     }
 
     fn delay_arguments(&mut self, arguments: &[Term]) {
         for code in arguments {
-            let value = match self.known_value(code) {
-                Some(value) => value,
-                None if code.as_lambda().is_some() => self.add_function(code.clone(), None),
-                None => {
-                    let entry = code.span().is_library().then(|| self.user_entry()).flatten();
-                    let lineage = self.frames.lineage();
-                    let thunk = Thunk::Pending { code: code.clone(), entry, lineage };
-                    Value::Thunk(self.store.add(Object::Thunk(thunk)))
-                }
-            };
+            let value = self.delay(code);
             self.frames.push_operand(value);
         }
     }
 
-    /// As the reader sees it, for whom the library's `head(xs)` is that element already.
-    fn needs_no_delay(&self, argument: &Term) -> bool {
-        let is_foreseen = argument.span().is_library()
-            && self.goes_by_equations()
-            && self.foreseen(argument).is_some_and(|value| !matches!(value, Value::Thunk(_)));
-        argument.as_lambda().is_some() || self.known_value(argument).is_some() || is_foreseen
+    /// Only work is delayed. To build a pair is none, as its parts are delayed in turn.
+    fn delay(&mut self, code: &Term) -> Value {
+        match (self.known_value(code), code.kind()) {
+            (Some(value), _) => value,
+            (_, Kind::Lambda(_)) => self.add_function(code.clone(), None),
+            (_, Kind::Call { callee, arguments })
+                if self.order() == Order::Lazy
+                    && let Some(Value::Primitive(primitive)) = self.known_value(callee)
+                    && can_build(primitive, arguments) =>
+            {
+                let parts = arguments.iter().map(|part| self.delay(part)).collect();
+                self.build(primitive, parts)
+            }
+            _ => {
+                let entry = code.span().is_library().then(|| self.user_entry()).flatten();
+                Value::Thunk(self.make(Object::Thunk(Thunk::Pending { code: code.clone(), entry })))
+            }
+        }
     }
 
     fn known_value(&self, term: &Term) -> Option<Value> {
@@ -266,4 +215,13 @@ impl Stepper {
             _ => None,
         })
     }
+}
+
+fn can_build(primitive: PrimitiveId, arguments: &[Term]) -> bool {
+    let row = primitive.row();
+    row.forcing == Forcing::Delays && !arguments.is_empty() && row.arity.accepts(arguments.len())
+}
+
+fn is_pair(primitive: PrimitiveId) -> bool {
+    primitive.row().name == "pair"
 }

@@ -9,31 +9,26 @@
 use std::rc::Rc;
 
 use super::frame::{Call, Face, Veil};
-use super::step::Step;
 use super::store::Function;
-use super::{Control, Order, Rule, Stepper};
+use super::{Body, Control, Order, Reducer, Reduction, Rule};
 use crate::runtime::Memory;
 use crate::source::{LibraryFacts, Part};
 use crate::term::{Binary, Kind, Term, Value};
 
-impl Stepper {
+impl Reducer {
     /// By name, an argument is evaluated afresh for each selector, so no equation would be true.
-    pub(super) fn goes_by_equations(&self) -> bool {
-        let settings = &self.script.settings;
-        !settings.library && settings.order != Order::Normal
+    pub fn goes_by_equations(&self) -> bool {
+        !self.script.rules.library && self.order() != Order::Normal
     }
 
     /// Whether a call of this function starts behind a veil.
-    pub(super) fn is_veiled(&self, function: &Function) -> bool {
+    pub fn is_veiled(&self, function: &Function) -> bool {
         let is_predeclared = library_facts(function).is_some_and(|facts| facts.owner.is_some());
-        is_predeclared
-            && !is_of_module(&function.lambda)
-            && self.goes_by_equations()
-            && !(self.frames.is_skipping() || self.is_skipped(function))
+        is_predeclared && !is_of_module(&function.lambda) && self.goes_by_equations()
     }
 
     /// The veil for a call whose own node has left the stack, and whose caller's frame has not.
-    pub(super) fn veil_for(&self, site: &Term, operands: &[Value], tail: bool) -> Veil {
+    pub fn veil_for(&self, site: &Term, operands: &[Value], tail: bool) -> Veil {
         let caller = self.frames.running_call().map_or(&Veil::None, |(_, call)| &call.veil);
         match (site.span().part(), caller) {
             (Some(Part::CallsStreamTail), Veil::None) => Veil::None,
@@ -46,9 +41,9 @@ impl Stepper {
     }
 
     /// A call into a built-in module is one step, and what it does for itself is never shown.
-    pub(super) fn module_veil(&self, site: &Term, operands: &[Value], tail: bool) -> Veil {
+    pub fn module_veil(&self, site: &Term, operands: &[Value], tail: bool) -> Veil {
         match self.frames.running_call() {
-            _ if self.script.settings.library => Veil::None,
+            _ if self.script.rules.library => Veil::None,
             Some((_, caller)) if is_of_module(site) && tail => caller.veil.clone(),
             _ if is_of_module(site) => Veil::Inner,
             _ => {
@@ -58,7 +53,7 @@ impl Stepper {
     }
 
     /// The veiled call whose equation is the next step, with its frame's index.
-    pub(super) fn due_equation(&self) -> Option<(usize, &Rc<Face>)> {
+    pub fn due_equation(&self) -> Option<(usize, &Rc<Face>)> {
         let (index, Call { veil: Veil::Closed(face), lambda, .. }) = self.frames.running_call()?
         else {
             return None;
@@ -75,55 +70,49 @@ impl Stepper {
     }
 
     /// The rule *equation*.
-    pub(super) fn lift_veil(&mut self, index: usize, face: &Rc<Face>) -> Step {
+    pub fn lift_veil(&mut self, index: usize, face: &Rc<Face>) -> Reduction {
         let stays = self.frames.running_call().is_some_and(|(_, call)| has_helpers(&call.lambda));
-        let statistics = &mut self.statistics;
-        statistics.calls += 1;
-        statistics.has_shape |= !stays;
-        statistics.max_depth = statistics.max_depth.max(self.frames.deferred() - 1);
+        let body = Body { index, deferred: self.frames.deferred() - 1, cells: Vec::new() };
         self.frames
             .change_veil(index, if stays { Veil::Working(face.clone()) } else { Veil::None });
         if let Control::Returning(value) = &self.control {
             self.control = Control::Value(value.clone());
         }
-        let rule = Rule::Equation { tail: face.tail };
-        let step = Step::new(rule, face.site.clone(), face.operands.clone(), None);
-        Step { open_call: Some(index + 1), ..step }
+        Reduction {
+            rule: Rule::Equation { tail: face.tail },
+            redex: face.site.clone(),
+            operands: face.operands.clone(),
+            result: None,
+            body: Some(body),
+        }
     }
 
-    /// Whether a redex in the library's code is a step although its other reductions are not.
-    pub(super) fn is_step_of_library(&self, term: &Term, operands: &[Value]) -> bool {
-        let callee = operands.first().filter(|_| matches!(term.kind(), Kind::Call { .. }));
-        let function = callee.and_then(|callee| self.store.function(callee));
-        let calls_user = function.is_some_and(|function| !function.lambda.span().is_library());
-        if !self.goes_by_equations() {
-            return calls_user;
+    /// A piece of the library's code as its equation has it, if that is not as it was written: a
+    /// selector or a counter is the value that it will give, and `stream_tail(s)` is that tail's body.
+    pub fn simplified(&self, term: &Term) -> Option<Term> {
+        if !term.span().is_library() || !self.goes_by_equations() {
+            return None;
+        } else if let Some(value) = self.foreseen(term) {
+            return Some(term.with_kind(Kind::Value(value)));
         }
-        match (term.span().part(), term.kind()) {
-            _ if function.is_some_and(|function| self.is_veiled(function)) => false,
-            (Some(Part::CallsTail), _) => {
-                callee.is_some_and(|tail| self.delayed_tail(tail).is_none())
-            }
-            (Some(Part::CallsArgument), _) => true,
-            // The test of `filter`.
-            (_, Kind::Conditional { test, .. }) => test.span().part() == Some(Part::CallsArgument),
-            _ => calls_user || function.is_some_and(|function| self.is_skipped(function)),
-        }
+        let tail = self.foreseen_tail(term)?;
+        let call = || {
+            let callee = Term::new(Kind::Value(tail.clone()), &self.script.span);
+            callee.with_kind(Kind::Call { callee: callee.clone(), arguments: Vec::new() })
+        };
+        Some(self.delayed_tail(&tail).cloned().unwrap_or_else(call))
     }
 
     /// The value that a selector or counter in the library's code will give.
-    pub(super) fn foreseen(&self, term: &Term) -> Option<Value> {
+    pub fn foreseen(&self, term: &Term) -> Option<Value> {
         let value = match term.kind() {
             Kind::Value(value) => value.clone(),
             Kind::Name(variable) => self.constant(variable)?,
             Kind::Call { callee, arguments } if term.span().part().is_none() => {
-                let (Kind::Value(Value::Primitive(selector)), [pair]) =
-                    (callee.kind(), &arguments[..])
-                else {
+                let (Kind::Value(callee), [pair]) = (callee.kind(), &arguments[..]) else {
                     return None;
                 };
-                let index =
-                    ["head", "tail"].iter().position(|name| *name == selector.row().name)?;
+                let index = selected_index(callee)?;
                 self.store.element(self.store.as_pair(&self.foreseen(pair)?)?, index)
             }
             Kind::Binary(operator, left, right) => {
@@ -139,7 +128,7 @@ impl Stepper {
     }
 
     /// The function that the library's `stream_tail(s)` will call.
-    pub(super) fn foreseen_tail(&self, term: &Term) -> Option<Value> {
+    fn foreseen_tail(&self, term: &Term) -> Option<Value> {
         let (Some(Part::CallsStreamTail), Kind::Call { arguments, .. }) =
             (term.span().part(), term.kind())
         else {
@@ -149,7 +138,7 @@ impl Stepper {
     }
 
     /// The `e` of a stream's tail `() => e`, which stands for the library's call of that tail.
-    pub(super) fn delayed_tail(&self, tail: &Value) -> Option<&Term> {
+    pub fn delayed_tail(&self, tail: &Value) -> Option<&Term> {
         let function = self.store.function(tail).filter(|function| function.name.is_none())?;
         let lambda = function.lambda.as_lambda()?;
         let is_expression = !matches!(lambda.body.kind(), Kind::Block(_));
@@ -168,4 +157,10 @@ pub fn is_of_module(code: &Term) -> bool {
 
 pub fn has_helpers(lambda: &Term) -> bool {
     lambda.span().facts().is_some_and(|facts| facts.has_helpers)
+}
+
+/// The part of a pair that `head` or `tail` gives, if the value is one of them.
+pub fn selected_index(callee: &Value) -> Option<usize> {
+    let Value::Primitive(primitive) = callee else { return None };
+    ["head", "tail"].iter().position(|name| *name == primitive.row().name)
 }

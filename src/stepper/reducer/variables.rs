@@ -2,11 +2,11 @@
 //! without the cost of walking the rest of the program. Only assigned variables stay visible.
 
 use super::store::Object;
-use super::{Global, Stepper};
+use super::{Global, Reducer};
 use crate::term::{Home, Kind, Term, Value, Variable};
 
-impl Stepper {
-    pub(super) fn declare_library(&mut self, declarations: &[Term]) {
+impl Reducer {
+    pub fn declare_library(&mut self, declarations: &[Term]) {
         for (variable, value) in declarations.iter().filter_map(Term::as_declaration) {
             let value = match value.kind() {
                 _ if self.content(variable).is_some() => continue,
@@ -18,7 +18,7 @@ impl Stepper {
         }
     }
 
-    pub(super) fn declare(&mut self, variable: &Variable, value: Value) {
+    pub fn declare(&mut self, variable: &Variable, value: Value) {
         if !self.is_assigned(variable) {
             self.store.name(&value, variable);
         }
@@ -33,11 +33,11 @@ impl Stepper {
     }
 
     /// The value that stands in a variable's place, once it is declared and if nothing assigns it.
-    pub(super) fn constant(&self, variable: &Variable) -> Option<Value> {
+    pub fn constant(&self, variable: &Variable) -> Option<Value> {
         self.content(variable).filter(|_| !self.is_assigned(variable))
     }
 
-    pub(super) fn content(&self, variable: &Variable) -> Option<Value> {
+    pub fn content(&self, variable: &Variable) -> Option<Value> {
         match variable.home {
             Home::Store(cell) if let Object::Cell(_, value) = &self.store[cell] => value.clone(),
             Home::Global(slot) => self.global(slot).map(|global| global.value.clone()),
@@ -45,11 +45,11 @@ impl Stepper {
         }
     }
 
-    pub(super) fn global(&self, slot: u32) -> Option<&Global> {
+    pub fn global(&self, slot: u32) -> Option<&Global> {
         self.globals.get(slot as usize)?.as_ref()
     }
 
-    pub(super) fn is_assigned(&self, variable: &Variable) -> bool {
+    pub fn is_assigned(&self, variable: &Variable) -> bool {
         match variable.slot() {
             Some(slot) => self.script.assigned_globals.contains(&slot),
             None => variable.assigned.get(),

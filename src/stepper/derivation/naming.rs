@@ -1,0 +1,345 @@
+//! Decides what gets a name, so that a term is true and fits its row.
+//!
+//! Three reasons are tried in turn, and the term is written again after each: two places must be seen
+//! to hold one thing; something is too long to read twice, or at all; or the row is too long.
+
+use super::names::{Entry, Explanation, Key, Names, Style, Thing};
+use super::write::{
+    Draft, Hiding, LONG_REST, Mutability, Part, Pass, Request, Sighting, Sort, Writer,
+};
+use crate::runtime::Memory;
+use crate::stepper::show::survey::owns_top_level_name;
+use crate::stepper::{Order, Stepper};
+use crate::term::{Handle, Kind, Name, Term, Value};
+
+/// In columns, like the next three. A thing this short is cheaper to read than to look up.
+const SHORT: usize = 13;
+
+/// A longer function gets a name even where it stands only once.
+const LONG_FUNCTION: usize = 24;
+
+/// To name a shorter part would not shorten a row by much.
+const WORTH_NAMING: usize = 20;
+
+/// A row with more lambdas cannot be read at a glance.
+const MOST_LAMBDAS: usize = 2;
+
+/// The columns that a term has.
+#[derive(Clone, Copy)]
+pub struct Room {
+    /// Past this, branches and later statements are hidden.
+    pub beside_remark: usize,
+    /// Past this, the longest thunk, function or data is given a name.
+    pub preferred: usize,
+    /// Past this, an expression that waits may get a name too. Only then is the row broken.
+    pub line: usize,
+    /// A statement is first shown as it was written, if it fits.
+    pub is_as_written: bool,
+}
+
+pub struct Namer {
+    pub names: Names,
+    pub mutability: Mutability,
+}
+
+impl Namer {
+    pub fn fit(&mut self, stepper: &Stepper, request: Request, room: Room) -> Draft {
+        match self.settle(stepper, request, room) {
+            (draft, pass) if draft.report.is_provisional => {
+                self.draft(stepper, request, Pass { spells: true, ..pass })
+            }
+            (draft, _) => draft,
+        }
+    }
+
+    /// Decides what has a name and what is hidden, but does not choose the new names yet.
+    pub fn settle(&mut self, stepper: &Stepper, request: Request, room: Room) -> (Draft, Pass) {
+        let mut pass = Pass::default();
+        loop {
+            let draft = self.draft(stepper, request, pass);
+            let (report, width) = (&draft.report, draft.term.width());
+            let may_hide = report.has_branches
+                && width > if room.is_as_written { room.line } else { room.beside_remark };
+            let is_left_alone = room.is_as_written && width <= room.line;
+            if may_hide && pass.hiding == Hiding::Nowhere {
+                pass.hiding = Hiding::OutsideFunctions;
+            } else if self.name_shared(stepper, &draft)
+                || (!is_left_alone && self.name_long(stepper, &draft, request))
+            {
+            } else if width > room.line && !pass.reports_code {
+                pass.reports_code = true;
+            } else if !is_left_alone
+                && width > room.preferred
+                && self.name_longest(stepper, &draft, request, width > room.line)
+            {
+            } else if may_hide && width > 2 * room.line && pass.hiding < Hiding::Everywhere {
+                pass.hiding = Hiding::Everywhere;
+            } else {
+                return (draft, pass);
+            }
+        }
+    }
+
+    pub fn draft(&mut self, stepper: &Stepper, request: Request, pass: Pass) -> Draft {
+        Writer::draft(stepper, &mut self.names, self.mutability, request, pass)
+    }
+
+    /// To copy a thunk, a list that is still growing, or what can be mutated, would not be true.
+    fn name_shared(&mut self, stepper: &Stepper, draft: &Draft) -> bool {
+        let (sightings, is_lazy) = (&draft.report.sightings, stepper.order() == Order::Lazy);
+        // The index of the first sighting after this one that has just been named.
+        let mut next_named = usize::MAX;
+        for (index, sighting) in
+            sightings.iter().enumerate().rev().filter(|(_, own)| own.visible > 0)
+        {
+            let is_top_level =
+                || sighting.handle.is_some_and(|own| owns_top_level_name(stepper, own));
+            let has_identity = match sighting.sort {
+                Sort::Thunk => is_lazy,
+                Sort::Data => {
+                    (is_lazy && sighting.is_open)
+                        || sighting.handle.is_some_and(|own| self.mutability.covers(stepper, own))
+                }
+                Sort::Selection | Sort::Function | Sort::Link | Sort::Code => false,
+            };
+            // A pile of sums is plain as it stands. Any other shows best as one definition for each layer.
+            let is_layer = sighting.is_piled
+                && sighting.term.as_ref().is_some_and(|term| !is_arithmetic(term));
+            let is_needed = sighting.needs_name
+                || (has_identity && (sighting.is_shared || is_layer || is_top_level()));
+            if is_needed && self.names.get(sighting.key).is_none() {
+                let is_flat = !sighting.has_names && next_named >= sighting.end;
+                let is_short = sighting
+                    .term
+                    .as_ref()
+                    .is_some_and(|term| term.width() <= SHORT && is_arithmetic(term));
+                self.give(stepper, sighting);
+                if let Some(entry) = self
+                    .names
+                    .get_mut(sighting.key)
+                    .filter(|_| sighting.sort == Sort::Thunk && is_lazy && is_flat && is_short)
+                {
+                    (entry.style, entry.explanation) = (Style::InPlace, Explanation::Given);
+                }
+                next_named = index;
+            }
+        }
+        next_named < usize::MAX
+    }
+
+    /// The innermost come first, as naming them may leave the outer ones short.
+    fn name_long(&mut self, stepper: &Stepper, draft: &Draft, request: Request) -> bool {
+        let sightings = &draft.report.sightings;
+        let mut next_named = usize::MAX;
+        for (index, sighting) in sightings.iter().enumerate().rev() {
+            if next_named >= sighting.end
+                && is_long(stepper, sighting)
+                && self.can_name(stepper, sighting, draft, request)
+            {
+                self.give(stepper, sighting);
+                next_named = index;
+            }
+        }
+        if next_named == usize::MAX && draft.report.lambdas > MOST_LAMBDAS {
+            let functions = sightings.iter().filter(|own| {
+                own.sort == Sort::Function && self.can_name(stepper, own, draft, request)
+            });
+            return functions
+                .max_by_key(|own| own.visible * width(own))
+                .map(|most| self.give(stepper, most))
+                .is_some();
+        }
+        next_named < usize::MAX
+    }
+
+    fn name_longest(
+        &mut self,
+        stepper: &Stepper,
+        draft: &Draft,
+        request: Request,
+        is_broken: bool,
+    ) -> bool {
+        let may_serve = |sighting: &&Sighting| {
+            width(sighting) >= WORTH_NAMING
+                && (is_broken || sighting.sort != Sort::Code)
+                && self.can_name(stepper, sighting, draft, request)
+        };
+        // Data is named last, as steps look into it. The first of several equally long is the outermost.
+        let candidates = draft.report.sightings.iter().filter(may_serve).rev();
+        let longest = candidates.max_by_key(|own| (own.sort != Sort::Data, width(own)));
+        longest.map(|longest| self.give(stepper, longest)).is_some()
+    }
+
+    /// A name for all of a row would tell nothing, and the redex must stay in sight.
+    fn can_name(
+        &self,
+        stepper: &Stepper,
+        sighting: &Sighting,
+        draft: &Draft,
+        request: Request,
+    ) -> bool {
+        let is_all = |term: &Term| {
+            let whole = draft.term.unmarked();
+            let whole = whole.as_declaration().map_or(whole, |(_, value)| value.unmarked());
+            term.identity() == whole.identity()
+        };
+        let is_local_function =
+            sighting.handle.is_some_and(|own| is_declared_function(stepper, own));
+        let is_result = request.is_result && sighting.sort == Sort::Data;
+        sighting.visible > 0
+            && sighting.sort != Sort::Link
+            && !(sighting.has_redex || is_result)
+            && self.names.get(sighting.key).is_none()
+            && !self.is_written_as_place(sighting)
+            && (is_local_function
+                || !matches!(&sighting.thing, Thing::Code(code) if !can_stand_alone(stepper, code)))
+            && sighting
+                .term
+                .as_ref()
+                .is_some_and(|term| !is_all(term) || (is_local_function && !request.is_result))
+    }
+
+    fn is_written_as_place(&self, sighting: &Sighting) -> bool {
+        matches!(sighting.key, Key::Stored(serial) if self.names.positions.get(&serial).is_some_and(|own| own.is_written))
+            && sighting.sort == Sort::Data
+    }
+
+    fn give(&mut self, stepper: &Stepper, sighting: &Sighting) {
+        if let (Key::Stored(serial), Sort::Data) = (sighting.key, sighting.sort)
+            && let Some(position) =
+                self.names.positions.get_mut(&serial).filter(|own| !own.is_written)
+            && width(sighting) > LONG_REST
+        {
+            return position.is_written = true;
+        }
+        let is_thunk = matches!(sighting.thing, Thing::Object(Value::Thunk(_)));
+        let explanation = if is_thunk && sighting.is_listed && stepper.order() == Order::Lazy {
+            Explanation::WhenForced
+        } else {
+            Explanation::Due
+        };
+        let base = self.base(stepper, &sighting.thing, sighting.handle, sighting.part);
+        self.insert(stepper, sighting.key, Entry::new(sighting.thing.clone(), base, explanation));
+    }
+
+    /// Gives an object a name now, if it has none.
+    pub fn name_object(&mut self, stepper: &Stepper, value: &Value) -> Option<Key> {
+        let (key, thing) = (Key::of(stepper, value.handle()?), Thing::Object(value.clone()));
+        if self.names.get(key).is_none() {
+            let base = self.base(stepper, &thing, value.handle(), None);
+            self.insert(stepper, key, Entry::new(thing, base, Explanation::Due));
+        }
+        Some(key)
+    }
+
+    /// What a top-level constant holds goes by that constant's name.
+    fn insert(&mut self, stepper: &Stepper, key: Key, entry: Entry) {
+        let constant = match &entry.thing {
+            Thing::Object(Value::Array(array)) if owns_top_level_name(stepper, *array) => {
+                stepper.script.top_level.get(entry.base())
+            }
+            _ => None,
+        };
+        self.names.insert(
+            key,
+            match constant {
+                Some(constant) => entry.spelled(constant),
+                None => entry,
+            },
+        );
+    }
+
+    fn base(
+        &self,
+        stepper: &Stepper,
+        thing: &Thing,
+        handle: Option<Handle>,
+        part: Option<Part>,
+    ) -> Name {
+        let store = &stepper.store;
+        let is_function = matches!(thing, Thing::Code(code) if code.as_lambda().is_some());
+        // A parameter such as `x` tells nothing of the function that it holds.
+        let suits = |hint: &&Name| !is_function || hint.len() > 1 || "fghkp".contains(&***hint);
+        let own = handle
+            .and_then(|own| store.name_of(own).or(self.names.hint(own, stepper).filter(suits)));
+        let letter = match (thing, part) {
+            (Thing::Object(Value::Array(array)), _) => match store.element(*array, 1) {
+                _ if store.array(*array).is_some_and(|own| own.bracketed) => "a",
+                _ if self.mutability.pairs => "p",
+                Value::Function(_) => "s",
+                Value::Null | Value::Array(_) | Value::Thunk(_) => "xs",
+                _ => "p",
+            },
+            (_, Some(Part::Tail)) => "t",
+            (Thing::Object(Value::Function(_)), _) => "f",
+            _ if is_function => "f",
+            (_, Some(Part::Head)) => "h",
+            _ => "e",
+        };
+        own.cloned().unwrap_or_else(|| letter.into())
+    }
+}
+
+fn is_long(stepper: &Stepper, sighting: &Sighting) -> bool {
+    let is_repeated = sighting.visible > 1 || sighting.is_in_function;
+    match (sighting.sort, sighting.handle, &sighting.thing) {
+        // It may mention itself.
+        (Sort::Function, Some(function), _) if is_declared_function(stepper, function) => true,
+        (Sort::Function, _, Thing::Code(lambda)) => match width(sighting) {
+            _ if sighting.lambdas > 1 => true,
+            ..=SHORT => false,
+            ..=LONG_FUNCTION => is_repeated || is_made_of_functions(lambda),
+            _ => true,
+        },
+        (Sort::Data, Some(array), _) => {
+            let is_stream = stepper.store.as_pair(&Value::Array(array)).is_some()
+                && stepper.store.element(array, 1).is_function();
+            (is_repeated || owns_top_level_name(stepper, array))
+                && (is_stream || width(sighting) > SHORT)
+        }
+        _ => false,
+    }
+}
+
+/// Such a function is likely to become a part of another in turn.
+fn is_made_of_functions(lambda: &Term) -> bool {
+    let mut found = false;
+    lambda.walk(&mut |part| found |= matches!(part.kind(), Kind::Value(Value::Function(_))));
+    found
+}
+
+/// Whether code means the same away from its place: it mentions no parameter of a function around it,
+/// and no constant that has yet to get its value.
+fn can_stand_alone(stepper: &Stepper, code: &Term) -> bool {
+    let (mut bound, mut is_closed) = (Vec::new(), true);
+    code.walk(&mut |part| {
+        bound.extend(part.binders());
+        is_closed &= match part.kind() {
+            Kind::Name(variable) | Kind::Assign(variable, _) => {
+                variable.slot().is_some()
+                    || bound.contains(&variable)
+                    || stepper.content(variable).is_some()
+            }
+            Kind::Value(value) => !stepper.is_unknown(value),
+            kind => !matches!(kind, Kind::Shown(..)),
+        };
+    });
+    is_closed
+}
+
+fn is_declared_function(stepper: &Stepper, handle: Handle) -> bool {
+    stepper.store.function(&Value::Function(handle)).is_some_and(|function| function.name.is_some())
+}
+
+fn width(sighting: &Sighting) -> usize {
+    sighting.term.as_ref().map_or(usize::MAX / 1024, Term::width)
+}
+
+/// Forcing such a term takes a step or two, and leaves it no longer.
+fn is_arithmetic(term: &Term) -> bool {
+    let mut is_arithmetic = true;
+    term.walk(&mut |part| {
+        is_arithmetic &= !matches!(part.kind(), Kind::Call { .. } | Kind::Lambda(_))
+    });
+    is_arithmetic
+}

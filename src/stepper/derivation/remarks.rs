@@ -1,0 +1,132 @@
+//! Puts a step's number and its remarks on its rows.
+
+use super::Derivation;
+use super::names::{Key, Style};
+use super::naming::Namer;
+use super::row::Role;
+use super::write::{Pass, Request, only_selects};
+use crate::stepper::remark::{Explainer, Vocabulary};
+use crate::stepper::show::renames::Renames;
+use crate::stepper::step::Side;
+use crate::stepper::{Order, Remark, Rule, Stepper};
+use crate::term::{Handle, Name, Term, Variable, avoid_capture};
+
+/// The names that the rows so far have shown.
+struct Page<'a> {
+    stepper: &'a Stepper,
+    namer: &'a mut Namer,
+}
+
+impl Derivation {
+    /// For the rows from `first` on, which are those of the last step. `before` is what the step before
+    /// it renamed.
+    pub(super) fn annotate(
+        &mut self,
+        stepper: &Stepper,
+        first: usize,
+        was_whole: bool,
+        before: &Renames,
+    ) {
+        let (step, rows) = (stepper.last_step(), &mut self.rows[first..]);
+        let numbered = rows.iter().position(|row| !row.is_implied).unwrap_or(0);
+        let Some(row) = rows.get_mut(numbered) else { return };
+        row.is_numbered = step.first.is_some();
+        let is_opening = matches!(row.role, Role::Opening);
+        if self.manner.is_outline {
+            rows.iter_mut().for_each(|row| row.remark = Remark::default());
+            if let Some(row) = rows
+                .iter_mut()
+                .rfind(|row| !row.is_implied)
+                .filter(|row| row.term.is_redex() && stepper.is_before_tail_call())
+            {
+                row.remark = "tail call".into();
+            }
+            return;
+        }
+        let vocabulary = Page { stepper, namer: &mut self.namer };
+        let mut explainer =
+            Explainer { stepper, vocabulary, bound: &before.bound_by_redex, was_whole };
+        let rule = stepper.last_rule();
+        let action = match self.unsaid.take() {
+            // The outcome of the test tells which way the choice went.
+            Some((test, true)) if matches!(rule, Some(Rule::Conditional | Rule::Logical)) => test,
+            Some((earlier, _)) => {
+                explainer.step().with_detail(&format!("{}; ", earlier.brief()), "")
+            }
+            None if is_opening && matches!(rule, Some(Rule::Turn { .. })) => Remark::default(),
+            None => explainer.step(),
+        };
+        // The side calculation of a turn says which turn it is.
+        let (tests, constants): (Vec<_>, Vec<_>) = step
+            .sides
+            .iter()
+            .filter(|side| !matches!(side, Side::Turn { .. }))
+            .partition(|side| matches!(side, Side::LoopTest(_)));
+        let action = explainer.with_sides(action, tests);
+        rows[numbered].remark = action.followed_by(std::mem::take(&mut rows[numbered].remark));
+        // A constant gets its value in the row that goes on after any side calculation.
+        let last = rows
+            .iter()
+            .rposition(|row| !row.is_implied && matches!(row.role, Role::Inside))
+            .unwrap_or(numbered);
+        let said = explainer.with_sides(std::mem::take(&mut rows[last].remark), constants);
+        rows[last].remark = said.followed_by(self.renames.remark(before));
+        if rows[numbered].is_implied && self.is_before_choice {
+            let is_test = matches!(
+                rule,
+                Some(
+                    Rule::Operator
+                        | Rule::Primitive
+                        | Rule::Read
+                        | Rule::Index
+                        | Rule::Logical
+                        | Rule::WholeCall
+                )
+            );
+            self.unsaid = Some((rows[numbered].remark.clone(), is_test));
+        }
+    }
+}
+
+impl Vocabulary for Page<'_> {
+    fn write(&mut self, term: &Term) -> Option<Term> {
+        let draft = self.namer.draft(
+            self.stepper,
+            Request::new(term),
+            Pass { is_quote: true, ..Pass::default() },
+        );
+        let is_on_page = !(draft.report.is_provisional || draft.report.is_cut);
+        is_on_page
+            .then(|| if draft.report.has_binders { avoid_capture(&draft.term) } else { draft.term })
+    }
+
+    fn variable(&mut self, variable: &Variable) -> Name {
+        let names = &mut self.namer.names;
+        let name = names
+            .add_variable(variable, self.stepper)
+            .and_then(|key| names.spell(key, self.stepper));
+        name.as_ref().unwrap_or(variable).name.clone()
+    }
+
+    fn label(&self, thunk: Handle) -> Option<(Name, usize)> {
+        let entry = self
+            .namer
+            .names
+            .get(Key::of(self.stepper, thunk))
+            .filter(|entry| entry.style == Style::InPlace)?;
+        Some((entry.spelling()?.name.clone(), entry.places))
+    }
+
+    /// What is shared has a name, or is a place in a list that has one.
+    fn has_gone(&self, pair: Handle, thunk: Handle) -> bool {
+        let (names, store) = (&self.namer.names, &self.stepper.store);
+        let is_named = |handle: Handle| {
+            names.get(Key::of(self.stepper, handle)).is_some()
+                || names.positions.contains_key(&store.serial(handle))
+        };
+        let is_work = store
+            .delayed_code(thunk)
+            .is_some_and(|code| self.stepper.simplified(code).is_none() && !only_selects(code));
+        self.stepper.order() == Order::Lazy && is_work && !(is_named(pair) || is_named(thunk))
+    }
+}

@@ -1,0 +1,116 @@
+//! What a derivation gives: rows, which the views only have to write.
+
+use std::rc::Rc;
+
+use crate::stepper::Remark;
+use crate::stepper::reducer::TurnEnd;
+use crate::stepper::show::runes::Runes;
+use crate::term::{Name, Term};
+
+#[derive(Clone, Debug)]
+pub struct Row {
+    /// The step that led to it. One row of each step bears its number.
+    pub step: usize,
+    pub is_numbered: bool,
+    /// How many side calculations it stands in.
+    pub depth: usize,
+    pub role: Role,
+    /// The left side, if the row is an equation such as `⟨t₁⟩ = from(2)`.
+    pub subject: Option<Term>,
+    pub term: Term,
+    pub remark: Remark,
+    pub definitions: Vec<Definition>,
+    /// The names in it that a definition explains, here or earlier.
+    pub mentions: Vec<Name>,
+    /// It tells nothing that the rows around it do not, so a listing leaves it out.
+    pub is_implied: bool,
+    pub runes: Runes,
+}
+
+/// A row's part in its side calculation.
+#[derive(Clone, Debug)]
+pub enum Role {
+    Inside,
+    Opening,
+    /// Its term is the result.
+    Closing(Outcome),
+}
+
+#[derive(Clone, Debug)]
+pub enum Outcome {
+    /// That of a call, which the subject may repeat.
+    Value,
+    /// The subject is the name that the result has.
+    Name,
+    /// The subject is a list that has grown by the result.
+    List,
+    /// A turn has no value. Its row's term is the loop.
+    Turn(Rc<TurnSummary>),
+}
+
+/// What a name stands for.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub name: Name,
+    /// The name as it is written, or a place in the list that has it.
+    pub subject: Term,
+    pub term: Term,
+    pub mentions: Vec<Name>,
+    /// The row or its remark says the same, so this is needed only if the row is hidden.
+    pub is_told: bool,
+    /// It tells of an assignment or a mutation.
+    pub is_change: bool,
+    /// It is an entry of the store: a variable, or data that can be mutated.
+    pub is_store: bool,
+}
+
+#[derive(Debug)]
+pub struct TurnSummary {
+    /// The first turn has number 1.
+    pub number: usize,
+    pub end: TurnEnd,
+    /// The counter, and the constants that the body declared.
+    pub own: Vec<(Name, Term)>,
+    /// What the loop may change.
+    pub state: Vec<Watched>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Watched {
+    pub name: Name,
+    pub before: Option<Term>,
+    pub after: Term,
+}
+
+impl Row {
+    /// A row of the main calculation that has nothing but its term.
+    pub fn new(step: usize, term: Term) -> Row {
+        Row {
+            step,
+            is_numbered: false,
+            depth: 0,
+            role: Role::Inside,
+            subject: None,
+            term,
+            remark: Remark::default(),
+            definitions: Vec::new(),
+            mentions: Vec::new(),
+            is_implied: false,
+            runes: Runes::new(),
+        }
+    }
+}
+
+impl Definition {
+    pub fn new(name: Name, subject: Term, term: Term) -> Definition {
+        Definition {
+            name,
+            subject,
+            term,
+            mentions: Vec::new(),
+            is_told: false,
+            is_change: false,
+            is_store: false,
+        }
+    }
+}

@@ -1,0 +1,380 @@
+//! Writes a term with the names that things have so far, and reports the things that have none.
+//!
+//! Writing decides nothing. `naming` looks at a draft, gives names, and has it written again. Since
+//! whatever is long has a name, and no name is looked into, a draft costs about what it shows.
+
+mod code;
+mod data;
+mod values;
+
+pub use data::LONG_REST;
+pub use values::only_selects;
+
+use super::names::{Key, Names, Thing};
+use crate::source::SpanKey;
+use crate::stepper::show::runes::Runes;
+use crate::stepper::{Detail, Order, Stepper};
+use crate::term::{Decoration, Handle, Kind, Term, Value};
+
+/// How many nodes of hidden code are searched for further places of what is shown.
+const HIDDEN_NODES: usize = 2000;
+
+/// Things that have no names are written inside each other no deeper than this.
+const DEEPEST: usize = 40;
+
+/// What is to be written.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub term: &'a Term,
+    /// How far the thunks have come that are being forced.
+    pub progress: &'a [(Handle, Term)],
+    /// The thunk that a side calculation is about to force, which is marked as the redex.
+    pub awaited: Option<Handle>,
+    /// The thing that is written out even if it has a name.
+    pub opened: Option<Key>,
+    /// The name that this is a lasting definition of, so that what it holds has a place there for good.
+    pub holder: Option<Key>,
+    /// Whether data are written out whatever names they have, as in the program's value.
+    pub is_result: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Pass {
+    pub hiding: Hiding,
+    /// Whether a name is chosen for what is shown for the first time.
+    pub spells: bool,
+    /// Whether expressions that wait are reported too.
+    pub reports_code: bool,
+    /// For a remark, which has few nodes and writes no thunk out under its name.
+    pub is_quote: bool,
+}
+
+/// Where `…` stands for branches and later statements.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Hiding {
+    #[default]
+    Nowhere,
+    OutsideFunctions,
+    Everywhere,
+}
+
+/// What a program can change, so that two things that read alike may not be alike.
+#[derive(Clone, Copy, Default)]
+pub struct Mutability {
+    pub pairs: bool,
+    pub arrays: bool,
+}
+
+pub struct Draft {
+    pub term: Term,
+    pub report: Report,
+}
+
+#[derive(Default)]
+pub struct Report {
+    /// Each thing that was written out, before those inside it.
+    pub sightings: Vec<Sighting>,
+    /// The things that were written by name, once for each place.
+    pub mentions: Vec<Key>,
+    /// The running thunks whose progress was written.
+    pub reached: Vec<Handle>,
+    pub runes: Runes,
+    pub lambdas: usize,
+    pub has_binders: bool,
+    pub has_statements: bool,
+    pub has_redex: bool,
+    /// Whether there is anything to hide, and whether any of it is hidden.
+    pub has_branches: bool,
+    pub has_hidden: bool,
+    /// Whether some name has yet to be chosen.
+    pub is_provisional: bool,
+    /// Whether the far end of something long is left out.
+    pub is_cut: bool,
+}
+
+/// A thing that has no name.
+pub struct Sighting {
+    pub key: Key,
+    pub thing: Thing,
+    pub sort: Sort,
+    /// For a function, the object that has this lambda.
+    pub handle: Option<Handle>,
+    /// `None` while it is being written.
+    pub term: Option<Term>,
+    /// The sightings before this index, and after this one, are inside it.
+    pub end: usize,
+    /// At how many places the reader sees it.
+    pub visible: usize,
+    /// The branches in which it stands. It is shared if it stands in two that could both run.
+    branches: Vec<usize>,
+    pub is_shared: bool,
+    pub is_in_function: bool,
+    /// If it is a part of a pair, which one.
+    pub part: Option<Part>,
+    /// It is a part of a list that has a name.
+    pub is_listed: bool,
+    /// It holds a thunk that has not been forced.
+    pub is_open: bool,
+    /// It is a thunk that is an operand of a later expression of its own text, as in `total + 1`.
+    pub is_piled: bool,
+    pub has_redex: bool,
+    pub has_names: bool,
+    pub lambdas: usize,
+    /// It is inside itself, or too large to be written.
+    pub needs_name: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sort {
+    Thunk,
+    /// A thunk that only takes heads and tails, and so may be written at each of its places.
+    Selection,
+    Function,
+    Data,
+    /// A later pair of a list that is written out.
+    Link,
+    Code,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    Head,
+    Tail,
+}
+
+/// Where the writer stands.
+#[derive(Clone, Copy, Default)]
+struct Scope {
+    /// The innermost branch, as an index into `Writer::branches` counted from 1.
+    branch: usize,
+    is_in_function: bool,
+    is_hidden: bool,
+    /// Something that lasts refers to what is written here.
+    is_held: bool,
+    part: Option<Part>,
+    depth: usize,
+}
+
+struct Branch {
+    outer: usize,
+    /// The same for the branches of one conditional.
+    choice: usize,
+}
+
+pub struct Writer<'a> {
+    stepper: &'a Stepper,
+    names: &'a mut Names,
+    mutability: Mutability,
+    request: Request<'a>,
+    pass: Pass,
+    report: Report,
+    scope: Scope,
+    /// The text of the innermost code that is being written.
+    around: Option<SpanKey>,
+    branches: Vec<Branch>,
+    hidden: Vec<(Term, Scope)>,
+    /// How many more nodes may be written.
+    budget: usize,
+    /// These count as they go, so that a thing can tell what has been written inside it.
+    redexes: usize,
+    delays: usize,
+}
+
+impl<'a> Request<'a> {
+    pub fn new(term: &'a Term) -> Request<'a> {
+        Request { term, progress: &[], awaited: None, opened: None, holder: None, is_result: false }
+    }
+}
+
+impl Mutability {
+    pub fn covers(self, stepper: &Stepper, array: Handle) -> bool {
+        stepper.store.array(array).is_some_and(|array| {
+            array.mutated || if array.bracketed { self.arrays } else { self.pairs }
+        })
+    }
+}
+
+impl<'a> Writer<'a> {
+    pub fn draft(
+        stepper: &'a Stepper,
+        names: &'a mut Names,
+        mutability: Mutability,
+        request: Request<'a>,
+        pass: Pass,
+    ) -> Draft {
+        let detail = if pass.is_quote { Detail::BRIEF } else { Detail::SCREEN };
+        let scope = Scope { is_held: request.holder.is_some(), ..Scope::default() };
+        let (report, branches, hidden) = Default::default();
+        let mut writer = Writer {
+            stepper,
+            names,
+            mutability,
+            request,
+            pass,
+            report,
+            scope,
+            around: None,
+            branches,
+            hidden,
+            budget: detail.nodes,
+            redexes: 0,
+            delays: 0,
+        };
+        let term = writer.term(request.term);
+        writer.report.has_redex = writer.redexes > 0;
+        writer.search_hidden();
+        Draft { term, report: writer.report }
+    }
+
+    /// A thunk or a mutable array that is shown once may have another place in code that is not shown.
+    fn search_hidden(&mut self) {
+        let has_identities =
+            self.stepper.order() == Order::Lazy || self.mutability.pairs || self.mutability.arrays;
+        if !has_identities || self.report.sightings.is_empty() {
+            return;
+        }
+        let shown = std::mem::take(&mut self.report.sightings);
+        let report =
+            std::mem::replace(&mut self.report, Report { sightings: shown, ..Report::default() });
+        (self.budget, self.pass) = (HIDDEN_NODES, Pass::default());
+        while let Some((term, scope)) = self.hidden.pop() {
+            self.scope = Scope { is_hidden: true, ..scope };
+            self.term(&term);
+        }
+        self.report = Report { sightings: std::mem::take(&mut self.report.sightings), ..report };
+    }
+
+    /// Writes a thing that has no name, once, and counts its places.
+    fn sight(
+        &mut self,
+        key: Key,
+        thing: Thing,
+        sort: Sort,
+        write: impl FnOnce(&mut Self) -> Term,
+    ) -> Term {
+        let known = self.report.sightings.iter().rposition(|sighting| sighting.key == key);
+        if let Some(index) = known {
+            self.note_place(index);
+            let sighting = &mut self.report.sightings[index];
+            match (&sighting.term, sighting.sort) {
+                (_, Sort::Selection | Sort::Link) if self.scope.depth < DEEPEST => {}
+                (Some(term), _) => {
+                    self.report.lambdas += sighting.lambdas;
+                    self.delays += usize::from(sighting.is_open);
+                    self.redexes += usize::from(sighting.has_redex);
+                    return term.clone();
+                }
+                (None, _) => {
+                    sighting.needs_name = true;
+                    return self.left_out();
+                }
+            }
+        }
+        let index = self.add_sighting(key, thing, sort);
+        if let Some(known) = known {
+            let earlier = &self.report.sightings[known];
+            let (is_shared, visible) = (earlier.is_shared, earlier.visible);
+            (self.report.sightings[index].is_shared, self.report.sightings[index].visible) =
+                (is_shared, visible);
+        }
+        if self.budget == 0 || self.scope.depth >= DEEPEST {
+            self.report.sightings[index].needs_name = true;
+            return self.left_out();
+        }
+        let (redexes, delays, lambdas, mentions) =
+            (self.redexes, self.delays, self.report.lambdas, self.report.mentions.len());
+        let inner = match sort {
+            // If such a thing is shared it gets a name, and then what is inside it has only that one place.
+            Sort::Thunk => {
+                Scope { part: None, is_held: false, is_in_function: false, ..self.scope }
+            }
+            _ => Scope { part: None, ..self.scope },
+        };
+        let term = self.within(Scope { depth: inner.depth + 1, ..inner }, write);
+        let (end, sighting) = (self.report.sightings.len(), &mut self.report.sightings[index]);
+        (sighting.term, sighting.end) = (Some(term.clone()), end);
+        (sighting.has_redex, sighting.is_open) = (self.redexes > redexes, self.delays > delays);
+        (sighting.lambdas, sighting.has_names) =
+            (self.report.lambdas - lambdas, self.report.mentions.len() > mentions);
+        term
+    }
+
+    fn add_sighting(&mut self, key: Key, thing: Thing, sort: Sort) -> usize {
+        let index = self.report.sightings.len();
+        self.report.sightings.push(Sighting {
+            key,
+            handle: if let Thing::Object(value) = &thing { value.handle() } else { None },
+            thing,
+            sort,
+            term: None,
+            end: index + 1,
+            visible: 0,
+            branches: Vec::new(),
+            is_shared: false,
+            is_in_function: false,
+            part: None,
+            is_listed: false,
+            is_open: false,
+            is_piled: false,
+            has_redex: false,
+            has_names: false,
+            lambdas: 0,
+            needs_name: false,
+        });
+        self.note_place(index);
+        index
+    }
+
+    fn note_place(&mut self, index: usize) {
+        let Scope { branch, is_in_function, is_hidden, is_held, part, .. } = self.scope;
+        let meets = self.report.sightings[index]
+            .branches
+            .iter()
+            .any(|other| !self.exclude_each_other(*other, branch));
+        let sighting = &mut self.report.sightings[index];
+        // A function may be called twice.
+        sighting.is_shared |= meets || is_in_function || is_held;
+        sighting.is_in_function |= is_in_function;
+        sighting.visible += usize::from(!is_hidden);
+        sighting.part = sighting.part.or(part);
+        sighting.is_listed |= part.is_some() && is_held;
+        if !sighting.is_shared {
+            sighting.branches.push(branch);
+        }
+    }
+
+    fn exclude_each_other(&self, one: usize, other: usize) -> bool {
+        let outwards = |branch: usize| {
+            let outer =
+                |branch: &usize| Some(self.branches[branch - 1].outer).filter(|outer| *outer > 0);
+            std::iter::successors(Some(branch).filter(|branch| *branch > 0), outer)
+        };
+        let choice = |branch: usize| self.branches[branch - 1].choice;
+        outwards(one)
+            .any(|one| outwards(other).any(|other| one != other && choice(one) == choice(other)))
+    }
+
+    fn within<T>(&mut self, scope: Scope, write: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.scope, scope);
+        let written = write(self);
+        self.scope = outer;
+        written
+    }
+
+    fn left_out(&mut self) -> Term {
+        self.report.is_cut = true;
+        self.made(Kind::Shown(Decoration::Elided, None))
+    }
+
+    fn made(&self, kind: Kind) -> Term {
+        Term::new(kind, &self.stepper.script.span)
+    }
+
+    fn atom(&self, value: Value) -> Term {
+        self.made(Kind::Value(value))
+    }
+
+    fn spend(&mut self) -> bool {
+        self.budget.checked_sub(1).map(|rest| self.budget = rest).is_some()
+    }
+}
