@@ -29,7 +29,7 @@ use rustc_hash::FxHashMap;
 pub use by_hand::Operand;
 pub use calls::{CallNode, CallTree};
 pub use derivation::{
-    DEEPEST_INDENTATION, Definition, Derivation, Manner, Outcome, Role, Row, SUBSCRIPTS,
+    DEEPEST_INDENTATION, Definition, Derivation, Likeness, Manner, Outcome, Role, Row, SUBSCRIPTS,
     SUPERSCRIPTS, TurnSummary, as_listed,
 };
 pub use process::Process;

@@ -128,10 +128,10 @@ impl Sink for Document {
 }
 
 impl Document {
-    pub fn render(&self, width: usize) -> Styled {
+    pub fn render(&self, mut column: usize, width: usize) -> Styled {
         let needs = self.needs();
         let mut styled = Styled::default();
-        let (mut column, mut emphasis) = (0, Emphasis::default());
+        let mut emphasis = Emphasis::default();
         let (mut broken, mut indents) = (Vec::new(), Vec::new());
         for (item, need) in self.items.iter().zip(needs) {
             let fits = column + need <= width;

@@ -25,8 +25,13 @@ impl Layout {
     pub fn styled(self, term: &Term) -> Styled {
         match self.is_one_line(term) {
             true => Printer::print(self, false, term, Line::default()).styled,
-            false => Printer::print(self, false, term, Document::default()).render(self.width),
+            false => self.styled_from(0, term),
         }
+    }
+
+    /// For a term whose first line begins at this column, and whose later lines at the margin.
+    pub fn styled_from(self, column: usize, term: &Term) -> Styled {
+        Printer::print(self, false, term, Document::default()).render(column, self.width)
     }
 
     pub fn text(self, term: &Term) -> String {
@@ -56,7 +61,7 @@ impl Layout {
 pub fn function_text(lambda: &Term) -> String {
     let written = lambda.as_lambda().and_then(|lambda| lambda.written.as_ref()).unwrap_or(lambda);
     let layout = Layout { spread_blocks: true, ..Layout::ONE_LINE };
-    Printer::print(layout, true, written, Document::default()).render(UNLIMITED).text()
+    Printer::print(layout, true, written, Document::default()).render(0, UNLIMITED).text()
 }
 
 /// `(x, ...rest)`
@@ -339,7 +344,11 @@ impl<S: Sink> Printer<S> {
         if let [running, rest] = statements
             && rest.is_elided()
         {
-            self.prefixed("{ ", running);
+            self.plain("{");
+            self.document.indent(4, true);
+            self.document.fill_break(true);
+            self.document.dedent();
+            self.term(running);
             self.prefixed(" ", rest);
             return self.plain(" }");
         }

@@ -65,8 +65,18 @@ impl Term {
 
     /// Whether a reader could tell the two apart only by their marks.
     pub fn reads_as(&self, other: &Term) -> bool {
+        if !self.has_node_of(other) {
+            return false;
+        }
+        let (own, theirs) = (self.unmarked().kind().children(), other.unmarked().kind().children());
+        own.len() == theirs.len()
+            && own.iter().zip(theirs).all(|(own, theirs)| own.reads_as(theirs))
+    }
+
+    /// Whether the two read alike but for their children.
+    pub fn has_node_of(&self, other: &Term) -> bool {
         let (own, theirs) = (self.unmarked().kind(), other.unmarked().kind());
-        let is_alike = match (own, theirs) {
+        match (own, theirs) {
             (Kind::Value(own), Kind::Value(theirs)) => own == theirs,
             (Kind::Unary(own, _), Kind::Unary(theirs, _)) => own == theirs,
             (Kind::Binary(own, ..), Kind::Binary(theirs, ..)) => own == theirs,
@@ -77,12 +87,6 @@ impl Term {
                     [own, theirs].map(|kind| kind.variable().map(|variable| &variable.name));
                 discriminant(own) == discriminant(theirs) && names[0] == names[1]
             }
-        };
-        if !is_alike {
-            return false;
         }
-        let (own, theirs) = (own.children(), theirs.children());
-        own.len() == theirs.len()
-            && own.iter().zip(theirs).all(|(own, theirs)| own.reads_as(theirs))
     }
 }

@@ -112,7 +112,9 @@ impl Derivation {
     /// The index of its frame, if the redex of this row is a call to work out at the side.
     pub(super) fn call_to_set_aside(&self, stepper: &Stepper, row: &Term) -> Option<usize> {
         let (index, _, operands) = stepper.next_application()?;
-        if stepper.is_before_tail_call() || row.is_redex() || index < self.current().first_inner() {
+        // A tail call has the frame of the call that it ends, and stays in that call's calculation.
+        let is_own = self.calculations.len() > 1 && index <= self.current().base;
+        if is_own || row.is_redex() || index < self.current().first_inner() {
             return None;
         }
         let function = stepper.store.function(&operands[0])?;
@@ -128,7 +130,10 @@ impl Derivation {
         };
         let is_crowded = match self.manner.stays_whole {
             true => whole + CROWDED / 2 > room.line,
-            false => has_statements || around > CROWDED || around + body() > room.beside_remark,
+            false => {
+                let overflows = around > CROWDED / 2 && around + body() > room.beside_remark;
+                has_statements || around > CROWDED || overflows
+            }
         };
         is_crowded.then_some(index)
     }
@@ -307,10 +312,7 @@ fn has_several_statements(body: &Term) -> bool {
         Kind::Block(statements) => {
             statements.len() > 1 || statements.iter().any(has_several_statements)
         }
-        Kind::If { consequent, alternative, .. } => {
-            [consequent].into_iter().chain(alternative).any(has_several_statements)
-        }
-        kind => matches!(kind, Kind::While { .. } | Kind::For { .. }),
+        kind => matches!(kind, Kind::If { .. } | Kind::While { .. } | Kind::For { .. }),
     }
 }
 
@@ -321,11 +323,6 @@ fn widest_stage(body: &Term) -> usize {
             + " ? … : …".chars().count())
         .max(widest_stage(consequent))
         .max(widest_stage(alternative)),
-        Kind::If { consequent, alternative, .. } => [consequent]
-            .into_iter()
-            .chain(alternative)
-            .map(widest_stage)
-            .fold(width_without_branches(body), usize::max),
         Kind::Block(statements) => statements.iter().map(widest_stage).max().unwrap_or(0),
         Kind::Return(value) => widest_stage(value),
         _ => body.width(),

@@ -74,6 +74,16 @@ impl Namer {
             ..Request::new(&contents)
         };
         let (mut definition, mentions) = self.definition(stepper, key, subject, request, room);
+        let lambda = match &thing {
+            Thing::Object(value) => stepper.store.function(value).map(|own| &own.lambda),
+            Thing::Code(code) => Some(code).filter(|_| !is_delayed),
+            Thing::Variable(_) => None,
+        };
+        if let Some(lambda) = lambda.filter(|_| definition.term.width() > room.line) {
+            let Definition { name, term, likeness, mentions, .. } = &mut definition;
+            *likeness = self.names.models.likeness(lambda.span().key(), name, term);
+            mentions.extend(likeness.iter().map(|likeness| likeness.model.clone()));
+        }
         definition.is_store = match thing {
             Thing::Object(Value::Array(array)) => self.mutability.covers(stepper, array),
             thing => matches!(thing, Thing::Variable(_)),

@@ -6,6 +6,7 @@
 
 mod calculations;
 mod definitions;
+mod likeness;
 mod loops;
 mod names;
 mod naming;
@@ -16,6 +17,7 @@ mod state;
 mod streams;
 mod write;
 
+pub use likeness::Likeness;
 pub use names::{SUBSCRIPTS, SUPERSCRIPTS, as_listed};
 pub use row::{Definition, Outcome, Role, Row, TurnSummary};
 
@@ -30,13 +32,16 @@ use loops::Loops;
 use names::{Explanation, Key, Names};
 use naming::{Namer, Room};
 use segment::{Cause, Cut, Segment, find_cut};
-use write::{Report, Request};
+use write::{Draft, Report, Request};
 
 /// Deeper side calculations are not indented further. Their depth is a number.
 pub const DEEPEST_INDENTATION: usize = 5;
 
 /// In columns: the bar of one side calculation, the marks of a redex, and the least gap before a remark.
 const PAIR: usize = 2;
+
+/// A row that is too long sends its inner half to the side, if more calls than this wait in it.
+const FEWEST_CALLS: usize = 3;
 
 #[derive(Clone, Copy)]
 pub struct Manner {
@@ -102,7 +107,9 @@ impl Derivation {
         self.namer.names.prune(stepper);
         self.note_holders(stepper);
         self.note_changes(stepper);
-        let was_whole = self.current().last.as_ref().is_some_and(Term::is_redex);
+        // Above an opening row stands what waits on it.
+        let was_whole = self.current().last.as_ref().is_some_and(Term::is_redex)
+            && !matches!(self.rows.last(), Some(Row { role: Role::Opening, .. }));
         let awaited = self.awaited_thunks(stepper);
         let declared = self.name_declared(stepper);
         let closed = self.close_ended(stepper);
@@ -183,8 +190,9 @@ impl Derivation {
                 && (self.current().last.is_none() || stepper.last_step().ended.is_some()),
             ..self.room().less(subject.as_ref().map_or(0, |subject| subject.width() + " = ".len()))
         };
+        let mut most_calls = usize::MAX;
         loop {
-            let cut = find_cut(stepper, &self.namer.names, first_inner);
+            let cut = find_cut(stepper, &self.namer.names, first_inner, most_calls);
             let hole = cut.and_then(|cut| self.hole(stepper, cut));
             let segment = Segment::of(
                 stepper,
@@ -211,10 +219,16 @@ impl Derivation {
             };
             // A thunk that gets a name while it is being forced goes to the side, and so does one that
             // the row does not show at all. Either way the row ends sooner.
-            if !segment.progress.is_empty() && self.name_running_thunk(stepper, request, room) {
+            let may_split = segment.calls > FEWEST_CALLS && !self.manner.stays_whole;
+            let settled = self.namer.settle(stepper, request, Room { names_code: !may_split, ..room });
+            if self.name_running_thunk(stepper, request, &settled.0.report) {
+                continue;
+            } else if may_split && settled.0.term.width() > room.line {
+                most_calls = segment.calls / 2;
                 continue;
             }
-            let (mut row, report) = self.write_row(stepper, request, room);
+            let draft = self.namer.spell(stepper, request, settled);
+            let (mut row, report) = self.row_of(stepper, draft);
             row.term = without_braces(row.term);
             if self.current().last.is_none() && self.calculations.len() > 1 {
                 (row.role, row.subject) = (Role::Opening, subject);
@@ -224,8 +238,7 @@ impl Derivation {
         }
     }
 
-    fn name_running_thunk(&mut self, stepper: &Stepper, request: Request, room: Room) -> bool {
-        let report = self.namer.settle(stepper, request, room).0.report;
+    fn name_running_thunk(&mut self, stepper: &Stepper, request: Request, report: &Report) -> bool {
         let is_named = |(thunk, _): &(_, Term)| {
             self.namer
                 .names
@@ -354,7 +367,11 @@ impl Derivation {
 
     /// A row of the current calculation, with the definitions that it calls for.
     fn write_row(&mut self, stepper: &Stepper, request: Request, room: Room) -> (Row, Report) {
-        let mut draft = self.namer.fit(stepper, request, room);
+        let draft = self.namer.fit(stepper, request, room);
+        self.row_of(stepper, draft)
+    }
+
+    fn row_of(&mut self, stepper: &Stepper, mut draft: Draft) -> (Row, Report) {
         let mut row = self.row(draft.term);
         if draft.report.has_binders {
             let pairs;
@@ -388,6 +405,7 @@ impl Derivation {
             preferred: line.saturating_sub(remark * 2 / 5),
             line,
             is_as_written: false,
+            names_code: true,
         }
         .less(0)
     }
@@ -395,7 +413,7 @@ impl Derivation {
     /// A definition stands behind `where`, and has no remark.
     fn room_of_definitions(&self) -> Room {
         let line = self.room().line;
-        Room { beside_remark: line, preferred: line, line, is_as_written: false }
+        Room { beside_remark: line, preferred: line, line, ..self.room() }
             .less("where ".len())
     }
 

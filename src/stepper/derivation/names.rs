@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::likeness::Models;
 use crate::stepper::Stepper;
 use crate::stepper::show::runes::OpaqueLabels;
 use crate::term::{Handle, Home, Name, Role, Term, Value, Variable};
@@ -88,6 +89,7 @@ pub struct Names {
     plain: FxHashSet<Name>,
     fixed: FxHashMap<&'static str, Variable>,
     pub opaques: OpaqueLabels,
+    pub models: Models,
     pruned_size: usize,
 }
 

@@ -35,6 +35,7 @@ pub struct Room {
     pub line: usize,
     /// A statement is first shown as it was written, if it fits.
     pub is_as_written: bool,
+    pub names_code: bool,
 }
 
 pub struct Namer {
@@ -44,11 +45,15 @@ pub struct Namer {
 
 impl Namer {
     pub fn fit(&mut self, stepper: &Stepper, request: Request, room: Room) -> Draft {
-        match self.settle(stepper, request, room) {
-            (draft, pass) if draft.report.is_provisional => {
-                self.draft(stepper, request, Pass { spells: true, ..pass })
-            }
-            (draft, _) => draft,
+        let settled = self.settle(stepper, request, room);
+        self.spell(stepper, request, settled)
+    }
+
+    /// Chooses the names that are new in a settled draft.
+    pub fn spell(&mut self, stepper: &Stepper, request: Request, (draft, pass): (Draft, Pass)) -> Draft {
+        match draft.report.is_provisional {
+            true => self.draft(stepper, request, Pass { spells: true, ..pass }),
+            false => draft,
         }
     }
 
@@ -61,22 +66,25 @@ impl Namer {
             let may_hide = report.has_branches
                 && width > if room.is_as_written { room.line } else { room.beside_remark };
             let is_left_alone = room.is_as_written && width <= room.line;
+            let (is_long, is_broken) = (width > room.preferred && !is_left_alone, width > room.line);
             if may_hide && pass.hiding == Hiding::Nowhere {
                 pass.hiding = Hiding::OutsideFunctions;
-            } else if self.name_shared(stepper, &draft)
-                || (!is_left_alone && self.name_long(stepper, &draft, request))
-            {
-            } else if width > room.line && !pass.reports_code {
+                continue;
+            }
+            if self.name_shared(stepper, &draft) || (!is_left_alone && self.name_long(stepper, &draft, request)) {
+                continue;
+            }
+            if is_broken && room.names_code && !pass.reports_code {
                 pass.reports_code = true;
-            } else if !is_left_alone
-                && width > room.preferred
-                && self.name_longest(stepper, &draft, request, width > room.line)
-            {
-            } else if may_hide && width > 2 * room.line && pass.hiding < Hiding::Everywhere {
-                pass.hiding = Hiding::Everywhere;
-            } else {
+                continue;
+            }
+            if is_long && self.name_longest(stepper, &draft, request, is_broken) {
+                continue;
+            }
+            if !(may_hide && width > 2 * room.line && pass.hiding < Hiding::Everywhere) {
                 return (draft, pass);
             }
+            pass.hiding = Hiding::Everywhere;
         }
     }
 

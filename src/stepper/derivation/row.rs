@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::Likeness;
 use crate::stepper::Remark;
 use crate::stepper::reducer::TurnEnd;
 use crate::stepper::show::runes::Runes;
@@ -55,6 +56,8 @@ pub struct Definition {
     /// The name as it is written, or a place in the list that has it.
     pub subject: Term,
     pub term: Term,
+    /// A shorter way to say the term.
+    pub likeness: Option<Likeness>,
     pub mentions: Vec<Name>,
     /// The row or its remark says the same, so this is needed only if the row is hidden.
     pub is_told: bool,
@@ -107,6 +110,7 @@ impl Definition {
             name,
             subject,
             term,
+            likeness: None,
             mentions: Vec::new(),
             is_told: false,
             is_change: false,

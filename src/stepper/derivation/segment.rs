@@ -35,11 +35,15 @@ pub struct Segment {
     pub term: Term,
     /// How far each thunk has come that is being forced inside it, from the innermost outwards.
     pub progress: Vec<(Handle, Term)>,
+    /// How many calls in it wait for an argument, or are the redex.
+    pub calls: usize,
 }
 
 /// The first frame from `from` on whose work does not belong in the same row.
-pub fn find_cut(stepper: &Stepper, names: &Names, from: usize) -> Option<Cut> {
-    let (mut nodes, mut is_in_library) = (0, false);
+pub fn find_cut(stepper: &Stepper, names: &Names, from: usize, most_calls: usize) -> Option<Cut> {
+    let (mut nodes, mut calls, mut is_in_library) = (0, 0, false);
+    // A part must be a whole operand, as a tail call in it takes the frame of the call around it.
+    let mut operand = None;
     for (index, frame) in stepper.frames.iter().enumerate().skip(from) {
         let is_named = |thunk: &Handle| {
             names.get(Key::of(stepper, *thunk)).is_some_and(|entry| entry.style == Style::Name)
@@ -58,15 +62,24 @@ pub fn find_cut(stepper: &Stepper, names: &Names, from: usize) -> Option<Cut> {
                 continue;
             }
             Frame::Turn(_) => Cause::Turn,
-            Frame::Node { term, .. } if nodes >= MOST_NODES && is_operation(term) => Cause::Depth,
+            Frame::Node { term, .. } if nodes >= MOST_NODES && is_operation(term) && operand.is_some() => Cause::Depth,
+            _ if calls >= most_calls && is_call(frame) => Cause::Depth,
             _ => {
-                nodes += 1;
+                if matches!(frame, Frame::Node { term, .. } if is_operation(term)) {
+                    operand = Some(index + 1);
+                }
+                (nodes, calls) = (nodes + 1, calls + usize::from(is_call(frame)));
                 continue;
             }
         };
+        let index = operand.filter(|_| cause == Cause::Depth).unwrap_or(index);
         return Some(Cut { index, cause });
     }
     None
+}
+
+fn is_call(frame: &Frame) -> bool {
+    matches!(frame, Frame::Node { term, .. } if matches!(term.kind(), Kind::Call { .. }))
 }
 
 pub fn is_operation(term: &Term) -> bool {
@@ -96,8 +109,10 @@ impl Segment {
         });
         let run = if is_innermost { stepper.further_selectors() } else { Vec::new() };
         let outermost = run.into_iter().rfind(|depth| *depth > frames.start);
-        let mut progress = Vec::new();
+        let (mut progress, mut calls) = (Vec::new(), 0);
         for index in frames.clone().rev() {
+            let is_shown = |frame: &&Frame| !stepper.is_behind_veil(index + 1, frame);
+            calls += usize::from(stepper.frames.get(index).filter(is_shown).is_some_and(is_call));
             hole = plug(stepper, index, hole, &mut progress);
             if let Some(outermost) = outermost {
                 hole = hole.map(|term| in_run_of_selectors(term, index + 1, outermost));
@@ -110,6 +125,7 @@ impl Segment {
         Segment {
             term: if frames.start == 0 { without_semicolon(&term).unwrap_or(term) } else { term },
             progress,
+            calls,
         }
     }
 }

@@ -183,6 +183,10 @@ impl Derivation {
         mut definitions: Vec<Definition>,
     ) {
         let mut outdated = std::mem::take(&mut self.outdated);
+        // A closing row may have told of the change already.
+        outdated.retain(|key| {
+            self.namer.names.get(*key).is_some_and(|own| own.explanation != Explanation::Given)
+        });
         outdated.iter().for_each(|key| self.namer.names.set_explanation(*key, Explanation::Due));
         let changed = self.namer.spellings(&outdated);
         let told = stepper.last_step().first.as_ref().filter(|_| !self.manner.is_outline).and_then(
@@ -194,10 +198,12 @@ impl Derivation {
             },
         );
         let told = self.namer.spellings(told.as_slice());
+        // The row before shows the declaration with its value.
+        let declares = stepper.last_rule() == Some(Rule::Declare);
         outdated.dedup();
         for mut definition in self.explain(stepper, outdated) {
             definition.is_change = changed.contains(&definition.name);
-            definition.is_told = told.contains(&definition.name) && is_told_by_remark(&definition);
+            definition.is_told = told.contains(&definition.name) && (declares || is_told_by_remark(&definition));
             definitions.push(definition);
         }
         let rows = &mut self.rows[first..];
@@ -318,6 +324,6 @@ impl Derivation {
 
 /// Even the brief form of a remark gives so short a value.
 fn is_told_by_remark(definition: &Definition) -> bool {
-    let columns = definition.subject.width() + " starts as ".len() + definition.term.width();
+    let columns = definition.subject.width() + " becomes ".len() + definition.term.width();
     matches!(definition.term.kind(), Kind::Value(_) | Kind::Name(_)) && columns <= BRIEF
 }

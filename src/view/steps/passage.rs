@@ -3,7 +3,7 @@
 use super::lines::Line;
 use super::trace::beside_bar;
 use super::turns;
-use crate::stepper::{DEEPEST_INDENTATION, Definition, Outcome, Role, Row};
+use crate::stepper::{DEEPEST_INDENTATION, Definition, Likeness, Outcome, Role, Row};
 use crate::styled::{Style, Styled};
 use crate::term::{Layout, Term};
 
@@ -121,6 +121,9 @@ impl Pen {
             (Role::Closing(Outcome::Turn(turn)), _) => {
                 turns::sentence(turn, false).filled(room).lines()
             }
+            (Role::Closing(Outcome::Name), _) if let Some(own) = row.definitions.iter().find(|own| own.is_told && own.likeness.is_some()) => {
+                self.definition(own, room)
+            }
             (role, Some(subject)) => {
                 let lead = Styled::new(
                     Style::Faint,
@@ -177,8 +180,7 @@ impl Pen {
         let (room, mut rows, mut may_share) =
             (room.saturating_sub(WHERE.len()).max(NARROWEST), Vec::<Styled>::new(), false);
         for definition in definitions {
-            let entry =
-                self.equation(Styled::default(), &definition.subject, &definition.term, room);
+            let entry = self.definition(definition, room);
             match (rows.last_mut(), entry.as_slice()) {
                 (Some(last), [only])
                     if may_share
@@ -203,12 +205,28 @@ impl Pen {
         rows
     }
 
+    fn definition(self, definition: &Definition, room: usize) -> Vec<Styled> {
+        let Some(Likeness { model, changes }) = &definition.likeness else {
+            return self.equation(Styled::default(), &definition.subject, &definition.term, room);
+        };
+        let (start, text) = (format!("{} = {model}", definition.name), Layout::ONE_LINE);
+        let mut rows = vec![Styled::plain(&start).with(Style::Faint, " with")];
+        for (position, (old, new)) in changes.iter().enumerate() {
+            let comma = if position + 1 < changes.len() { "," } else { "" };
+            let change = Styled::plain(" ").joined_with(text.styled(new)).with(Style::Faint, " for ");
+            let change = change.joined_with(text.styled(old)).with(Style::Plain, comma);
+            let last = rows.pop_if(|last| last.width() + change.width() <= room);
+            rows.extend(last.unwrap_or_else(|| Styled::plain(" ")).joined_with(change).wrapped(room));
+        }
+        rows
+    }
+
     fn equation(self, lead: Styled, subject: &Term, term: &Term, room: usize) -> Vec<Styled> {
         let subject = Layout::ONE_LINE.styled(subject);
         self.term(lead.joined_with(subject).with(Style::Plain, " = "), term, room)
     }
 
-    /// `lead` stands before its first row, and its later rows are set in a little.
+    /// `lead` stands before its first row.
     fn term(self, lead: Styled, term: &Term, room: usize) -> Vec<Styled> {
         let layout = Layout {
             width: room.saturating_sub(lead.width()),
@@ -222,17 +240,7 @@ impl Pen {
             };
             return vec![lead.joined_with(text)];
         }
-        // Only the first row has to leave room for the lead.
-        let within =
-            |width: usize| Layout { width: width.max(NARROWEST), ..layout }.styled(term).lines();
-        let mut rows = Some(within(room - 2))
-            .filter(|rows| rows[0].width() <= layout.width)
-            .unwrap_or_else(|| within(layout.width));
-        let indentation = Styled::plain(if lead.width() > 0 { "  " } else { "" });
-        let leads = std::iter::once(lead).chain(std::iter::repeat(indentation));
-        rows.drain(..)
-            .zip(leads)
-            .flat_map(|(row, lead)| lead.joined_with(row).wrapped(room))
-            .collect()
+        let text = Layout { width: room, ..layout }.styled_from(lead.width(), term);
+        lead.joined_with(text).lines().iter().flat_map(|row| row.wrapped(room)).collect()
     }
 }

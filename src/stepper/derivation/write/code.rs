@@ -1,7 +1,7 @@
 //! Writes code. `…` stands only for a whole branch, for later statements, or for the far end of a
 //! long sequence.
 
-use super::{Branch, Hiding, Scope, Sort, Writer};
+use super::{Branch, Hiding, Part, Scope, Sort, Writer};
 use crate::stepper::derivation::names::{Key, Thing};
 use crate::stepper::derivation::segment::is_operation;
 use crate::term::{Decoration, Home, Kind, Term, Value, Variable};
@@ -32,7 +32,8 @@ impl Writer<'_> {
             }
             Kind::Lambda(_) => self.lambda(term, None),
             _ if let Some(named) = self.named_code(term) => named,
-            _ if self.pass.reports_code && is_operation(term) => {
+            // A function's body runs anew at each call, so a name for a part of it would mislead.
+            _ if self.pass.reports_code && is_operation(term) && !self.scope.is_in_function => {
                 let (key, thing) = (Key::Code(term.identity()), Thing::Code(term.clone()));
                 self.sight(key, thing, Sort::Code, |writer| writer.node(term))
             }
@@ -53,7 +54,15 @@ impl Writer<'_> {
     fn parts(&mut self, term: &Term) -> Term {
         let kind = match term.kind() {
             Kind::Call { callee, arguments } => {
-                let (callee, arguments) = (self.term(callee), self.sequence(arguments));
+                let builds = matches!(callee.kind(), Kind::Value(Value::Primitive(own)) if own.row().name == "pair");
+                let callee = self.term(callee);
+                let arguments = match &arguments[..] {
+                    [head, tail] if builds && tail.unmarked().as_lambda().is_some() => {
+                        let scope = Scope { part: Some(Part::Tail), ..self.scope };
+                        vec![self.term(head), self.within(scope, |writer| writer.term(tail))]
+                    }
+                    _ => self.sequence(arguments),
+                };
                 return self.call(callee, arguments);
             }
             Kind::Array(elements) => Kind::Array(self.sequence(elements)),

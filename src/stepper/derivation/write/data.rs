@@ -179,7 +179,7 @@ impl Writer<'_> {
             let next = match list {
                 Some((list, index)) => self
                     .note_position_after(pair, list, index + heads.len() - 1)
-                    .or_else(|| store.as_pair(&tail).filter(|next| self.is_short_rest(*next))),
+                    .or_else(|| store.as_pair(&tail).filter(|next| stepper.is_strict() && self.goes_on_with(*next))),
                 None => store.as_pair(&tail).filter(|next| self.goes_on_with(*next)),
             };
             match next.filter(|next| store.array(*next).is_some_and(|next| !next.bracketed)) {
