@@ -174,7 +174,7 @@ pub fn step(
     let mut linker = Linker::new(language, context.access());
     arguments.search.check(language)?;
     let mut run = Run::new(console, context.limits());
-    // As at the prompt, a name that nothing declares is left open. It is then a symbol.
+    linker.allows_symbols = options.simplify;
     let linked = match options.simplify {
         true => linker.watched_by(&mut run).link_input(&source, LastSemicolon::Optional),
         false => linker.watched_by(&mut run).link_file(&source),
@@ -197,6 +197,7 @@ pub fn step(
                 earlier: None,
                 options,
                 settings: options.settings(&linker)?,
+                notices: &[],
             };
             session::show_steps(&job, &linker.access, &mut run)?.and_then(Ending::error)
         }

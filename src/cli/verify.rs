@@ -31,24 +31,22 @@ pub fn verify(
     let language = programs::language_up_to(
         &program,
         arguments.language.choice(),
-        delays.then_some(Chapter::Two),
+        (delays || arguments.simplify).then_some(Chapter::Two),
     )?;
     verify::check_language(language)?;
     let linker = Linker::new(language, context.access());
-    let order = StepOptions { order: arguments.order, ..StepOptions::default() }
-        .settings(&linker)?
-        .rules
-        .order;
+    let (order, simplify) = (arguments.order, arguments.simplify);
+    let rules = StepOptions { order, simplify, ..StepOptions::default() }.settings(&linker)?.rules;
     let checked = verify::check_work(
         linker,
         &program,
         &work,
-        order,
+        rules,
         &mut Run::new(console, context.limits()),
     );
     let is_right = matches!(checked, Ok(Report { ending: Ending::Value, .. }));
     match (checked, arguments.json) {
-        (Ok(report), false) => tell(&report, order, console),
+        (Ok(report), false) => tell(&report, rules.order, console),
         (Err(error), false) => return Err(error.into()),
         (checked, true) => {
             let error = json!({ "error": checked.as_ref().err().map(json::diagnostic) });

@@ -89,6 +89,8 @@ impl Program {
 pub struct Linker {
     pub language: Language,
     pub access: Access,
+    /// Whether an input may mention a name that nothing declares, which then is a symbol.
+    pub allows_symbols: bool,
     slots: u32,
     library: prelude::Library,
     modules: modules::Modules,
@@ -121,6 +123,7 @@ impl Linker {
             language,
             given: given::Given::new(&access),
             access,
+            allows_symbols: false,
             slots: 0,
             library: prelude::Library::default(),
             modules: modules::Modules::default(),

@@ -216,7 +216,7 @@ impl<'a> Resolver<'a> {
             let predeclared = row.is_some();
             let may_come_later = self.function_depth > 0 && !self.linker.language.is_yocto();
             // An operator has no value to put in a variable.
-            if row.map_or(may_come_later, |row| !row.is_operator()) {
+            if row.map_or(may_come_later || self.linker.allows_symbols, |row| !row.is_operator()) {
                 let variable = self.linker.prompt_variable(&mention.name, span);
                 self.needs.library.extend(predeclared.then(|| Need::Fallback(variable.clone())));
                 return Kind::Name(variable);

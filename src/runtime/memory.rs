@@ -54,6 +54,38 @@ pub trait Definitions: Memory {
     fn closure(&self, handle: Handle) -> Closure;
     /// The stored elements with their indices, in order. Large gaps are left out.
     fn entries(&self, array: Handle) -> Vec<(usize, Value)>;
+    /// In Lazy, how much of the slot's value was there when its declaration had run.
+    fn computed_when_declared(&self, _slot: u32) -> Option<Computed> {
+        None
+    }
+}
+
+/// How far a lazy value has been computed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Computed {
+    /// Along its tails.
+    pub pairs: usize,
+    /// Of those pairs' heads and of what ends them, how many are no thunks.
+    values: usize,
+}
+
+impl Computed {
+    /// No more pairs are counted.
+    pub const MOST: usize = 101;
+
+    pub fn of(value: &Value, memory: &dyn Memory) -> Computed {
+        let (mut values, mut rest) = (0, memory.settled(value.clone()));
+        let is_computed = |value: &Value| usize::from(!matches!(value, Value::Thunk(_)));
+        let mut seen = Vec::new();
+        while let Some(pair) =
+            memory.as_pair(&rest).filter(|pair| !seen.contains(pair) && seen.len() < Computed::MOST)
+        {
+            seen.push(pair);
+            values += is_computed(&memory.element(pair, 0));
+            rest = memory.element(pair, 1);
+        }
+        Computed { pairs: seen.len(), values: values + is_computed(&rest) }
+    }
 }
 
 pub struct Closure {

@@ -21,7 +21,7 @@ pub use demand::{Demand, Extent};
 pub use elements::Elements;
 pub use fault::{Fault, Found, MAX_CALL_DEPTH, Sort, Test, check_arity, wanted_arguments};
 pub use host::{Halt, Host};
-pub use memory::{Capture, Closure, Definitions, Heading, Memory};
+pub use memory::{Capture, Closure, Computed, Definitions, Heading, Memory};
 pub use notation::{brief, stringify};
 pub use picture::{Picture, Slot};
 pub use readiness::Readiness;

@@ -3,7 +3,7 @@
 use crate::diagnostic::Diagnostic;
 use crate::language::Language;
 use crate::program::Program;
-use crate::runtime::{Closure, Definitions, Extent, Heading, Host, Memory};
+use crate::runtime::{Closure, Computed, Definitions, Extent, Heading, Host, Memory};
 use crate::source::Span;
 use crate::term::{Handle, PrimitiveId, Term, Value, Variable};
 use crate::vm::Checkpoint;
@@ -105,6 +105,10 @@ impl Memory for Evaluator {
 impl Definitions for Evaluator {
     fn global(&self, slot: u32) -> Option<(Variable, Value)> {
         self.inner().global(slot)
+    }
+
+    fn computed_when_declared(&self, slot: u32) -> Option<Computed> {
+        self.inner().computed_when_declared(slot)
     }
 
     fn closure(&self, handle: Handle) -> Closure {

@@ -68,7 +68,7 @@ impl Session {
             "" => self.environment_before_last(run)?,
             _ => self.environment(run)?,
         };
-        let program = self.program_to_step(text, ":cse", run)?;
+        let program = self.program_to_step(text, ":cse", false, run)?;
         show_frames(&earlier, &program, &options, &self.linker, run)?
             .and_then(Ending::error)
             .map_or(Ok(()), |error| Err(self.with_suggestion(error, &program).into()))

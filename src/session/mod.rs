@@ -10,6 +10,7 @@ mod evaluator;
 mod examining;
 mod exhibiting;
 mod flags;
+mod forced;
 mod frames;
 mod help;
 mod inspect;

@@ -7,9 +7,8 @@ use crate::runtime::Host;
 use crate::source::Source;
 use crate::stepper::Order;
 use crate::styled::{Style, Styled, counted};
-use crate::syntax::LastSemicolon;
 use crate::term::{Layout, Term};
-use crate::verify::{self, Line, Reduction, Verdict};
+use crate::verify::{self, Extent, Reduction, Verdict};
 use crate::view::steps::{Screen, StepOptions};
 
 /// It stands where each line is typed.
@@ -26,6 +25,9 @@ struct Flags {
     /// The order of evaluation, in chapters 1 and 2
     #[arg(long)]
     order: Option<Order>,
+    /// Take undeclared names for symbols, and reduce inside a function that results
+    #[arg(long)]
+    simplify: bool,
 }
 
 struct Practice {
@@ -38,21 +40,24 @@ struct Practice {
 
 impl Session {
     pub(super) fn practise(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
-        let Some((Flags { order }, text)) = flags::parse(text, run)? else { return Ok(()) };
+        let Some((Flags { order, simplify }, text)) = flags::parse(text, run)? else {
+            return Ok(());
+        };
         if text.is_empty() {
             return Err("`:practice` needs an expression, as in `:practice 1 + 2 * 3`"
                 .to_owned()
                 .into());
         }
         verify::check_language(self.language())?;
-        let program = self.linker.link_input(&Source::input(text), LastSemicolon::Optional)?;
+        let program = self.program_to_step(text, ":practice", simplify, run)?;
         verify::check_is_expression(&program)?;
-        let order =
-            StepOptions { order, ..StepOptions::default() }.settings(&self.linker)?.rules.order;
-        let reduction = Reduction::new(&program, Some(&self.machine), order, run)?;
+        let rules =
+            StepOptions { order, simplify, ..StepOptions::default() }.settings(&self.linker)?.rules;
+        let reduction =
+            Reduction::new(&program, Some(&self.machine), (rules, Extent::LastStatement), run)?;
         let mut practice = Practice { reduction, has_hint: false, mistakes: 0, steps_given: 0 };
         run.explain(|run| {
-            let order = verify::order_name(order);
+            let order = verify::order_name(rules.order);
             run.say(&format!(
                 "type each next line, in {order} order; `?` gives a hint, and an empty line stops"
             ));
@@ -107,12 +112,11 @@ impl Practice {
     }
 
     fn check(&mut self, typed: &str, run: &mut Run) {
-        let line = match Line::typed(&Source::input(typed), self.reduction.language) {
-            None => return,
-            Some(Err(error)) => return run.console.report(&error),
-            Some(Ok(line)) => line,
-        };
-        match self.reduction.check(&line, run) {
+        match self.reduction.check_typed(&Source::input(typed), run) {
+            Verdict::Silent => {}
+            Verdict::Wrong(wrong) if wrong.is_unreadable() => {
+                run.console.report(&wrong.diagnostic_alone())
+            }
             Verdict::Follows(count) if count.reductions == 0 && !self.reduction.is_finished() => {
                 run.say("right, but that takes no step")
             }

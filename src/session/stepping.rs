@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::{CommandFactory, Parser};
 
-use super::flags;
 use super::last_input::{Before, LastInput};
 use super::{Failure, Form, Run, Session};
+use super::{flags, forced};
 use crate::file;
 use crate::program::{Access, Program};
 use crate::runtime::Definitions;
@@ -16,6 +16,8 @@ use crate::styled::counted;
 use crate::syntax::LastSemicolon;
 use crate::view;
 use crate::view::steps::{Ending, Format, Job, ModelName, Pane, StepOptions};
+
+const LOST: &str = "these steps start from the state as it is now, after the input has run";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum View {
@@ -70,18 +72,24 @@ impl Session {
             }
             _ => options.cse_hint = self.cse_hint.clone(),
         }
-        let program = self.program_to_step(text, ":step", run)?;
+        let program = self.program_to_step(text, ":step", options.simplify, run)?;
         let last = self.last_input.as_mut().filter(|_| text.is_empty());
         if view == View::Compare {
             options.order = Some(Order::Normal);
         }
-        if let Some(LastInput { before: Before::Lost, .. }) = last {
-            run.say("these steps start from the state as it is now, after the input has run");
-        }
+        let is_lost = matches!(last, Some(LastInput { before: Before::Lost, .. }));
         let mut show = |machine: &dyn Definitions| {
             let settings = options.settings(&self.linker)?;
-            let job =
-                Job { program: &program, earlier: Some(machine), options: &options, settings };
+            let mut notices = Vec::from_iter(is_lost.then(|| LOST.to_owned()));
+            // JSON on the screen is read by programs.
+            if program.language.is_lazy()
+                && (options.format() != Format::Json || options.output.is_some())
+            {
+                notices.extend(forced::notices(&program, machine, settings.rules));
+            }
+            notices.iter().for_each(|notice| run.say(notice));
+            let (earlier, options) = (Some(machine), &options);
+            let job = Job { program: &program, earlier, options, settings, notices: &notices };
             Ok::<_, String>(match view {
                 View::Steps => show_steps(&job, &self.linker.access, run)?,
                 View::Shape => Some(run.list(Form::Figure, |run| view::steps::shape(&job, run))),
@@ -108,6 +116,7 @@ impl Session {
         &mut self,
         text: &str,
         command: &str,
+        allows_symbols: bool,
         run: &mut Run,
     ) -> Result<Program, Failure> {
         let source = match &self.last_input {
@@ -122,7 +131,10 @@ impl Session {
                 );
             }
         };
-        Ok(self.linker.link_input(&source, LastSemicolon::Optional)?)
+        self.linker.allows_symbols = allows_symbols;
+        let linked = self.linker.link_input(&source, LastSemicolon::Optional);
+        self.linker.allows_symbols = false;
+        Ok(linked?)
     }
 }
 

@@ -226,6 +226,6 @@ impl Session {
             "" => self.environment_before_last(run)?,
             _ => self.environment(run)?,
         };
-        Ok((machine, self.program_to_step(text, command, run)?))
+        Ok((machine, self.program_to_step(text, command, false, run)?))
     }
 }

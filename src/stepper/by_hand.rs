@@ -15,7 +15,7 @@ use super::reducer::{Control, Order, Reducer, Reduction, Rule, Script};
 use super::{Statistics, Stepper};
 use crate::diagnostic::Diagnostic;
 use crate::library::Forcing;
-use crate::runtime::Host;
+use crate::runtime::{Host, Memory};
 use crate::term::{Binary, Handle, Kind, Term, Value};
 
 /// A part runs as the statement `[operand];`, which asks for the operand's outermost value and no
@@ -43,9 +43,15 @@ impl Stepper {
                 return Err(error.clone());
             }
         }
+        Ok(self.by_hand())
+    }
+
+    /// From here on it stops at each state that could be written down, and it counts from here.
+    pub fn by_hand(mut self) -> Stepper {
         (self.grouping.pace, self.tally.statistics) = (Pace::Hand, Statistics::default());
         self.grouping.step.ended = None;
-        Ok(self)
+        self.grouping.step.values.clear();
+        self
     }
 
     pub fn is_in_last_statement(&self) -> bool {
@@ -104,6 +110,17 @@ impl Stepper {
         let is_sum = matches!(rule, Rule::Operator | Rule::Primitive)
             && operands.iter().all(|operand| operand.handle().is_none());
         Some((redex.with_operands(operands), result.as_ref().filter(|_| is_sum)?))
+    }
+
+    /// What parts of the term have come to in the last move.
+    pub fn last_values(&self) -> impl Iterator<Item = Value> {
+        let values = self.last_step().values.iter().map(|(_, value)| value);
+        values.map(|value| self.store.settled(value.clone()))
+    }
+
+    /// That of the top-level statement that the last move has ended.
+    pub fn ended_value(&self) -> Option<Value> {
+        Some(self.store.settled(self.last_step().ended.as_ref()?.value.clone()?))
     }
 
     /// The arguments, if the last step substituted them into a body.

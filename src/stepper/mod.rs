@@ -92,6 +92,12 @@ impl Settings {
     }
 }
 
+/// The global slots of earlier inputs whose values the program can come to use.
+pub fn slots_reached(program: &Program, earlier: &dyn Definitions, rules: Rules) -> Vec<u32> {
+    let globals = Reducer::new(program, Some(earlier), rules).globals;
+    globals.iter().flatten().filter_map(|global| global.variable.slot()).collect()
+}
+
 impl Stepper {
     /// Stands at step 0. Whatever the program needs of `earlier` is copied, and never evaluated again.
     pub fn new(

@@ -4,12 +4,10 @@ use std::mem::discriminant;
 
 use rustc_hash::FxHashSet;
 
-use super::line::bare;
-use super::line::name_of;
-use super::line::{Line, is_literal};
+use super::line::{Claim, Line, bare, is_literal, is_numbered, name_of};
 use super::notation::OPAQUE;
 use super::position::Position;
-use crate::stepper::{Operand, Reading};
+use crate::stepper::{Operand, Order, Reading};
 use crate::term::{Binary, Decoration, Handle, Kind, Name, Opaque, Term, Unary, Value, Variable};
 
 /// For a line that leaves parts out, and so tells nothing of the state's size.
@@ -60,6 +58,10 @@ struct Comparer<'a> {
     /// Shared and cyclic objects are held against each piece of the line once.
     seen: FxHashSet<(Handle, usize)>,
     most_work: usize,
+    /// The meanings that are being compared. One may mention itself.
+    entered: Vec<usize>,
+    /// How many lambdas stand around the term.
+    functions: usize,
     found: Comparison,
 }
 
@@ -88,8 +90,8 @@ impl Goal {
         let (mut nodes, mut has_gaps) = (0, false);
         self.written.walk(&mut |part| {
             nodes += 1;
-            has_gaps |=
-                matches!(part.kind(), Kind::Shown(Decoration::Elided, _) | Kind::Shown(_, None));
+            has_gaps |= name_of(part).is_some_and(is_numbered)
+                || matches!(part.kind(), Kind::Shown(Decoration::Elided, _) | Kind::Shown(_, None));
         });
         Goal { most_nodes: 3 * nodes + if has_gaps { MOST_NODES } else { 0 }, ..self }
     }
@@ -107,15 +109,33 @@ impl Goal {
 impl Comparison {
     /// It stops short once it has done more than `most_work`.
     pub fn of(position: &Position, goal: &Goal, line: &Line, most_work: usize) -> Comparison {
-        // The frames that hold the term are read too, and a constant's name may stand for a thunk.
-        const SPARE_NODES: usize = 30;
-        let reading = Reading::shallow(&position.stepper, goal.most_nodes + SPARE_NODES);
-        let (state, (seen, found)) = (reading.term.clone(), Default::default());
-        let scope = goal.scope.clone();
-        let mut comparer = Comparer { reading, position, line, scope, seen, most_work, found };
+        let mut comparer = Comparer::new(position, goal, line, most_work);
         let place = if comparer.reading.is_whole { Place::Fixed } else { Place::Other };
-        comparer.term(&state, &goal.written, place);
+        comparer.term(&comparer.reading.term.clone(), &goal.written, place);
         Comparison { work: comparer.found.work + comparer.reading.nodes, ..comparer.found }
+    }
+
+    /// Whether some part of the term came to one of these values in the last move, and the work that it took to tell.
+    pub fn of_results(
+        position: &Position,
+        values: &[Term],
+        line: &Line,
+        most_work: usize,
+    ) -> (bool, usize) {
+        let results: Vec<_> = match line.claim {
+            Claim::StateOrEnd => position.stepper.ended_value().into_iter().collect(),
+            _ => position.stepper.last_values().collect(),
+        };
+        if results.is_empty() {
+            return (false, 0);
+        }
+        let mut comparer = Comparer::new(position, &Goal::whole(line), line, most_work);
+        let is_among = results.iter().any(|result| {
+            values
+                .iter()
+                .any(|own| comparer.agrees(&own.with_kind(Kind::Value(result.clone())), own))
+        });
+        (is_among, comparer.found.work + comparer.reading.nodes)
     }
 
     /// The waiting operands that have a lead, or that are not written as they stand.
@@ -130,7 +150,15 @@ impl Comparison {
     }
 }
 
-impl Comparer<'_> {
+impl<'a> Comparer<'a> {
+    fn new(position: &'a Position, goal: &Goal, line: &'a Line, most_work: usize) -> Comparer<'a> {
+        // The frames that hold the term are read too, and a constant's name may stand for a thunk.
+        const SPARE_NODES: usize = 30;
+        let reading = Reading::shallow(&position.stepper, goal.most_nodes + SPARE_NODES);
+        let (scope, (seen, entered, found)) = (goal.scope.clone(), Default::default());
+        Comparer { reading, position, line, scope, seen, most_work, entered, functions: 0, found }
+    }
+
     fn term(&mut self, state: &Term, written: &Term, place: Place) {
         match self.reading.operand(state).filter(|_| !self.position.has_state) {
             Some(operand) => {
@@ -158,7 +186,23 @@ impl Comparer<'_> {
         if self.found.work + self.reading.nodes > self.most_work {
             return;
         }
-        let (state, written) = (bare(state), self.line.resolved(written));
+        let (state, resolved) = (bare(state), self.line.resolved(written));
+        let meaning = self.meaning(state, resolved);
+        let own = meaning.unwrap_or(resolved);
+        if own.identity() == bare(written).identity() || own.is_elided() {
+            return self.resolved_node(state, own, place);
+        } else if self.entered.contains(&own.identity()) {
+            return;
+        }
+        // What `where` explains stands outside the binders around its name.
+        let scope = meaning.map(|_| std::mem::take(&mut self.scope));
+        self.entered.push(own.identity());
+        self.resolved_node(state, own, if meaning.is_some() { Place::Other } else { place });
+        self.entered.pop();
+        self.scope = scope.unwrap_or_else(|| std::mem::take(&mut self.scope));
+    }
+
+    fn resolved_node(&mut self, state: &Term, written: &Term, place: Place) {
         match (state.kind(), written.kind()) {
             (_, Kind::Shown(Decoration::Elided, None)) => {}
             (Kind::Shown(_, Some(state)), Kind::Shown(_, Some(inner)))
@@ -167,11 +211,63 @@ impl Comparer<'_> {
             (Kind::Name(variable), _) => self.variable(state, variable, written, place),
             (Kind::Value(value), _) => self.value(state, value, written, place),
             _ if has_same_shape(state, written) => self.children(state, written, place),
+            (Kind::Declare(..), Kind::Block(statements)) if let [only] = &statements[..] => {
+                self.node(state, only, place)
+            }
+            // A running body of one statement needs no braces, and a final `;` makes no difference.
+            (Kind::Expression(inner), _) if self.functions == 0 => {
+                self.term(inner, written, Place::Other)
+            }
             (Kind::Binary(..) | Kind::Unary(..), _) => {
                 self.differ(state, written, place == Place::Fixed && !is_literal(written))
             }
             _ => self.differ(state, written, false),
         }
+    }
+
+    /// What a name that a listing has given stands for, unless the state has a variable there.
+    fn meaning(&self, state: &Term, written: &Term) -> Option<&'a Term> {
+        let value = match state.kind() {
+            Kind::Name(variable) => Some(self.reading.constant(variable)?),
+            Kind::Value(value) => Some(value.clone()),
+            Kind::Lambda(_) | Kind::Call { .. } | Kind::Array(_) => None,
+            _ => return None,
+        };
+        let (line, name) = (self.line, name_of(written)?);
+        if self.binder_named(name).is_some() || self.reading.constant_named(name).is_some() {
+            return None;
+        }
+        let may_have_name = is_numbered(name)
+            && value.map_or(state.as_lambda().is_some(), |own| own.handle().is_some());
+        match line.meaning(name).map(|own| line.resolved(own)) {
+            // Two names could explain each other.
+            Some(meaning) if name_of(meaning).is_some_and(|own| line.meaning(own).is_some()) => {
+                Some(&line.elided)
+            }
+            Some(meaning) => Some(meaning),
+            None => may_have_name.then_some(&line.elided),
+        }
+    }
+
+    /// Whether it is a place in a list that has a name, as `tail²(xs₁)` is.
+    fn is_place(&self, written: &Term) -> bool {
+        let mut list = written;
+        while let Some([inner]) = self.arguments_of("tail", list) {
+            list = inner;
+        }
+        let is_given = |name: &str| {
+            self.line.is_copied || is_numbered(name) || self.line.meaning(name).is_some()
+        };
+        list.identity() != written.identity() && name_of(list).is_some_and(is_given)
+    }
+
+    /// A listing does not explain a name again only because a selector in it has been forced.
+    fn is_forced_selection(&self, written: &Term) -> bool {
+        let selects = ["head", "tail"].iter().any(|own| self.arguments_of(own, written).is_some());
+        selects
+            && !self.entered.is_empty()
+            && self.line.is_copied
+            && self.reading.stepper.order() == Order::Lazy
     }
 
     fn differ(&mut self, state: &Term, written: &Term, is_final: bool) {
@@ -192,13 +288,17 @@ impl Comparer<'_> {
 
     /// Whether some part of the state agrees with what stands between two `…`.
     fn holds(&mut self, state: &Term, written: &Term) -> bool {
-        let (mut pending, mut seen) = (vec![state.clone()], FxHashSet::default());
+        // A thunk that is being forced may have its only place inside a function or a constant.
+        let mut pending: Vec<_> = self.reading.running().cloned().chain([state.clone()]).collect();
+        let mut seen = FxHashSet::default();
         while let Some(part) = pending.pop().filter(|_| self.found.work <= self.most_work) {
             if self.agrees(&part, written) {
                 return true;
             }
             part.kind().for_each_child(|child| pending.push(child.clone()));
-            if let Kind::Value(value @ (Value::Thunk(own) | Value::Array(own))) = part.kind()
+            if let Kind::Value(
+                value @ (Value::Thunk(own) | Value::Array(own) | Value::Function(own)),
+            ) = part.kind()
                 && seen.insert(*own)
             {
                 pending.push(self.reading.inside(value));
@@ -227,9 +327,12 @@ impl Comparer<'_> {
         {
             self.differ(state, written, false);
         }
+        let is_function = usize::from(state.as_lambda().is_some());
+        self.functions += is_function;
         for (state, written) in pairs {
             self.term(state, written, inner);
         }
+        self.functions -= is_function;
         self.scope.truncate(outer);
     }
 
@@ -267,14 +370,16 @@ impl Comparer<'_> {
                     self.capture(state, written);
                 }
             }
+            (Value::Array(_), _) if self.is_place(written) => {}
+            (Value::Thunk(_), _) => {
+                let content = self.reading.inside(value);
+                self.node(&content, written, place);
+            }
+            _ if self.is_forced_selection(written) => {}
             (Value::Array(array), _) => {
                 if self.data(*array, written).is_none() {
                     self.differ(state, written, false);
                 }
-            }
-            (Value::Thunk(_), _) => {
-                let content = self.reading.inside(value);
-                self.node(&content, written, place);
             }
             (Value::Function(_), _) if written.as_lambda().is_some() => {
                 let lambda = self.reading.inside(value);
@@ -321,14 +426,24 @@ impl Comparer<'_> {
             (Kind::Array(items), _) => items,
             (_, Some(items)) => memory.as_pair(&rest).map(|_| items)?,
             _ => {
-                let items = self.arguments_of("list", written)?;
+                let (items, end) = without_spread(self.arguments_of("list", written)?);
                 while let Some(pair) =
                     memory.as_pair(&rest).filter(|_| elements.len() < items.len())
                 {
                     elements.push(memory.element(pair, 0));
                     rest = memory.element(pair, 1);
                 }
-                let ends_alike = rest == Value::Null && elements.len() == items.len();
+                // A stream that remembers its tails keeps the later elements in variables.
+                let is_remembered = rest.is_function() && self.position.has_state;
+                match end {
+                    Some(end) if elements.len() == items.len() => {
+                        self.node(&end.with_kind(Kind::Value(rest.clone())), end, Place::Other)
+                    }
+                    Some(_) if !is_remembered => return None,
+                    _ => {}
+                }
+                let ends_alike =
+                    end.is_some() || rest == Value::Null && elements.len() == items.len();
                 return (ends_alike || items.iter().any(Term::is_elided))
                     .then(|| self.elements(elements, items));
             }
@@ -355,6 +470,14 @@ impl Comparer<'_> {
             .filter(|name| stem(name) == function && self.binder_named(name).is_none())?;
         let is_own = matches!(self.reading.constant_named(name), None | Some(Value::Primitive(_)));
         is_own.then_some(arguments)
+    }
+}
+
+/// The items before a final `...rest`, and that rest.
+pub fn without_spread(items: &[Term]) -> (&[Term], Option<&Term>) {
+    match items {
+        [earlier @ .., last] if let Kind::Spread(rest) = last.kind() => (earlier, Some(rest)),
+        _ => (items, None),
     }
 }
 

@@ -9,37 +9,53 @@ use super::notation::{AROUND, BODY, ELIDED, OPAQUE, Scanned, THUNK, Translation}
 use crate::diagnostic::Diagnostic;
 use crate::language::Language;
 use crate::source::{Source, Span};
-use crate::stepper::Reading;
+use crate::stepper::{Reading, SUBSCRIPTS};
 use crate::syntax::{self, LastSemicolon};
 use crate::term::{Decoration, Kind, Name, Term, Unary, Value};
 use crate::typecheck;
 
 /// In bytes. Comparing recurses along a list that is written out.
-const LONGEST: usize = 50_000;
+pub const LONGEST: usize = 50_000;
+
+/// A longer run of tails is not looked into.
+const MOST_TAILS: usize = 64;
+
+/// What names and labels stand for.
+pub type Meanings = FxHashMap<Name, Term>;
 
 pub struct Line {
     pub term: Term,
     pub span: Span,
-    /// What each label of a thunk stands for, where the line says so.
-    labels: FxHashMap<Name, Term>,
-    elided: Term,
+    pub claim: Claim,
+    /// Whether it was copied from a listing.
+    pub(super) is_copied: bool,
+    /// Those that the line gives itself, in a label or under `where`.
+    pub(super) own: Meanings,
+    pub(super) earlier: Rc<Meanings>,
+    pub(super) elided: Term,
+}
+
+/// What a line says of its term.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Claim {
+    /// The whole term comes to it.
+    State,
+    /// Some part of the term comes to this value, as at the end of a side calculation.
+    Result,
+    /// Some part of the term comes to an end of this list, which has grown by that.
+    EndOfList,
+    /// The whole term comes to it, or else a top-level statement does as the next one begins.
+    StateOrEnd,
 }
 
 /// Takes the markers out of a parsed translation, and gives its terms their places in the work.
 struct Restorer<'a> {
     work: &'a Rc<Source>,
     translation: &'a Translation,
-    labels: FxHashMap<Name, Term>,
+    labels: Meanings,
 }
 
 impl Line {
-    /// A whole text as one line, or `None` if it holds only comments.
-    pub fn typed(work: &Rc<Source>, language: Language) -> Option<Result<Line, Diagnostic>> {
-        let scanned = Scanned::new(&work.text);
-        let lines = scanned.lines();
-        Some(Line::read(work, &scanned, lines.first()?.start..lines.last()?.end, language))
-    }
-
     pub(super) fn read(
         work: &Rc<Source>,
         scanned: &Scanned,
@@ -70,18 +86,36 @@ impl Line {
             _ => return Err(Diagnostic::refusal(&span, "a line of a reduction is one expression")),
         };
         let elided = Term::new(Kind::Shown(Decoration::Elided, None), &span);
-        Ok(Line { term, span, labels: restorer.labels, elided })
+        let (claim, own) = (Claim::State, restorer.labels);
+        Ok(Line {
+            term,
+            span,
+            claim,
+            is_copied: scanned.is_listing,
+            own,
+            earlier: Rc::default(),
+            elided,
+        })
+    }
+
+    pub(super) fn explain(&mut self, own: &Meanings, earlier: &Rc<Meanings>) {
+        self.own.extend(own.iter().map(|(name, meaning)| (name.clone(), meaning.clone())));
+        self.earlier = earlier.clone();
+    }
+
+    pub(super) fn meaning(&self, name: &str) -> Option<&Term> {
+        self.own.get(name).or_else(|| self.earlier.get(name))
     }
 
     /// A part of the line, with a label replaced by what it stands for. One that the line does not
     /// explain has been folded away.
     pub(super) fn resolved<'a>(&'a self, mut part: &'a Term) -> &'a Term {
-        for _ in 0..=self.labels.len() {
+        for _ in 0..=self.own.len() + self.earlier.len() {
             part = bare(part);
             match part.kind() {
                 Kind::Shown(Decoration::Delayed(_), Some(content)) => part = content,
                 Kind::Shown(Decoration::Delayed(label), None) => {
-                    part = self.labels.get(label).unwrap_or(&self.elided)
+                    part = self.meaning(label).unwrap_or(&self.elided)
                 }
                 _ => return part,
             }
@@ -108,11 +142,36 @@ impl Line {
             Kind::Value(value) => reading.name_of(value).is_some(),
             kind => matches!(kind, Kind::Name(_)),
         };
-        let only_names = name_of(bare(&self.term)).is_some_and(|name| name != OPAQUE) && !is_named;
+        let is_explained = |name: &str| name == OPAQUE || self.own.contains_key(name);
+        let only_names =
+            name_of(bare(&self.term)).is_some_and(|name| !is_explained(name)) && !is_named;
+        let is_unknown = |name: &str| {
+            is_numbered(name)
+                && self.meaning(name).is_none()
+                && reading.constant_named(name).is_none()
+        };
         let mut has_gaps = false;
         self.term.walk(&mut |part| has_gaps |= self.resolved(part).is_elided());
+        let has_gaps = has_gaps
+            || (self.span.text().contains(SUBSCRIPTS) && holds_name(&self.term, is_unknown));
         !(only_names || has_gaps || self.term.holds(&Decoration::Elided))
     }
+}
+
+fn holds_name(term: &Term, is_such: impl Fn(&str) -> bool) -> bool {
+    let mut found = false;
+    term.walk(&mut |part| found |= name_of(part).is_some_and(&is_such));
+    found
+}
+
+/// Whether a name has the form of those that a listing gives, as `xs_1` has.
+pub fn is_numbered(name: &str) -> bool {
+    name.rsplit_once('_').is_some_and(|(_, number)| number.parse::<u32>().is_ok())
+}
+
+/// It stands for any one term, where `…` might stand for several.
+pub fn gap(span: &Span) -> Term {
+    Term::new(Kind::Shown(Decoration::Delayed(Name::default()), None), span)
 }
 
 /// Whether an operator's result could be written so.
@@ -159,13 +218,32 @@ impl Restorer<'_> {
             }
             (AROUND, [inner]) => Some(Kind::Shown(Decoration::Elided, Some(inner.clone()))),
             (THUNK, [label, content @ ..]) if content.len() <= 1 => {
-                let (label, content) = (Name::from(name_of(label)?), content.first().cloned());
+                // `xs₁` is what `⟨xs₁⟩` comes to, but a plain letter may label one thing and name another.
+                let label = name_of(label)?;
+                let label =
+                    if is_numbered(label) { label.into() } else { Name::from(format!("${label}")) };
+                let content = content.first().cloned();
                 self.labels.extend(content.clone().map(|content| (label.clone(), content)));
                 Some(Kind::Shown(Decoration::Delayed(label), content))
             }
+            (name, [list]) => tails(callee, name, list),
             _ => None,
         }
     }
+}
+
+/// `tail(tail(xs))` for `tail²(xs)`.
+fn tails(callee: &Term, name: &str, list: &Term) -> Option<Kind> {
+    let (tail, count) = name.split_once('$').filter(|(tail, _)| tail.ends_with("tail"))?;
+    let count = count.parse::<usize>().ok()?;
+    let variable = callee.kind().variable()?;
+    let callee = callee.with_kind(Kind::Name(variable.copy(tail.into(), variable.home)));
+    let select = |list: Term, _| {
+        list.with_kind(Kind::Call { callee: callee.clone(), arguments: vec![list.clone()] })
+    };
+    let run =
+        if count > MOST_TAILS { gap(list.span()) } else { (0..count).fold(list.clone(), select) };
+    Some(run.kind().clone())
 }
 
 /// Without marks, and without the braces and `return` around a lone expression.

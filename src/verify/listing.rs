@@ -1,7 +1,7 @@
 //! Work that was copied from a listing, with all that stands around the terms.
 //!
-//! This blanks the numbers of the steps, the remarks, the displays and the last line in a skeleton,
-//! and joins the rows of each term, so that one expression a line remains.
+//! This blanks the numbers of the steps, the bars, the remarks, the displays and the last line in a
+//! skeleton, and joins the rows of each term and of its `where`, so that one row a line remains.
 
 use std::ops::Range;
 
@@ -11,31 +11,82 @@ const NARROWEST_MARGIN: usize = 4;
 /// It parts a remark from its term, which never has two spaces in a row.
 const GAP: &str = "  ";
 
-/// How the remarks of an outline start.
-const ASIDES: [&str; 2] = ["  tail call", "  where "];
+/// The only remark of an outline.
+const TAIL_CALL: &str = "  tail call";
 
-/// It stands before what the program has displayed.
+/// How the row starts that points to the environment model.
+const HINT: &str = "(`:cse`";
+
+pub const WHERE: &str = "where ";
+
+/// They stand before what the program has displayed, and before a standalone program. Up to edition 2
+/// a display had the bar that side calculations have now.
+const ASIDES: [char; 3] = ['║', '┆', BAR];
 const BAR: char = '│';
 
+/// How a row begins or ends a side calculation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Corner {
+    Opening,
+    Closing,
+    /// It stands for all of one.
+    Closed,
+}
+
+pub struct Tidied {
+    pub skeleton: String,
+    /// Each by the offset of its row's term.
+    pub corners: Vec<(usize, Corner)>,
+    pub is_listing: bool,
+}
+
+/// Reads the rows from the top down.
+struct Tidier<'a> {
+    text: &'a str,
+    skeleton: &'a str,
+    /// The width of the column of numbers, if there is one.
+    margin: Option<usize>,
+    /// How many side calculations are open.
+    open: usize,
+    /// What was kept of the latest row that had something to keep.
+    last: Option<Range<usize>>,
+    /// How many brackets are open at its end.
+    brackets: isize,
+    /// The indentation of its `where`, if it has come to that.
+    definitions: Option<usize>,
+    blanks: Vec<Range<usize>>,
+    commas: Vec<usize>,
+    corners: Vec<(usize, Corner)>,
+}
+
 /// `skeleton` has the offsets of `text`.
-pub fn tidied(text: &str, skeleton: String) -> String {
+pub fn tidied(text: &str, skeleton: String) -> Tidied {
     let mut rows = rows(text);
     rows.retain(|row| !skeleton[row.clone()].trim().is_empty());
-    let mut blanks: Vec<_> =
-        rows.pop_if(|last| is_summary(&skeleton[last.clone()])).into_iter().collect();
-    match margin(text, &rows) {
-        Some(margin) => blanks.extend(around_numbered(text, &skeleton, &rows, margin)),
-        None => blanks.extend(rows.iter().filter_map(|row| {
-            let own = &skeleton[row.clone()];
-            let is_aside = own.trim_start().starts_with(BAR);
-            let remark = ASIDES.iter().filter_map(|aside| own.find(aside)).min();
-            Some(row.start + if is_aside { 0 } else { remark? }..row.end)
-        })),
-    }
+    let summary = rows.pop_if(|last| is_summary(&skeleton[last.clone()]));
+    let margin = margin(text, &rows, summary.is_some());
+    let is_listing = margin.is_some() || summary.is_some();
+    let mut tidier = Tidier {
+        text,
+        skeleton: &skeleton,
+        margin,
+        // A row that is typed alone may come from any depth.
+        open: if rows.len() == 1 { usize::MAX / 2 } else { 0 },
+        last: None,
+        brackets: 0,
+        definitions: None,
+        blanks: summary.into_iter().collect(),
+        commas: Vec::new(),
+        corners: Vec::new(),
+    };
+    rows.into_iter().for_each(|row| tidier.row(row));
+    let Tidier { blanks, commas, corners, .. } = tidier;
     let mut bytes = skeleton.into_bytes();
     blanks.into_iter().for_each(|blank| bytes[blank].fill(b' '));
+    commas.into_iter().for_each(|at| bytes[at] = b',');
     // Only whole characters have been replaced.
-    String::from_utf8(bytes).unwrap_or_default()
+    let skeleton = String::from_utf8(bytes).unwrap_or_default();
+    Tidied { skeleton, corners, is_listing }
 }
 
 /// Without the spaces at their ends.
@@ -55,57 +106,135 @@ fn is_summary(row: &str) -> bool {
 }
 
 /// The width of the column of numbers, if the rows have one.
-fn margin(text: &str, rows: &[Range<usize>]) -> Option<usize> {
-    let first = &text[rows.first()?.clone()];
-    let margin = first.len() - first.trim_start_matches(' ').len();
+fn margin(text: &str, rows: &[Range<usize>], has_summary: bool) -> Option<usize> {
     let mut all = rows.iter().map(|row| &text[row.clone()]);
-    let fits = all.clone().all(|row| {
-        is_numbered(row, margin) || row.get(..margin).is_some_and(|start| start.trim().is_empty())
-    });
-    (margin >= NARROWEST_MARGIN && fits && all.any(|row| is_numbered(row, margin)))
-        .then_some(margin)
+    let first = all.clone().next()?;
+    if rows.len() == 1 && !has_summary {
+        return number_width(first);
+    }
+    let margin = indentation(first);
+    let is_numbered =
+        |row: &str| number_width(row).is_some_and(|own| own >= margin && indentation(row) < margin);
+    let fits = all.clone().all(|row| is_numbered(row) || indentation(row) >= margin);
+    (margin >= NARROWEST_MARGIN && fits && (has_summary || all.any(is_numbered))).then_some(margin)
 }
 
-fn is_numbered(row: &str, margin: usize) -> bool {
-    let Some((start, term)) = row.split_at_checked(margin) else { return false };
-    let number = start.strip_suffix(GAP).unwrap_or_default().trim_start();
-    let is_label = term.strip_prefix('<').is_some_and(|rest| rest.starts_with(char::is_uppercase));
-    number.parse::<usize>().is_ok() && (is_label || !ends_operand(term))
+/// That of a step's number at the start of the row, with the spaces around it.
+fn number_width(row: &str) -> Option<usize> {
+    let (number, term) = row.trim_start_matches(' ').split_once(GAP)?;
+    let is_label = term.strip_prefix('<').is_some_and(|rest| rest.starts_with(char::is_alphabetic));
+    (number.parse::<usize>().is_ok() && (is_label || !ends_operand(term)))
+        .then_some(row.len() - term.len())
 }
 
-fn around_numbered(
-    text: &str,
-    skeleton: &str,
-    rows: &[Range<usize>],
-    margin: usize,
-) -> Vec<Range<usize>> {
-    let (mut blanks, mut depth, mut last) = (Vec::new(), 0, None::<Range<usize>>);
-    for row in rows {
-        let start = row.end - text[row.start + margin..row.end].trim_start_matches(' ').len();
-        let mut gaps = text[start..row.end].match_indices(GAP).map(|(at, _)| start + at);
-        let term = start..gaps.find(|at| skeleton[*at..].starts_with(GAP)).unwrap_or(row.end);
-        let goes_on = |last: &Range<usize>| {
-            depth > 0
-                || skeleton[last.clone()].ends_with("=>")
-                || ends_operand(&skeleton[term.clone()])
-        };
-        match last.clone().filter(|_| !is_numbered(&text[row.clone()], margin)) {
-            Some(last) if goes_on(&last) => blanks.push(last.end..start),
-            // A remark of its own, a display, or the store.
-            Some(_) => {
-                blanks.push(row.clone());
-                continue;
+fn indentation(text: &str) -> usize {
+    text.len() - text.trim_start_matches(' ').len()
+}
+
+impl Tidier<'_> {
+    fn row(&mut self, row: Range<usize>) {
+        let own = &self.text[row.clone()];
+        let is_in_margin = |margin: usize| indentation(own) < margin;
+        let number = number_width(own).filter(|_| self.margin.is_some_and(is_in_margin));
+        // The margin widens as the numbers do.
+        self.margin = number.or(self.margin);
+        let margin = number.unwrap_or(self.margin.unwrap_or(0).min(indentation(own)));
+        let (corner, after_bars) = self.bars(row.start + margin..row.end);
+        let set_in = indentation(&self.text[after_bars..row.end]);
+        let start = after_bars + set_in;
+        let kept = start..self.end_of_term(start..row.end);
+        let code = self.skeleton[kept.clone()].trim_start();
+        let last = self.last.clone().filter(|_| number.is_none() && corner.is_none());
+        match last {
+            _ if code.starts_with(ASIDES) || self.text[start..].starts_with(HINT) => {
+                return self.blanks.push(row);
             }
-            None => {
-                blanks.push(row.start..start);
-                depth = 0;
+            Some(last) if self.goes_on(&last, code) => self.blanks.push(last.end..start),
+            Some(last) if code.starts_with(WHERE) => {
+                self.blanks.push(last.end..start);
+                self.definitions = Some(set_in);
+            }
+            Some(last) if self.definitions.is_some_and(|own| set_in > own) && defines(code) => {
+                self.blanks.push(last.end..start);
+                self.commas.push(last.end);
+            }
+            // A remark of its own, or the head of a table.
+            Some(_) if self.margin.is_some() && set_in > 0 => return self.blanks.push(row),
+            _ => {
+                self.blanks.push(row.start..start);
+                self.corners.extend(corner.map(|corner| (start, corner)));
+                (self.brackets, self.definitions) = (0, None);
             }
         }
-        depth += skeleton[term.clone()].chars().map(nesting).sum::<isize>();
-        blanks.push(term.end..row.end);
-        last = Some(term);
+        match corner {
+            Some(Corner::Opening) => self.open += 1,
+            Some(Corner::Closing) => self.open = self.open.saturating_sub(1),
+            _ => {}
+        }
+        self.brackets += code.chars().map(nesting).sum::<isize>();
+        self.blanks.push(kept.end..row.end);
+        self.last = Some(kept);
     }
-    blanks
+
+    /// The corner that the row has after its bars, and the offset after them all.
+    fn bars(&self, row: Range<usize>) -> (Option<Corner>, usize) {
+        let mut rest = &self.text[row.clone()];
+        loop {
+            let mut letters = rest.trim_start_matches(' ').chars();
+            let corner = match letters.next() {
+                Some('┌') => Some(Corner::Opening),
+                Some('└') => Some(Corner::Closing),
+                Some('▸') => Some(Corner::Closed),
+                Some(BAR) if self.open > 0 => None,
+                _ => return (None, row.end - rest.len()),
+            };
+            rest = letters.as_str().strip_prefix(' ').unwrap_or(letters.as_str());
+            if corner.is_some() {
+                return (corner, row.end - rest.len());
+            }
+            rest = after_depth(rest).unwrap_or(rest);
+        }
+    }
+
+    /// Where the remark begins, if there is one. A short store may stand between the two.
+    fn end_of_term(&self, row: Range<usize>) -> usize {
+        let (text, skeleton) = (&self.text[row.clone()], &self.skeleton[row.clone()]);
+        // The skeleton has spaces for the marks of a redex too, and none inside strings.
+        let is_gap = |at: &usize| {
+            skeleton[*at..].starts_with(GAP) && !text[*at..].trim_start().starts_with(WHERE)
+        };
+        let remark = match self.margin {
+            Some(_) => text.match_indices(GAP).map(|(at, _)| at).find(is_gap),
+            None => skeleton.find(TAIL_CALL),
+        };
+        remark.map_or(row.end, |at| row.start + at)
+    }
+
+    /// What someone has written by hand is joined by `Scanned::lines`, which is more lenient.
+    fn goes_on(&self, last: &Range<usize>, code: &str) -> bool {
+        let is_result = code.starts_with("so ");
+        (self.margin.is_some() || self.definitions.is_some() || is_result)
+            && (self.brackets > 0
+                || self.skeleton[last.clone()].ends_with("=>")
+                || is_result
+                || (ends_operand(code)
+                    && !code.is_empty()
+                    && (self.margin.is_some() || !code.starts_with(['=', '<']))))
+    }
+}
+
+/// Past a few side calculations their depth is a number, which is set to the right.
+fn after_depth(bars: &str) -> Option<&str> {
+    const COLUMNS: usize = 6;
+    let (depth, rest) = bars.split_at_checked(COLUMNS)?;
+    let is_depth =
+        depth.starts_with(' ') && depth.strip_suffix(' ')?.trim_start().parse::<usize>().is_ok();
+    is_depth.then_some(rest)
+}
+
+/// Whether the text starts with a name and `=`.
+fn defines(code: &str) -> bool {
+    code.split_once(" = ").is_some_and(|(name, _)| !name.contains(' '))
 }
 
 /// Whether this text is what follows an operand, rather than the start of one or of a statement.

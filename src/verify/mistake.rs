@@ -4,11 +4,8 @@
 //! in that way, or the nearest state differs just in what one step has put there.
 
 use super::Next;
-use super::compare::Difference;
-use super::compare::Goal;
-use super::line::bare;
-use super::line::name_of;
-use super::line::{Line, is_literal};
+use super::compare::{Difference, Goal};
+use super::line::{Claim, Line, bare, is_literal, name_of};
 use super::nearest::Nearest;
 use super::position::{Position, explanation};
 use super::search::{Quiet, Search};
@@ -60,6 +57,8 @@ pub enum Mistake {
     Regrouping,
     /// The line jumps to a value, but not to the right one.
     Value,
+    /// It closes a side calculation with a value that nothing comes to.
+    Result,
     /// The line before is the value.
     Finished,
     /// The line before has this error.
@@ -78,7 +77,11 @@ impl Mistake {
             Mistake::Arithmetic(_) => "arithmetic",
             Mistake::Branch { .. } => "branch",
             Mistake::Regrouping => "regrouping",
-            Mistake::Value | Mistake::Finished | Mistake::Stuck(_) | Mistake::Other => "other",
+            Mistake::Value
+            | Mistake::Result
+            | Mistake::Finished
+            | Mistake::Stuck(_)
+            | Mistake::Other => "other",
         }
     }
 
@@ -108,6 +111,7 @@ impl Mistake {
                 "no rule regroups operations; having the same value is not enough".to_owned()
             }
             Mistake::Value => "the line before has another value".to_owned(),
+            Mistake::Result => "this side calculation has another result".to_owned(),
             Mistake::Finished => "the line before is a value, so nothing follows it".to_owned(),
             Mistake::Stuck(error) => {
                 format!("nothing follows the line before, which fails: {error}")
@@ -138,6 +142,10 @@ impl Wrong {
             expected: None,
             next: None,
         }
+    }
+
+    pub fn is_unreadable(&self) -> bool {
+        matches!(self.mistake, Mistake::Unreadable(_))
     }
 
     pub fn next_text(&self) -> Option<String> {
@@ -182,6 +190,14 @@ fn rule_of(chosen: Order, used: Order) -> &'static str {
 }
 
 pub fn explain(from: &Position, line: &Line, host: &mut dyn Host) -> Wrong {
+    if matches!(line.claim, Claim::Result | Claim::EndOfList) {
+        return Wrong {
+            mistake: Mistake::Result,
+            span: line.span.clone(),
+            expected: None,
+            next: None,
+        };
+    }
     let nearest = Search::diagnosing(line, host).nearest(from.clone(), &Goal::whole(line));
     let (mistake, next) = match from.next(&mut Quiet::new(host)) {
         Ok((_, next)) => (diagnose(from, line, nearest.as_ref(), host), Some(next)),

@@ -1,7 +1,7 @@
 //! Checks a reduction that was written by hand.
 //!
-//! No rule of reduction stands here. A stepper runs the first line, and each later line is a
-//! `line::Line`: a pattern that some state after the last one must fit. What a line may do beyond a
+//! No rule of reduction stands here. A stepper runs the first line, and `reader` makes a `line::Line`
+//! of each later one: a pattern that some state after the last one must fit. What a line may do beyond a
 //! listing is to get ahead in operands that the stepper has not come to, which `position` keeps
 //! count of. `search` finds the state, `compare` holds one against a line, and `mistake` explains a
 //! line that none fits.
@@ -13,22 +13,28 @@ mod mistake;
 mod nearest;
 mod notation;
 mod position;
+mod reader;
 mod search;
 mod work;
 
-pub use line::Line;
 pub use mistake::{Wrong, order_name};
 pub use position::Count;
 pub use search::Undecided;
 pub use work::{Ending, Report, check_work};
 
+use std::rc::Rc;
+
 use crate::diagnostic::Diagnostic;
 use crate::language::Language;
 use crate::program::Program;
 use crate::runtime::{Definitions, Host};
+use crate::source::Source;
 use crate::stepper::{Order, Rules, Settings, Stepper};
 use crate::term::{Kind, Term};
+use line::{Claim, Line};
+use notation::Scanned;
 use position::Position;
+use reader::{Lasting, Reader, Row};
 use search::{Miss, Search};
 
 /// In reductions. It lets the search count its work inside an endless call of the library.
@@ -36,7 +42,9 @@ const LONGEST_STEP: usize = 10_000;
 
 /// A reduction, as far as it has been written.
 pub struct Reduction {
-    pub language: Language,
+    reader: Reader,
+    /// Whether the rows go through all the program's statements, and not only the last.
+    is_whole_program: bool,
     /// The library goes by its equations in one and by its code in the other, for as long as the
     /// lines allow both. There is always one.
     positions: Vec<Position>,
@@ -47,14 +55,24 @@ pub enum Verdict {
     Follows(Count),
     Wrong(Box<Wrong>),
     Undecided(Undecided),
+    /// It only explains names, or sums up a turn.
+    Silent,
+}
+
+/// Which statements of its program a reduction goes through.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    /// That must be an expression. Those before it run first.
+    LastStatement,
+    WholeProgram,
 }
 
 impl Reduction {
-    /// Of the program's last statement, which must be an expression. Those before it run first.
+    /// Whatever `rules` says of the library, the lines may have it go either way.
     pub fn new(
         program: &Program,
         earlier: Option<&dyn Definitions>,
-        order: Order,
+        (rules, extent): (Rules, Extent),
         host: &mut dyn Host,
     ) -> Result<Reduction, Diagnostic> {
         let host = &mut search::Quiet::new(host);
@@ -62,20 +80,63 @@ impl Reduction {
         let mut positions = Vec::new();
         for library in [false].into_iter().chain(may_use_library.then_some(true)) {
             let settings = Settings {
-                rules: Rules { order, library, simplify: false },
+                rules: Rules { library, ..rules },
                 longest_step: LONGEST_STEP,
                 ..Settings::plain(program.language)
             };
-            positions.push(Position::new(
-                Stepper::new(program, earlier, settings, host).hand_over(host)?,
-            ));
+            let stepper = Stepper::new(program, earlier, settings, host);
+            positions.push(Position::new(match extent {
+                Extent::LastStatement => stepper.hand_over(host)?,
+                Extent::WholeProgram => stepper.by_hand(),
+            }));
         }
-        let is_finished = positions[0].stepper.is_finished();
-        Ok(Reduction { language: program.language, positions, is_finished })
+        let lasting = match rules.order {
+            Order::Applicative if positions[0].has_state => Lasting::Functions,
+            Order::Applicative => Lasting::Everything,
+            _ => Lasting::Nothing,
+        };
+        Ok(Reduction {
+            reader: Reader::new(program.language, lasting),
+            is_whole_program: extent == Extent::WholeProgram,
+            is_finished: positions[0].stepper.is_finished(),
+            positions,
+        })
     }
 
-    /// Goes on to the line if it follows, and otherwise stays where it is.
-    pub fn check(&mut self, line: &Line, host: &mut dyn Host) -> Verdict {
+    /// Like [`Reduction::check`], for a whole text as one row.
+    pub fn check_typed(&mut self, work: &Rc<Source>, host: &mut dyn Host) -> Verdict {
+        let scanned = Scanned::new(&work.text);
+        let lines = scanned.lines();
+        match lines.first().zip(lines.last()) {
+            Some((first, last)) => {
+                self.check(&Row { work, scanned: &scanned, range: first.start..last.end }, host)
+            }
+            None => Verdict::Silent,
+        }
+    }
+
+    /// Goes on to the row if it follows, and otherwise stays where it is.
+    fn check(&mut self, row: &Row, host: &mut dyn Host) -> Verdict {
+        let mut reader = self.reader.clone();
+        let lines = match reader.read(row) {
+            Ok(lines) => lines,
+            Err(error) => return Verdict::Wrong(Box::new(Wrong::unreadable(error))),
+        };
+        let mut total = None::<Count>;
+        for mut line in lines {
+            if self.is_whole_program && line.claim == Claim::State {
+                line.claim = Claim::StateOrEnd;
+            }
+            match self.check_line(&line, host) {
+                Verdict::Follows(count) => total = Some(total.unwrap_or_default().plus(count)),
+                verdict => return verdict,
+            }
+        }
+        self.reader = reader;
+        total.map_or(Verdict::Silent, Verdict::Follows)
+    }
+
+    fn check_line(&mut self, line: &Line, host: &mut dyn Host) -> Verdict {
         let (mut reached, mut undecided) = (Vec::new(), None);
         for position in &self.positions {
             // Once the line is known to follow, a second reading of it is not worth a long search.

@@ -1,12 +1,14 @@
 //! The lines of a piece of work, and the forms in them that Source itself lacks.
 //!
 //! A listing writes a running body as a block inside an expression, a shared thunk as `⟨a: 1 + 2⟩`,
-//! a module's value as `<Rune 1>`, and what it leaves out as `…`.
-//! Each becomes a call of a marker, which the parser can read.
+//! a module's value as `<Rune 1>`, and what it leaves out as `…`. Each becomes a call of a marker,
+//! which the parser can read. The name `xs₁` becomes `xs_1`, and `tail²` becomes `tail$2`.
 
 use std::ops::Range;
 
-use super::listing::{ends_operand, nesting, tidied};
+use super::listing::{Corner, Tidied, ends_operand, nesting, tidied};
+use crate::stepper::{SUBSCRIPTS, SUPERSCRIPTS};
+use crate::syntax::is_name_part;
 
 pub const BODY: &str = "$body";
 pub const THUNK: &str = "$thunk";
@@ -25,6 +27,9 @@ const STATEMENT_WORDS: [&str; 7] = ["return", "if", "const", "let", "function", 
 pub struct Scanned<'a> {
     text: &'a str,
     skeleton: String,
+    corners: Vec<(usize, Corner)>,
+    /// Whether it has the numbers of a listing's steps, or its last line.
+    pub is_listing: bool,
 }
 
 /// Source text for a line, and for each of its bytes the offset in the work that it came from.
@@ -40,6 +45,7 @@ enum Open {
     Body,
     /// A label, before its colon.
     Label,
+    TypedLabel,
     Around,
     AroundStatement,
     Other,
@@ -66,7 +72,36 @@ impl<'a> Scanned<'a> {
             }
             rest = later;
         }
-        Scanned { text, skeleton: tidied(text, skeleton) }
+        let Tidied { skeleton, corners, is_listing } = tidied(text, skeleton);
+        Scanned { text, skeleton, corners, is_listing }
+    }
+
+    /// The skeleton of a part of a line.
+    pub fn code(&self, range: Range<usize>) -> &str {
+        self.skeleton[range].trim()
+    }
+
+    pub fn corner(&self, line: &Range<usize>) -> Option<Corner> {
+        let before = &self.corners[..self.corners.partition_point(|(at, _)| *at <= line.start)];
+        let (at, corner) = before.last()?;
+        (!self.skeleton[*at..line.start].contains('\n')).then_some(*corner)
+    }
+
+    /// What stands before and after the first `separator` that is outside all brackets and names.
+    pub fn split(&self, range: Range<usize>, separator: &str) -> Option<[Range<usize>; 2]> {
+        let (code, mut depth) = (&self.skeleton[range.clone()], 0);
+        let is_word = separator.starts_with(is_name_part);
+        let (at, _) = code.char_indices().find(|(at, letter)| {
+            depth += nesting(*letter);
+            depth == 0
+                && code[*at..].starts_with(separator)
+                && !(is_word && code[..*at].ends_with(is_name_part))
+        })?;
+        let after = code[at + separator.len()..].trim_start();
+        Some([
+            range.start..range.start + code[..at].trim_end().len(),
+            range.end - after.len()..range.end,
+        ])
     }
 
     /// Where each expression stands. It goes on over the next row while a bracket is open, or if
@@ -143,9 +178,20 @@ impl<'a> Scanned<'a> {
                     _ if letter == '⟩' => ")",
                     _ => own,
                 },
-                '.' if rest.strip_prefix("...").is_some_and(ends_operand) => {
+                '.' if rest
+                    .strip_prefix("...")
+                    .is_some_and(|after| ends_operand(after) && typed_label(after).is_none()) =>
+                {
                     letters.nth(1);
                     if starts_statement { "$elided;" } else { ELIDED }
+                }
+                '<' if typed_label(rest).is_some() && !is_after_operand(before) => {
+                    opening(&mut open, Open::TypedLabel, "$thunk(")
+                }
+                '>' if open.pop_if(|last| *last == Open::TypedLabel).is_some() => ")",
+                small if let Some(digit) = small_digit(before, small) => {
+                    translation.push(&digit, line.start + at);
+                    continue;
                 }
                 '<' if let Some(length) = label_length(before, rest) => {
                     letters.nth(length - 2);
@@ -186,7 +232,7 @@ fn goes_on(code: &str, is_set_in: bool) -> bool {
 }
 
 fn starts_with_statement(code: &str) -> bool {
-    let first_word = code.trim_start().split(|letter| !crate::syntax::is_name_part(letter)).next();
+    let first_word = code.trim_start().split(|letter| !is_name_part(letter)).next();
     first_word.is_some_and(|word| STATEMENT_WORDS.contains(&word))
 }
 
@@ -228,8 +274,27 @@ fn is_expression(before: &str, rest: &str, starts_statement: bool) -> bool {
 
 fn is_after_operand(before: &str) -> bool {
     let before = before.trim_end();
-    before.ends_with(|letter| crate::syntax::is_name_part(letter) || ")]};\"'`".contains(letter))
+    before.ends_with(|letter| is_in_name(letter) || ")]}⟩;\"'`".contains(letter))
         && !before.ends_with("return")
+}
+
+/// The name in `<xs_1>` at the start of `rest`, which is how `⟨xs₁⟩` is typed.
+fn typed_label(rest: &str) -> Option<&str> {
+    let inside = rest.strip_prefix('<')?;
+    let name = &inside[..inside.find(|letter| !is_in_name(letter))?];
+    (inside[name.len()..].starts_with('>') && name.starts_with(char::is_lowercase)).then_some(name)
+}
+
+pub fn is_in_name(letter: char) -> bool {
+    is_name_part(letter) || SUBSCRIPTS.contains(&letter)
+}
+
+/// A subscript or a superscript as the parser can read it. The first of a number has a sign before it.
+fn small_digit(before: &str, letter: char) -> Option<String> {
+    [(SUBSCRIPTS, "_"), (SUPERSCRIPTS, "$")].into_iter().find_map(|(digits, sign)| {
+        let digit = digits.iter().position(|own| *own == letter)?;
+        Some(format!("{}{digit}", if before.ends_with(digits) { "" } else { sign }))
+    })
 }
 
 /// That of a label such as `<Rune 1>` at the start of `rest`.
@@ -245,14 +310,18 @@ fn dots(before: &str, after: &str, starts_statement: bool, open: &mut Vec<Open>)
     let is_operand = after.starts_with(['(', '['])
         || ends_operand(after)
         || (after.trim_start().starts_with('…') && !may_open);
-    if is_after_operand(before) && open.pop_if(|last| *last == Open::Around).is_some() {
+    if before.ends_with("for (") && after.starts_with(')') {
+        "$elided;$elided;$elided"
+    } else if is_after_operand(before) && open.pop_if(|last| *last == Open::Around).is_some() {
         ")"
     } else if open
         .pop_if(|last| *last == Open::AroundStatement && before.trim_end().ends_with([';', '}']))
         .is_some()
     {
         "})"
-    } else if may_open && starts_with_statement(after) {
+    } else if (may_open && starts_with_statement(after))
+        || (before.trim().is_empty() && after.ends_with("; …"))
+    {
         opening(open, Open::AroundStatement, "$around(()=>{")
     } else if starts_statement && (!is_operand || after.trim_start().starts_with('}')) {
         "$elided;"
@@ -327,6 +396,18 @@ mod tests {
             "$around(",
             "$elided",
             "é",
+            "┌ ",
+            "└ ",
+            "▸ ",
+            "│ ",
+            "│     6 ",
+            "where ",
+            " = ",
+            "so ",
+            "x₁",
+            "tail²",
+            "<x_1>",
+            "  ",
             "\0",
             " ",
         ];

@@ -1,7 +1,7 @@
 //! Looks for the first state from a position on that a line fits.
 
-use super::compare::{Comparison, Goal, Pending};
-use super::line::{Line, is_literal};
+use super::compare::{Comparison, Goal, Pending, without_spread};
+use super::line::{Claim, Line, bare, is_literal};
 use super::position::Position;
 use crate::runtime::{Fault, Halt, Host, Picture};
 use crate::stepper::{Operand, Reading};
@@ -82,7 +82,22 @@ impl<'a> Search<'a> {
     }
 
     pub fn reach(&mut self, from: &Position) -> Result<Position, Miss> {
-        self.reach_goal(from.clone(), &Goal::whole(self.line))
+        let (mut position, goal, claim) = (from.clone(), Goal::whole(self.line), self.line.claim);
+        if claim == Claim::State {
+            return self.reach_goal(position, &goal);
+        }
+        let values = results(self.line);
+        loop {
+            let (is_result, work) =
+                Comparison::of_results(&position, &values, self.line, self.work_left);
+            self.spend(work)?;
+            let may_be_state = claim == Claim::StateOrEnd;
+            if is_result || (may_be_state && matches!(self.fits(&mut position, &goal), Ok(true))) {
+                return Ok(position);
+            } else if !self.advance(&mut position)? {
+                return Err(Miss::Never);
+            }
+        }
     }
 
     pub fn reach_goal(&mut self, mut position: Position, goal: &Goal) -> Result<Position, Miss> {
@@ -193,6 +208,27 @@ impl<'a> Search<'a> {
         let work = work + std::mem::take(&mut self.host.bytes) / BYTES_PER_MOVE;
         self.work_left = self.work_left.checked_sub(work).ok_or(Undecided::TooFar)?;
         Ok(())
+    }
+}
+
+/// The values that the line may be giving.
+fn results(line: &Line) -> Vec<Term> {
+    let term = bare(&line.term);
+    match (line.claim, term.kind()) {
+        (Claim::EndOfList, Kind::Call { callee, arguments }) => {
+            let end = |from: usize| {
+                let (callee, arguments) = (callee.clone(), arguments[from..].to_vec());
+                term.with_kind(Kind::Call { callee, arguments })
+            };
+            let (items, rest) = without_spread(arguments);
+            // A rest that is still delayed would fit any value.
+            let known = rest.filter(|rest| !matches!(rest.kind(), Kind::Shown(..)));
+            (0..items.len() + usize::from(rest.is_none())).map(end).chain(known.cloned()).collect()
+        }
+        (_, Kind::Block(statements)) if let [only] = &statements[..] => {
+            Vec::from_iter(only.as_declaration().map(|(_, value)| value.clone()))
+        }
+        _ => vec![term.clone()],
     }
 }
 

@@ -2,6 +2,7 @@ use super::{Ending, Report, Undecided, check_work};
 use crate::program::{Access, Linker};
 use crate::source::Source;
 use crate::stepper::Order::{self, Applicative, Lazy, Normal};
+use crate::stepper::Rules;
 use crate::testing::{TestHost, language};
 
 const PROGRAM: &str = "
@@ -31,10 +32,14 @@ const size = 2;
 test(0, p());
 ";
 
+fn rules(order: Order) -> Rules {
+    Rules { order, library: false, simplify: false }
+}
+
 pub fn check(program: &str, header: &str, order: Order, work: &str) -> Report {
     let linker = Linker::new(language(header), Access::default());
     let (program, work) = (Source::input(program), Source::input(work));
-    check_work(linker, &program, &work, order, &mut TestHost::patient()).unwrap()
+    check_work(linker, &program, &work, rules(order), &mut TestHost::patient()).unwrap()
 }
 
 pub fn describe(ending: &Ending) -> String {
@@ -267,7 +272,8 @@ fn a_line_beyond_the_search_is_not_called_wrong() {
     let linker = Linker::new(language("chapter=2"), Access::default());
     let (program, work) = (Source::input(PROGRAM), Source::input("fib(12)\n144"));
     let report =
-        check_work(linker, &program, &work, Applicative, &mut TestHost::impatient()).unwrap();
+        check_work(linker, &program, &work, rules(Applicative), &mut TestHost::impatient())
+            .unwrap();
     assert!(matches!(report.ending, Ending::Undecided { line: 2, reason: Undecided::Halted(_) }));
 }
 

@@ -3,14 +3,16 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::notation::Scanned;
+use super::line::LONGEST;
+use super::notation::{Scanned, is_in_name};
+use super::reader::Row;
 use super::search::Quiet;
-use super::{Count, Line, Next, Reduction, Undecided, Verdict, Wrong, check_is_expression};
+use super::{Count, Extent, Next, Reduction, Undecided, Verdict, Wrong, check_is_expression};
 use crate::diagnostic::Diagnostic;
 use crate::program::{Linker, Program};
 use crate::runtime::Host;
 use crate::source::Source;
-use crate::stepper::{Order, Settings, Stepper};
+use crate::stepper::{Rules, SUBSCRIPTS, Settings, Stepper};
 use crate::syntax::LastSemicolon;
 use crate::term::{Kind, Layout, Term};
 
@@ -43,45 +45,58 @@ pub fn check_work(
     mut linker: Linker,
     program: &Rc<Source>,
     work: &Rc<Source>,
-    order: Order,
+    rules: Rules,
     host: &mut dyn Host,
 ) -> Result<Report, Diagnostic> {
+    linker.allows_symbols = rules.simplify;
     let (definitions, scanned) =
         (link_definitions(&mut linker, program, host)?, Scanned::new(&work.text));
-    let (ranges, mut lines) = (scanned.lines(), Vec::new());
-    let number = |range: &Range<usize>| work.position(range.start).line;
-    let unreadable = |range, error| Ending::Wrong {
-        line: number(range),
-        wrong: Box::new(Wrong::unreadable(error)),
+    let row = |range| Row { work, scanned: &scanned, range };
+    let rows: Vec<_> = scanned.lines().into_iter().map(row).collect();
+    let Some(first) = rows.first() else {
+        return Ok(Report { lines: Vec::new(), ending: Ending::Empty });
     };
-    let Some((first, later)) = ranges.split_first() else {
-        return Ok(Report { lines, ending: Ending::Empty });
+    let report = match link_first_line(&mut linker, first) {
+        Ok(expression) => {
+            let program = joined(definitions.clone(), expression, host);
+            let mut reduction =
+                Reduction::new(&program, None, (rules, Extent::LastStatement), host)?;
+            // It is the term itself, but may explain names, or be a constant's name for its value.
+            reduction.check(first, host);
+            check_rows(reduction, &rows[1..], host)
+        }
+        Err(error) => {
+            let wrong = Box::new(Wrong::unreadable(error));
+            Report { lines: Vec::new(), ending: Ending::Wrong { line: line_of(first), wrong } }
+        }
     };
-    let expression = match link_first_line(&mut linker, work, &scanned, first.clone()) {
-        Ok(expression) => expression,
-        Err(error) => return Ok(Report { lines, ending: unreadable(first, error) }),
-    };
-    let mut reduction = Reduction::new(&joined(definitions, expression, host), None, order, host)?;
-    for range in later {
-        let line = number(range);
-        let ending = match Line::read(work, &scanned, range.clone(), linker.language) {
-            Err(error) => unreadable(range, error),
-            Ok(written) => match reduction.check(&written, host) {
-                Verdict::Follows(count) => {
-                    lines.push((line, count));
-                    continue;
-                }
-                Verdict::Wrong(wrong) => Ending::Wrong { line, wrong },
-                Verdict::Undecided(reason) => Ending::Undecided { line, reason },
-            },
-        };
-        return Ok(Report { lines, ending });
+    if !(scanned.is_listing && matches!(report.ending, Ending::Wrong { .. })) {
+        return Ok(report);
     }
-    // A lone line may be a constant's name, which the stepper takes for its value.
-    if later.is_empty()
-        && let Ok(only) = Line::read(work, &scanned, first.clone(), linker.language)
-    {
-        reduction.check(&only, host);
+    // The listing of a file goes through all of its statements.
+    let mut reduction = Reduction::new(&definitions, None, (rules, Extent::WholeProgram), host)?;
+    let starts_well =
+        matches!(reduction.check(first, host), Verdict::Follows(count) if count.reductions == 0);
+    let whole = starts_well.then(|| check_rows(reduction, &rows[1..], host));
+    Ok(whole
+        .filter(|whole| whole.lines.len() > report.lines.len() || report.lines.is_empty())
+        .unwrap_or(report))
+}
+
+fn check_rows(mut reduction: Reduction, rows: &[Row], host: &mut dyn Host) -> Report {
+    let mut lines = Vec::new();
+    for row in rows {
+        let line = line_of(row);
+        match reduction.check(row, host) {
+            Verdict::Follows(count) => lines.push((line, count)),
+            Verdict::Silent => {}
+            Verdict::Wrong(wrong) => {
+                return Report { lines, ending: Ending::Wrong { line, wrong } };
+            }
+            Verdict::Undecided(reason) => {
+                return Report { lines, ending: Ending::Undecided { line, reason } };
+            }
+        }
     }
     let ending = match reduction.next(host) {
         _ if reduction.is_finished() => Ending::Value,
@@ -89,7 +104,11 @@ pub fn check_work(
         Err(Some(error)) => Ending::Stuck(error),
         Err(None) => Ending::Unfinished(None),
     };
-    Ok(Report { lines, ending })
+    Report { lines, ending }
+}
+
+fn line_of(row: &Row) -> usize {
+    row.work.position(row.range.start).line
 }
 
 /// As at the prompt, so that the first line can be linked in the same scope.
@@ -98,7 +117,10 @@ fn link_definitions(
     source: &Rc<Source>,
     host: &mut dyn Host,
 ) -> Result<Program, Diagnostic> {
-    Linker::new(linker.language, linker.access.clone()).watched_by(host).link_file(source)?;
+    // A file has stricter rules than the prompt, one of which leaves no room for symbols.
+    if !linker.allows_symbols {
+        Linker::new(linker.language, linker.access.clone()).watched_by(host).link_file(source)?;
+    }
     let program = linker.watched_by(host).link_input(source, LastSemicolon::Required)?;
     linker.checker.accept_aliases();
     program.modules.iter().for_each(|module| linker.module_has_run(module));
@@ -106,20 +128,42 @@ fn link_definitions(
     Ok(program)
 }
 
-fn link_first_line(
-    linker: &mut Linker,
-    work: &Rc<Source>,
-    scanned: &Scanned,
-    range: Range<usize>,
-) -> Result<Program, Diagnostic> {
+fn link_first_line(linker: &mut Linker, row: &Row) -> Result<Program, Diagnostic> {
+    let (work, (own, definitions)) = (row.work, row.parts());
     // It keeps its line and column, for errors.
-    let start = work.position(range.start);
-    let text = "\n".repeat(start.line - 1) + &" ".repeat(start.column - 1) + &scanned.plain(range);
+    let start = work.position(own.start);
+    let mut text = "\n".repeat(start.line - 1) + &" ".repeat(start.column - 1);
+    write_out(row, own, &definitions, &mut text);
     let program = linker.link_input(
         &Source::new(&work.name, &text, work.origin.clone()),
         LastSemicolon::Optional,
     )?;
     check_is_expression(&program).map(|()| program)
+}
+
+/// Adds a part of the first row as plain Source, with what its `where` says for each name that a
+/// listing has given.
+fn write_out(row: &Row, part: Range<usize>, definitions: &[[Range<usize>; 2]], text: &mut String) {
+    let is_in_word = |letter: char| is_in_name(letter) || matches!(letter, '⟨' | '⟩');
+    for piece in row.scanned.plain(part).split_inclusive(|letter| !is_in_word(letter)) {
+        let word = piece.trim_end_matches(|letter| !is_in_word(letter));
+        let is_meant = |[name, _]: &[Range<usize>; 2]| row.scanned.code(name.clone()) == word;
+        match definitions
+            .iter()
+            .position(is_meant)
+            .filter(|_| word.contains(SUBSCRIPTS) && text.len() < LONGEST)
+        {
+            Some(index) => {
+                // Without its own definition, no name can go round in a circle.
+                let mut others = definitions.to_vec();
+                let [_, meaning] = others.remove(index);
+                text.push('(');
+                write_out(row, meaning, &others, text);
+                text.extend([")", &piece[word.len()..]]);
+            }
+            None => text.push_str(piece),
+        }
+    }
 }
 
 /// The definitions, and then the expression. A program's other statements are its own examples, and

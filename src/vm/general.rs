@@ -4,7 +4,7 @@ use super::instruction::{Address, AsLess, Instruction, Register};
 use super::word::Word;
 use super::{Frame, Machine, routines};
 use crate::library::{Forcing, Outcome};
-use crate::runtime::{self, Demand, Fault, Found, Host, Memory, operator};
+use crate::runtime::{self, Computed, Demand, Fault, Found, Host, Memory, operator};
 use crate::term::{Binary, Handle, Kind, Name, PrimitiveId, Role, Unary, Value, Variable};
 
 impl Machine {
@@ -146,6 +146,9 @@ impl Machine {
             }
             Instruction::DeclareGlobal { slot, from } => {
                 let variable = self.variable().cloned();
+                if self.language.is_lazy() {
+                    self.computed.insert(slot, Computed::of(&self.read(from), self));
+                }
                 self.newly_declared
                     .extend(variable.clone().filter(|variable| !variable.span.is_library()));
                 (self.globals[slot as usize], self.declarations[slot as usize]) =

@@ -2,7 +2,7 @@
 
 use super::Machine;
 use super::word::{Tag, Word};
-use crate::runtime::{Capture, Closure, Definitions, Heading, Memory};
+use crate::runtime::{Capture, Closure, Computed, Definitions, Heading, Memory};
 use crate::term::{Handle, PrimitiveId, Term, Value, Variable};
 
 impl Machine {
@@ -75,6 +75,10 @@ impl Definitions for Machine {
         // A checkpoint has no value for what was declared after it.
         let word = self.globals.get(slot as usize).filter(|word| **word != Word::EMPTY)?;
         Some((variable, self.value(*word)))
+    }
+
+    fn computed_when_declared(&self, slot: u32) -> Option<Computed> {
+        self.computed.get(&slot).copied()
     }
 
     fn closure(&self, handle: Handle) -> Closure {

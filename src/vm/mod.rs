@@ -20,6 +20,8 @@ mod word;
 
 pub use checkpoint::Checkpoint;
 
+use rustc_hash::FxHashMap;
+
 use code::Code;
 use execute::Exit;
 use heap::Heap;
@@ -30,7 +32,7 @@ use crate::diagnostic::Diagnostic;
 use crate::language::Language;
 use crate::library;
 use crate::program::Program;
-use crate::runtime::{Activation, Demand, Extent, Fault, Host, MAX_CALL_DEPTH};
+use crate::runtime::{Activation, Computed, Demand, Extent, Fault, Host, MAX_CALL_DEPTH};
 use crate::source::Span;
 use crate::syntax::Watch;
 use crate::term::{Term, Value, Variable};
@@ -54,6 +56,8 @@ pub struct Machine {
     declarations: Vec<Option<Variable>>,
     /// The user's top-level declarations that have run since they were last asked for.
     newly_declared: Vec<Variable>,
+    /// In Lazy, how far the value of each such declaration was computed at that time, by its slot.
+    computed: FxHashMap<u32, Computed>,
     stack: Vec<Word>,
     frames: Vec<Frame>,
     /// One for each lazy primitive that is forcing a structure.
@@ -85,6 +89,7 @@ impl Machine {
             globals: Vec::new(),
             declarations: Vec::new(),
             newly_declared: Vec::new(),
+            computed: FxHashMap::default(),
             stack: Vec::new(),
             frames: Vec::new(),
             demands: Vec::new(),

@@ -19,6 +19,9 @@ pub struct Verify {
     /// The order of evaluation, in chapters 1 and 2
     #[arg(long)]
     pub order: Option<Order>,
+    /// Take undeclared names for symbols, and reduce inside a function that results
+    #[arg(long)]
+    pub simplify: bool,
     /// Print one line of JSON with the first wrong line, and the steps of each right one
     #[arg(long)]
     pub json: bool,

@@ -220,7 +220,8 @@ impl Derivation {
             // A thunk that gets a name while it is being forced goes to the side, and so does one that
             // the row does not show at all. Either way the row ends sooner.
             let may_split = segment.calls > FEWEST_CALLS && !self.manner.stays_whole;
-            let settled = self.namer.settle(stepper, request, Room { names_code: !may_split, ..room });
+            let settled =
+                self.namer.settle(stepper, request, Room { names_code: !may_split, ..room });
             if self.name_running_thunk(stepper, request, &settled.0.report) {
                 continue;
             } else if may_split && settled.0.term.width() > room.line {
@@ -413,8 +414,7 @@ impl Derivation {
     /// A definition stands behind `where`, and has no remark.
     fn room_of_definitions(&self) -> Room {
         let line = self.room().line;
-        Room { beside_remark: line, preferred: line, line, ..self.room() }
-            .less("where ".len())
+        Room { beside_remark: line, preferred: line, line, ..self.room() }.less("where ".len())
     }
 
     fn rows_written(&self) -> usize {

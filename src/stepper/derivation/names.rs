@@ -169,6 +169,12 @@ impl Names {
         }
     }
 
+    /// Has the next mention of each such thing explained, although an earlier one was.
+    pub fn explain_again(&mut self, is_such: impl Fn(&Thing) -> bool) {
+        let given = self.entries.values_mut().filter(|own| own.explanation == Explanation::Given);
+        given.filter(|own| is_such(&own.thing)).for_each(|own| own.explanation = Explanation::Due);
+    }
+
     /// The name of a thing that has an entry, which is chosen now if it has not been shown before.
     pub fn spell(&mut self, key: Key, stepper: &Stepper) -> Option<Variable> {
         let entry = self.entries.get_mut(&key)?;

@@ -50,7 +50,12 @@ impl Namer {
     }
 
     /// Chooses the names that are new in a settled draft.
-    pub fn spell(&mut self, stepper: &Stepper, request: Request, (draft, pass): (Draft, Pass)) -> Draft {
+    pub fn spell(
+        &mut self,
+        stepper: &Stepper,
+        request: Request,
+        (draft, pass): (Draft, Pass),
+    ) -> Draft {
         match draft.report.is_provisional {
             true => self.draft(stepper, request, Pass { spells: true, ..pass }),
             false => draft,
@@ -66,12 +71,15 @@ impl Namer {
             let may_hide = report.has_branches
                 && width > if room.is_as_written { room.line } else { room.beside_remark };
             let is_left_alone = room.is_as_written && width <= room.line;
-            let (is_long, is_broken) = (width > room.preferred && !is_left_alone, width > room.line);
+            let (is_long, is_broken) =
+                (width > room.preferred && !is_left_alone, width > room.line);
             if may_hide && pass.hiding == Hiding::Nowhere {
                 pass.hiding = Hiding::OutsideFunctions;
                 continue;
             }
-            if self.name_shared(stepper, &draft) || (!is_left_alone && self.name_long(stepper, &draft, request)) {
+            if self.name_shared(stepper, &draft)
+                || self.name_long(stepper, &draft, request, is_left_alone)
+            {
                 continue;
             }
             if is_broken && room.names_code && !pass.reports_code {
@@ -135,12 +143,22 @@ impl Namer {
         next_named < usize::MAX
     }
 
-    /// The innermost come first, as naming them may leave the outer ones short.
-    fn name_long(&mut self, stepper: &Stepper, draft: &Draft, request: Request) -> bool {
+    /// The innermost come first, as naming them may leave the outer ones short. A statement that is
+    /// shown as it was written has only the program's own names.
+    fn name_long(
+        &mut self,
+        stepper: &Stepper,
+        draft: &Draft,
+        request: Request,
+        is_as_written: bool,
+    ) -> bool {
         let sightings = &draft.report.sightings;
         let mut next_named = usize::MAX;
         for (index, sighting) in sightings.iter().enumerate().rev() {
+            let is_constant =
+                || sighting.handle.is_some_and(|own| owns_top_level_name(stepper, own));
             if next_named >= sighting.end
+                && (!is_as_written || is_constant())
                 && is_long(stepper, sighting)
                 && self.can_name(stepper, sighting, draft, request)
             {
@@ -148,7 +166,11 @@ impl Namer {
                 next_named = index;
             }
         }
-        if next_named == usize::MAX && draft.report.lambdas > MOST_LAMBDAS {
+        if next_named == usize::MAX
+            && !is_as_written
+            && !stepper.script.rules.simplify
+            && draft.report.lambdas > MOST_LAMBDAS
+        {
             let functions = sightings.iter().filter(|own| {
                 own.sort == Sort::Function && self.can_name(stepper, own, draft, request)
             });

@@ -15,6 +15,8 @@ use crate::term::{Handle, Name, Term, Variable, avoid_capture};
 struct Page<'a> {
     stepper: &'a Stepper,
     namer: &'a mut Namer,
+    /// Those that only a later row of the same step explains.
+    ahead: Vec<Name>,
 }
 
 impl Derivation {
@@ -43,7 +45,9 @@ impl Derivation {
             }
             return;
         }
-        let vocabulary = Page { stepper, namer: &mut self.namer };
+        let later = rows[numbered + 1..].iter().flat_map(|row| &row.definitions);
+        let ahead = later.map(|definition| definition.name.clone()).collect();
+        let vocabulary = Page { stepper, namer: &mut self.namer, ahead };
         let mut explainer =
             Explainer { stepper, vocabulary, bound: &before.bound_by_redex, was_whole };
         let rule = stepper.last_rule();
@@ -69,6 +73,7 @@ impl Derivation {
             .iter()
             .rposition(|row| !row.is_implied && matches!(row.role, Role::Inside))
             .unwrap_or(numbered);
+        explainer.vocabulary.ahead.clear();
         let said = explainer.with_sides(std::mem::take(&mut rows[last].remark), constants);
         rows[last].remark = said.followed_by(self.renames.remark(before));
         if rows[numbered].is_implied && self.is_before_choice {
@@ -95,7 +100,13 @@ impl Vocabulary for Page<'_> {
             Request::new(term),
             Pass { is_quote: true, ..Pass::default() },
         );
-        let is_on_page = !(draft.report.is_provisional || draft.report.is_cut);
+        let is_ahead = || {
+            let names = self.namer.spellings(&draft.report.mentions);
+            names.iter().any(|name| self.ahead.contains(name))
+        };
+        let is_on_page = !(draft.report.is_provisional
+            || draft.report.is_cut
+            || (!self.ahead.is_empty() && is_ahead()));
         is_on_page
             .then(|| if draft.report.has_binders { avoid_capture(&draft.term) } else { draft.term })
     }

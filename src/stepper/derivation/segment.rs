@@ -62,7 +62,11 @@ pub fn find_cut(stepper: &Stepper, names: &Names, from: usize, most_calls: usize
                 continue;
             }
             Frame::Turn(_) => Cause::Turn,
-            Frame::Node { term, .. } if nodes >= MOST_NODES && is_operation(term) && operand.is_some() => Cause::Depth,
+            Frame::Node { term, .. }
+                if nodes >= MOST_NODES && is_operation(term) && operand.is_some() =>
+            {
+                Cause::Depth
+            }
             _ if calls >= most_calls && is_call(frame) => Cause::Depth,
             _ => {
                 if matches!(frame, Frame::Node { term, .. } if is_operation(term)) {

@@ -49,7 +49,10 @@ impl Derivation {
         }
         for side in &step.sides {
             let Side::Declared(constant, value) = side else { continue };
-            self.note_constant(stepper, constant, value);
+            // What the step has just declared gets its first constant's name, once that row is written.
+            if step.ended.as_ref().is_none_or(|ended| ended.value.as_ref() != Some(value)) {
+                self.note_constant(stepper, constant, value);
+            }
             // A constant of the loop's body gets its value in the turn's own calculation, or just inside it.
             let owner = self.calculations.iter().rfind(|own| own.base < step.untouched());
             if let Some(turn) = owner.filter(|own| {
@@ -203,7 +206,8 @@ impl Derivation {
         outdated.dedup();
         for mut definition in self.explain(stepper, outdated) {
             definition.is_change = changed.contains(&definition.name);
-            definition.is_told = told.contains(&definition.name) && (declares || is_told_by_remark(&definition));
+            definition.is_told =
+                told.contains(&definition.name) && (declares || is_told_by_remark(&definition));
             definitions.push(definition);
         }
         let rows = &mut self.rows[first..];
@@ -239,6 +243,12 @@ impl Derivation {
         let result = stepper.result().and_then(Value::handle);
         keys.retain(|key| Some(*key) != result.map(|handle| Key::of(stepper, handle)));
         keys.iter().for_each(|key| self.namer.names.set_explanation(*key, Explanation::Due));
+        let (names, mutability) = (&mut self.namer.names, self.namer.mutability);
+        names.explain_again(|thing| {
+            matches!(thing, Thing::Object(Value::Array(array)) if mutability.covers(stepper, *array))
+        });
+        let mentions = self.rows.last().into_iter().flat_map(|row| &row.mentions);
+        keys.extend(mentions.filter_map(|name| Some(names.find(name)?.0)));
         let room = self.room_of_definitions();
         let definitions = self.namer.explain(stepper, keys, room, LAST_ENTRIES);
         if let Some(row) = self.rows.last_mut() {

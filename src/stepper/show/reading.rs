@@ -14,6 +14,7 @@ use crate::library;
 use crate::runtime::{Host, Memory};
 use crate::stepper::by_hand::Operand;
 use crate::stepper::grouping::Pace;
+use crate::stepper::reducer::frame::Frame;
 use crate::stepper::{Control, Order, Stepper};
 use crate::term::{Decoration, Handle, Kind, Term, Value, Variable};
 
@@ -98,6 +99,15 @@ impl<'a> Reading<'a> {
             (None, Some(code)) => self.unfold(|unfolder| unfolder.term(code)),
             (None, None) => self.unfold(|unfolder| unfolder.elided()),
         }
+    }
+
+    /// How far the thunks have come that are being forced.
+    pub fn running(&self) -> impl Iterator<Item = &Term> {
+        let frames = self.stepper.frames.iter();
+        frames.filter_map(|frame| match frame {
+            Frame::Force { thunk, .. } => self.thunks.content(*thunk),
+            _ => None,
+        })
     }
 
     pub fn has_thunks(&self) -> bool {

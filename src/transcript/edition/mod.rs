@@ -15,7 +15,8 @@ use crate::session::{Meaning, Printout};
 
 /// The notices that may stand beside results, each as its start and a later piece. A display can
 /// be any text, so no other line is taken for a notice.
-const NOTICES: [(&str, &str); 8] = [
+const NOTICES: [(&str, &str); 9] = [
+    ("earlier inputs have forced ", "; to step it afresh"),
     ("these steps start from the state as it is now", ""),
     ("these definitions do not carry over: ", ""),
     ("nothing is defined yet; ", ""),

@@ -37,7 +37,7 @@ pub fn browse(job: &Job, pane: Box<dyn Pane>, screen: &mut dyn Screen) -> Option
     let (options, brackets) = (job.options.clone(), !screen.has_colour());
     let mut model = Environments { options, brackets, top: 0, window: 0, scrolled_at: None };
     let mut cursor = Cursor::new(job.start(), pane, screen);
-    cursor.browse(&mut model);
+    cursor.browse(&mut model, &[]);
     let (ending, tour) = (cursor.ending(), cursor.run().clone());
     let latest = cursor.timeline.output(0, cursor.current).rev().take(DEFAULT_LIMIT);
     let output: Vec<_> = latest.cloned().collect();

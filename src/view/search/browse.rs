@@ -25,7 +25,7 @@ pub fn browse(
     screen: &mut dyn Screen,
 ) -> Option<Ending> {
     let mut cursor = Cursor::new(Bookmark { listing, shown: 0 }, pane, screen);
-    cursor.browse(&mut Pages);
+    cursor.browse(&mut Pages, &[]);
     cursor.ending()
 }
 

@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::lines::{Extras, Line};
+use super::trace::Output;
 use crate::stepper::{Definition, Outcome, Role, Row};
 use crate::term::Name;
 
@@ -21,7 +22,8 @@ pub struct Closer {
     unseen: FxHashMap<Name, Definition>,
     /// What has changed on the lines left out since the last that was shown.
     changed: Vec<Name>,
-    carried: Extras,
+    /// What the program showed on those lines.
+    carried: Vec<Output>,
     /// The latest line, if it was left out. A listing that ends there must show it after all.
     last_hidden: Option<Row>,
 }
@@ -77,7 +79,7 @@ impl Closer {
         let (count, mut carried) = (rows.len(), std::mem::take(&mut self.carried));
         let line = |(position, row): (usize, Row)| {
             let extras = if position + 1 == count {
-                std::mem::take(&mut carried)
+                Extras { output: std::mem::take(&mut carried), ..Extras::default() }
             } else {
                 Extras::default()
             };
@@ -96,8 +98,7 @@ impl Closer {
                 .insert(definition.name.clone(), Definition { is_told: false, ..definition });
         }
         if !is_early {
-            self.carried.output.extend(extras.output);
-            self.carried.has_hint |= extras.has_hint;
+            self.carried.extend(extras.output);
         }
         self.last_hidden = Some(row);
     }
@@ -108,11 +109,9 @@ impl Closer {
             return None;
         }
         self.last_hidden = None;
-        let carried = std::mem::take(&mut self.carried);
-        line.extras.output.splice(..0, carried.output);
-        line.extras.has_hint |= carried.has_hint;
-        // The hint would part the rows of a table.
-        self.carried.has_hint = line.opening.is_some() && std::mem::take(&mut line.extras.has_hint);
+        line.extras.output.splice(..0, self.carried.drain(..));
+        // The hint would part the rows of a table, and speaks of an assignment that is not shown.
+        line.extras.has_hint &= line.opening.is_none();
         if let Role::Closing(Outcome::Turn(turn)) = &line.row.role {
             // The row itself gives the state that the turn has left.
             for watched in &turn.state {

@@ -121,7 +121,10 @@ impl Pen {
             (Role::Closing(Outcome::Turn(turn)), _) => {
                 turns::sentence(turn, false).filled(room).lines()
             }
-            (Role::Closing(Outcome::Name), _) if let Some(own) = row.definitions.iter().find(|own| own.is_told && own.likeness.is_some()) => {
+            (Role::Closing(Outcome::Name), _)
+                if let Some(own) =
+                    row.definitions.iter().find(|own| own.is_told && own.likeness.is_some()) =>
+            {
                 self.definition(own, room)
             }
             (role, Some(subject)) => {
@@ -213,10 +216,13 @@ impl Pen {
         let mut rows = vec![Styled::plain(&start).with(Style::Faint, " with")];
         for (position, (old, new)) in changes.iter().enumerate() {
             let comma = if position + 1 < changes.len() { "," } else { "" };
-            let change = Styled::plain(" ").joined_with(text.styled(new)).with(Style::Faint, " for ");
+            let change =
+                Styled::plain(" ").joined_with(text.styled(new)).with(Style::Faint, " for ");
             let change = change.joined_with(text.styled(old)).with(Style::Plain, comma);
             let last = rows.pop_if(|last| last.width() + change.width() <= room);
-            rows.extend(last.unwrap_or_else(|| Styled::plain(" ")).joined_with(change).wrapped(room));
+            rows.extend(
+                last.unwrap_or_else(|| Styled::plain(" ")).joined_with(change).wrapped(room),
+            );
         }
         rows
     }

@@ -59,7 +59,7 @@ pub fn browse(job: &Job, pane: Box<dyn Pane>, screen: &mut dyn Screen) -> Option
         cursor.timeline.seek(step, &mut cursor.host).ok();
         cursor.current = cursor.timeline.position();
     }
-    cursor.browse(&mut model);
+    cursor.browse(&mut model, job.notices);
     cursor.current = model.furthest.min(cursor.current + DEFAULT_LIMIT / 2);
     let (mut lines, ending) = (model.lines(&mut cursor), cursor.ending());
     drop(cursor);

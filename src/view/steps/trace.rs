@@ -21,6 +21,8 @@ pub struct Job<'a> {
     pub earlier: Option<&'a dyn Definitions>,
     pub options: &'a StepOptions,
     pub settings: Settings,
+    /// What has been said about the state that the steps start from. The viewer covers it, and so says it again.
+    pub notices: &'a [String],
 }
 
 #[derive(Clone)]

@@ -68,9 +68,10 @@ impl<'a, R: Steppable> Cursor<'a, R> {
         Cursor { timeline: Timeline::new(run), host: Watching::new(pane, screen), current: 0 }
     }
 
-    /// Shows the run until the user leaves.
-    pub fn browse<M: Model<Run = R>>(&mut self, model: &mut M) {
-        let (notice, searched, function) = Default::default();
+    /// Shows the run until the user leaves, and these notices until the first key.
+    pub fn browse<M: Model<Run = R>>(&mut self, model: &mut M, notices: &[String]) {
+        let notice = notices.iter().flat_map(|text| notice(text, self.width())).collect();
+        let (searched, function) = Default::default();
         let lists_all_keys = M::FIRST_KEYS.is_empty();
         let mut viewer = Viewer { model, cursor: self, notice, searched, function, lists_all_keys };
         while viewer.take_key() {}

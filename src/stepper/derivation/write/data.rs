@@ -93,9 +93,9 @@ impl Writer<'_> {
     fn note_position_after(&mut self, pair: Handle, list: Key, index: usize) -> Option<Handle> {
         let store = &self.stepper.store;
         let tail = store.element(pair, 1);
-        let handle = tail.handle().filter(|own| {
-            self.names.get(Key::of(self.stepper, *own)).is_none() || matches!(tail, Value::Thunk(_))
-        })?;
+        // What has a name already keeps it, and does not become a mere part of this list.
+        let handle =
+            tail.handle().filter(|own| self.names.get(Key::of(self.stepper, *own)).is_none())?;
         let (previous, is_written) =
             ((pair, store.serial(pair)), self.stepper.order() == Order::Lazy);
         let position = self.names.positions.entry(store.serial(handle));
@@ -177,9 +177,13 @@ impl Writer<'_> {
             heads.push(part(self, &store.element(pair, 0), Part::Head));
             let tail = store.element(pair, 1);
             let next = match list {
-                Some((list, index)) => self
-                    .note_position_after(pair, list, index + heads.len() - 1)
-                    .or_else(|| store.as_pair(&tail).filter(|next| stepper.is_strict() && self.goes_on_with(*next))),
+                Some((list, index)) => {
+                    self.note_position_after(pair, list, index + heads.len() - 1).or_else(|| {
+                        store
+                            .as_pair(&tail)
+                            .filter(|next| stepper.is_strict() && self.goes_on_with(*next))
+                    })
+                }
                 None => store.as_pair(&tail).filter(|next| self.goes_on_with(*next)),
             };
             match next.filter(|next| store.array(*next).is_some_and(|next| !next.bracketed)) {
