@@ -139,7 +139,7 @@ impl Line {
     /// name for it, or a part.
     pub(super) fn is_value_of(&self, reading: &Reading) -> bool {
         let is_named = match reading.term.kind() {
-            Kind::Value(value) => reading.name_of(value).is_some(),
+            Kind::Value(value) => reading.name_of(value).is_some() || reading.stepper.is_unknown(value),
             kind => matches!(kind, Kind::Name(_)),
         };
         let is_explained = |name: &str| name == OPAQUE || self.own.contains_key(name);

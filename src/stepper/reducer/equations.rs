@@ -77,6 +77,8 @@ impl Reducer {
             .change_veil(index, if stays { Veil::Working(face.clone()) } else { Veil::None });
         if let Control::Returning(value) = &self.control {
             self.control = Control::Value(value.clone());
+        } else if self.redex().is_some_and(|(term, operands)| self.needs_unknown(term, operands)) {
+            self.control = self.leave_unreduced();
         }
         Reduction {
             rule: Rule::Equation { tail: face.tail },

@@ -60,9 +60,15 @@ impl Reducer {
                     _ => self.holds_unknown(arguments),
                 }
             }
+            // The equation that calls an unknown function is a step first.
+            (Kind::Call { .. }, _) if term.span().part().is_some() && self.is_in_closed_call() => false,
             (Kind::Call { .. }, [callee, ..]) => self.is_unknown(callee),
             _ => operands.iter().any(|operand| self.is_unknown(operand)),
         }
+    }
+
+    fn is_in_closed_call(&self) -> bool {
+        self.frames.running_call().is_some_and(|(_, call)| matches!(call.veil, Veil::Closed(_)))
     }
 
     fn holds_unknown(&self, values: &[Value]) -> bool {

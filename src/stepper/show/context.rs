@@ -145,7 +145,7 @@ impl Unfolder<'_> {
         match hole {
             // A shallow term hides the thunks that stand inside its data.
             Some(hole) if self.is_shallow && is_placeholder(&hole) => call,
-            Some(hole) if !self.thunks.stands_in(&hole, &call) => self.working_call(face, hole),
+            Some(hole) if !(self.thunks.stands_in(&hole, &call) || call.holds(&Decoration::Redex)) => self.working_call(face, hole),
             _ => call,
         }
     }
