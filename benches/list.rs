@@ -49,6 +49,7 @@ pub fn groups() -> Vec<Group> {
         Group { name: "vm", benchmarks: vm },
         Group { name: "wasm", benchmarks: programs("run --engine wasm main.js", &[]) },
         Group { name: "stepper", benchmarks: stepper() },
+        Group { name: "listings", benchmarks: listings() },
         Group { name: "start", benchmarks: start() },
         Group { name: "front", benchmarks: front_end() },
     ];
@@ -70,6 +71,33 @@ fn stepper() -> Vec<Benchmark> {
         summary("tree", "const f = n => n < 2 ? n : f(n - 1) + f(n - 2); f(25);"),
         summary("deep", "const f = n => n === 0 ? 0 : 1 + f(n - 1); f(200000);"),
         summary("long", "const f = n => n === 0 ? 0 : f(n - 1); f(500000);"),
+    ]
+}
+
+/// Whole listings, of some 50,000 rows each.
+fn listings() -> Vec<Benchmark> {
+    const STRICT: &str = "step --print --limit 0 main.js";
+    const LAZY: &str = "step --print --limit 0 --lazy main.js";
+    const TREE: &str = "const f = n => n < 2 ? n : f(n - 1) + f(n - 2); f(19);";
+    const SIEVE: &str = "const from = n => pair(n, from(n + 1));
+        const sieve = xs => pair(head(xs), sieve(filter(x => x % head(xs) !== 0, tail(xs))));
+        list_ref(sieve(from(2)), 110);";
+    vec![
+        Benchmark::new("tree", STRICT, TREE),
+        Benchmark::new("deep", STRICT, "const f = n => n === 0 ? 0 : n + f(n - 1); f(11000);"),
+        Benchmark::new(
+            "loop",
+            STRICT,
+            "const a = []; for (let i = 0; i < 12500; i = i + 1) { a[i] = i * i; }",
+        ),
+        Benchmark::new(
+            "pile",
+            LAZY,
+            "const f = (n, a) => n === 0 ? a : f(n - 1, a + 1); f(11000, 0);",
+        ),
+        Benchmark::new("sieve", LAZY, SIEVE),
+        Benchmark::new("json", "step --format json --limit 0 main.js", TREE),
+        Benchmark::new("html", "step --format html --limit 0 main.js", TREE),
     ]
 }
 

@@ -129,7 +129,11 @@ pub fn show_frames(
         earlier,
         program,
         options,
-        width: if options.output.is_some() { frames::PLAIN_WIDTH } else { width(run) },
+        width: options.width_or(if options.output.is_some() {
+            frames::PLAIN_WIDTH
+        } else {
+            width(run)
+        }),
     };
     let browse = |pane, run: &mut Run| frames::browse(&job, pane, run);
     present(program, options, &linker.access, run, browse, |run| frames::export(&job, run))

@@ -1,5 +1,7 @@
 //! Measures how thunks pile up: an iterative process in Lazy may defer its work in its arguments.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 
 use super::Stepper;
@@ -41,8 +43,8 @@ impl Stepper {
             if has_parts_done {
                 let below = parts.iter().filter_map(|part| heights.get(part)).max().unwrap_or(&0);
                 heights.insert(thunk, below + usize::from(!code.span().is_library()));
-            } else if !heights.contains_key(&thunk) {
-                heights.insert(thunk, 0);
+            } else if let Entry::Vacant(height) = heights.entry(thunk) {
+                height.insert(0);
                 pending.push((thunk, true));
                 pending.extend(parts.into_iter().map(|part| (part, false)));
             }

@@ -31,7 +31,8 @@ pub enum Process {
 pub struct Processes {
     /// The calls and forces that are under way, from the outermost on.
     activations: Vec<Activation>,
-    frames_begun: u64,
+    /// With the tail calls.
+    calls_begun: u64,
     /// Of each function and thunk, by its handle.
     origins: Vec<Origin>,
     /// The calls that have returned a thunk that is now being forced.
@@ -55,8 +56,8 @@ enum ActivationKind {
     Force { code: SpanKey, resumes: Vec<FrameId> },
 }
 
-/// The frame of a call and of all its tail calls. Later frames have greater ids.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// The frame of a call and of all its tail calls.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct FrameId {
     serial: u64,
     /// Its place among the activations.
@@ -66,8 +67,8 @@ struct FrameId {
 #[derive(Clone, Default)]
 struct Origin {
     lineage: Lineage,
-    /// For a function, the frame of its latest call.
-    called_in: Option<FrameId>,
+    /// For a function, the number and the frame of its latest call.
+    last_call: Option<(u64, FrameId)>,
     /// For a thunk, those of the calls in its lineage that have returned it.
     returned_by: Vec<FrameId>,
 }
@@ -89,6 +90,8 @@ struct Codes(Option<Rc<(SpanKey, Codes)>>);
 
 #[derive(Clone)]
 struct Application {
+    /// Calls are numbered as they begin.
+    number: u64,
     code: SpanKey,
     /// The function's serial number.
     function: u64,
@@ -96,8 +99,8 @@ struct Application {
     frame: FrameId,
     /// The function was handed over as a value, not called by its declared name.
     is_callback: bool,
-    /// The first of the calls of this code that led here: its frame, and its function's serial number.
-    first: (FrameId, u64),
+    /// The first of the calls of this code that led here: its number, and its function's serial number.
+    first: (u64, u64),
 }
 
 impl Process {
@@ -117,9 +120,9 @@ impl Processes {
 
     /// A tail call goes on in the activation of the call that it ends.
     pub fn begin_call(&mut self, index: usize) {
+        self.calls_begun += 1;
         if self.activations.last().is_none_or(|last| last.index != index) {
-            self.frames_begun += 1;
-            let frame = FrameId { serial: self.frames_begun, position: self.activations.len() };
+            let frame = FrameId { serial: self.calls_begun, position: self.activations.len() };
             let (lineage, kind) = (self.lineage(), ActivationKind::Call(frame));
             self.activations.push(Activation { index, lineage, kind });
         }
@@ -138,15 +141,17 @@ impl Processes {
             return Process::None;
         };
         let by_name = |callee: &Term| matches!(callee.kind(), Kind::Name(variable) if variable.role != Role::Parameter);
-        let (origin, function) = (self.origin(callee), store.serial(callee));
-        let called_in = origin.called_in.replace(frame);
+        let (number, function) = (self.calls_begun, store.serial(callee));
+        let origin = self.origin(callee);
+        let last_call = origin.last_call.replace((number, frame));
         let call = Application {
+            number,
             code: lambda.span().key(),
             function,
             made_by: origin.lineage.codes.clone(),
             frame,
             is_callback: !matches!(site.kind(), Kind::Call { callee, .. } if by_name(callee)),
-            first: (frame, function),
+            first: (number, function),
         };
         let (lineage, is_first_run) = (self.lineage(), self.has_run.insert(call.code));
         // The first call of some code needs no search.
@@ -157,7 +162,7 @@ impl Processes {
         let earlier = lineage.links().nth(later.len()).filter(|_| !is_first_run);
         let (process, lineage) = match earlier {
             Some(earlier) => {
-                let process = self.judge(&earlier.call, &later, &call, called_in);
+                let process = self.judge(&earlier.call, &later, &call, last_call);
                 let relink = |earlier, link: &&Link| linked(link.call.clone(), earlier);
                 let others = later.iter().rev().fold(earlier.earlier.clone(), relink);
                 let latest = linked(Application { first: earlier.call.first, ..call }, others);
@@ -175,13 +180,13 @@ impl Processes {
     }
 
     /// `earlier` is the latest call of the same code that led to `next`, by way of the calls `between`.
-    /// The function of `next` was last `called_in` that frame.
+    /// `last_call` is the call before of the very function that `next` calls.
     fn judge(
         &self,
         earlier: &Application,
         between: &[&Link],
         next: &Application,
-        called_in: Option<FrameId>,
+        last_call: Option<(u64, FrameId)>,
     ) -> Process {
         // A function that `earlier` was given may use it for work of its own, as in a sum of sums.
         let was_given =
@@ -189,18 +194,18 @@ impl Processes {
         if !next.is_callback && between.iter().any(was_given) {
             return Process::None;
         }
-        let (first_frame, first_function) = earlier.first;
+        let (first_number, first_function) = earlier.first;
         let was_made_meanwhile =
             next.made_by.contains(earlier.code) && next.function > first_function;
         // Another function of the same text that was made elsewhere is only a part, as in a nested
         // `compose`. But such functions may call each other in a ring.
-        let is_in_ring = |frame: &FrameId| {
-            (first_frame..=earlier.frame).contains(frame)
+        let is_in_ring = |(number, frame): &(u64, FrameId)| {
+            (first_number..=earlier.number).contains(number)
                 && (*frame == next.frame || self.is_waiting(*frame))
         };
         let caller = match next.function == earlier.function || was_made_meanwhile {
             true => Some(earlier.frame),
-            false => called_in.filter(is_in_ring),
+            false => last_call.filter(is_in_ring).map(|(_, frame)| frame),
         };
         match caller {
             Some(frame) if frame != next.frame && self.is_waiting(frame) => Process::Recursive,

@@ -18,8 +18,8 @@ const LONGEST_EQUATION: usize = 38;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Remark {
     pub full: String,
-    /// It quotes less, for a narrow column.
-    brief: Option<String>,
+    /// They say less and less, for a narrower column.
+    shorter: Vec<String>,
 }
 
 /// How a page writes things. A remark quotes nothing that would be new to its reader.
@@ -45,7 +45,7 @@ pub struct Explainer<'a, V> {
 
 impl From<String> for Remark {
     fn from(full: String) -> Remark {
-        Remark { full, brief: None }
+        Remark { full, shorter: Vec::new() }
     }
 }
 
@@ -60,13 +60,26 @@ impl Remark {
     pub fn either(full: Option<String>, brief: impl FnOnce() -> String) -> Remark {
         match full {
             Some(full) if columns(&full) <= BRIEF => full.into(),
-            Some(full) => Remark { full, brief: Some(brief()) },
+            Some(full) => Remark { full, shorter: vec![brief()] },
             None => brief().into(),
         }
     }
 
     pub fn brief(&self) -> &str {
-        self.brief.as_ref().unwrap_or(&self.full)
+        self.shorter.last().unwrap_or(&self.full)
+    }
+
+    /// From the longest to the briefest.
+    pub fn forms(&self) -> impl Iterator<Item = &str> {
+        std::iter::once(&self.full).chain(&self.shorter).map(String::as_str)
+    }
+
+    /// With a form that is only a little shorter than the full one.
+    fn or_nearly(mut self, form: String) -> Remark {
+        if !self.shorter.is_empty() {
+            self.shorter.insert(0, form);
+        }
+        self
     }
 
     pub fn is_empty(&self) -> bool {
@@ -78,7 +91,11 @@ impl Remark {
         if before.is_empty() && after.is_empty() {
             return self;
         }
-        Remark::either(Some(format!("{before}{}{after}", self.full)), || self.brief().to_owned())
+        let full = format!("{before}{}{after}", self.full);
+        match columns(&full) <= BRIEF {
+            true => full.into(),
+            false => Remark { full, shorter: [vec![self.full], self.shorter].concat() },
+        }
     }
 
     /// Where there is room for only one, that is the later.
@@ -109,7 +126,17 @@ impl<V: Vocabulary> Explainer<'_, V> {
             Some(name) if !is_open => format!("; {name} goes on"),
             _ => String::new(),
         };
-        self.action(rule, first).with_detail(&self.forcing(), &after)
+        let action = self.action(rule, first);
+        match step.forced.iter().find_map(|thunk| self.vocabulary.label(*thunk)) {
+            None => action.with_detail("", &after),
+            Some((label, ..=1)) => action.with_detail(&format!("force ⟨{label}⟩: "), &after),
+            Some((label, count)) => {
+                let places = if count == 2 { "both".to_owned() } else { format!("all {count}") };
+                let nearly = format!("force ⟨{label}⟩ once: {}", action.full);
+                let once = format!("force ⟨{label}⟩ once for {places} places: ");
+                action.with_detail(&once, &after).or_nearly(nearly)
+            }
+        }
     }
 
     /// `said`, and then what these reductions did that joined the step.
@@ -127,17 +154,6 @@ impl<V: Vocabulary> Explainer<'_, V> {
                 said.followed_by(self.turn(*is_first, counter.as_ref()))
             }
         })
-    }
-
-    /// `force ⟨a⟩ once for both places: `
-    fn forcing(&self) -> String {
-        match self.stepper.last_step().forced.iter().find_map(|thunk| self.vocabulary.label(*thunk))
-        {
-            None => String::new(),
-            Some((label, ..=1)) => format!("force ⟨{label}⟩: "),
-            Some((label, 2)) => format!("force ⟨{label}⟩ once for both places: "),
-            Some((label, count)) => format!("force ⟨{label}⟩ once for all {count} places: "),
-        }
     }
 
     fn action(&mut self, rule: Rule, first: &Reduction) -> Remark {
@@ -259,7 +275,8 @@ impl<V: Vocabulary> Explainer<'_, V> {
                     .value(&other)
                     .filter(|text| columns(text) < BRIEF)
                     .unwrap_or_else(|| part.to_owned());
-                Remark::from(brief).with_detail("", &format!("; {what} is never needed"))
+                let unneeded = format!("{what} is never needed");
+                Remark::from(brief).with_detail("", &format!("; {unneeded}")).or_nearly(unneeded)
             }
             _ => Remark::either(self.equation(first), || {
                 let part = step.result.as_ref().and_then(|result| self.value(result));

@@ -267,7 +267,7 @@ fn the_result_of_a_step_is_marked_where_it_stands() {
         let mut marked = String::new();
         shown.term.walk(&mut |term| {
             if let Kind::Shown(Decoration::Produced, Some(inner)) = term.kind() {
-                marked += &Layout::ONE_LINE.text(&inner);
+                marked += &Layout::ONE_LINE.text(inner);
             }
         });
         marked

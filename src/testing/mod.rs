@@ -13,6 +13,8 @@ use crate::program::{Access, Linker, Program};
 use crate::runtime::{Halt, Host, Picture};
 use crate::source::Source;
 use crate::stepper::{Rules, Settings, Stepper};
+use crate::styled::Styled;
+use crate::view::steps::{self, Findings, Job, Screen, StepOptions};
 use crate::vm::Machine;
 
 /// The same cases on every run. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` make a longer or another run.
@@ -66,6 +68,35 @@ impl Host for TestHost {
         self.polls_left = self.polls_left.checked_sub(1).ok_or(Halt::Interrupted)?;
         Ok(())
     }
+}
+
+impl Screen for TestHost {
+    fn print(&mut self, text: &Styled) {
+        self.display(&text.text());
+    }
+
+    fn width(&self) -> usize {
+        100
+    }
+
+    fn has_colour(&self) -> bool {
+        false
+    }
+
+    fn earlier_answer(&mut self) -> Option<Option<String>> {
+        None
+    }
+
+    fn findings(&mut self) -> Option<&mut Vec<Findings>> {
+        None
+    }
+}
+
+/// What `step --print` gives, or `None` if the program was interrupted.
+pub fn listing(program: &Program, options: &StepOptions, settings: Settings) -> Option<String> {
+    let mut screen = TestHost { polls_left: 2000, ..TestHost::patient() };
+    steps::list(&Job { program, earlier: None, options, settings, notices: &[] }, &mut screen);
+    (screen.polls_left > 0).then_some(screen.output)
 }
 
 /// From a header's words, such as `chapter=2 variant=lazy`.

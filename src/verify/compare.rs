@@ -4,7 +4,7 @@ use std::mem::discriminant;
 
 use rustc_hash::FxHashSet;
 
-use super::line::{Claim, Line, bare, is_literal, is_numbered, name_of};
+use super::line::{Claim, Line, bare, is_literal, is_numbered, name_of, without_number};
 use super::notation::OPAQUE;
 use super::position::Position;
 use crate::stepper::{Operand, Order, Reading};
@@ -194,12 +194,12 @@ impl<'a> Comparer<'a> {
         } else if self.entered.contains(&own.identity()) {
             return;
         }
-        // What `where` explains stands outside the binders around its name.
-        let scope = meaning.map(|_| std::mem::take(&mut self.scope));
+        // What has a name or a label is closed, so no binder around it can capture anything in it.
+        let scope = std::mem::take(&mut self.scope);
         self.entered.push(own.identity());
         self.resolved_node(state, own, if meaning.is_some() { Place::Other } else { place });
         self.entered.pop();
-        self.scope = scope.unwrap_or_else(|| std::mem::take(&mut self.scope));
+        self.scope = scope;
     }
 
     fn resolved_node(&mut self, state: &Term, written: &Term, place: Place) {
@@ -321,7 +321,7 @@ impl<'a> Comparer<'a> {
         let Some(pairs) = paired(&own, &theirs) else { return self.differ(state, written, false) };
         let outer = self.scope.len();
         let names = written.binders().map(|variable| variable.name.clone());
-        self.scope.extend(names.zip(state.binders().cloned()));
+        self.scope.extend(names.zip(state.binders().cloned()).filter(|(name, _)| !name.is_empty()));
         if let (Kind::Assign(variable, _), Kind::Assign(target, _)) = (state.kind(), written.kind())
             && !self.is_mention(variable, &target.name)
         {
@@ -483,9 +483,7 @@ pub fn without_spread(items: &[Term]) -> (&[Term], Option<&Term>) {
 
 /// A name without what a listing adds to tell it from another: `library_` and `_1`.
 fn stem(mut name: &str) -> &str {
-    while let Some((start, number)) = name.rsplit_once('_')
-        && number.parse::<u32>().is_ok()
-    {
+    while let Some(start) = without_number(name) {
         name = start;
     }
     name.strip_prefix("library_").unwrap_or(name)

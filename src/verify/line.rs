@@ -5,11 +5,13 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::notation::{AROUND, BODY, ELIDED, OPAQUE, Scanned, THUNK, Translation};
+use super::notation::{
+    AROUND, BODY, BREAK, CONTINUE, ELIDED, OPAQUE, SUBSCRIPT, Scanned, THUNK, Translation,
+};
 use crate::diagnostic::Diagnostic;
 use crate::language::Language;
 use crate::source::{Source, Span};
-use crate::stepper::{Reading, SUBSCRIPTS};
+use crate::stepper::Reading;
 use crate::syntax::{self, LastSemicolon};
 use crate::term::{Decoration, Kind, Name, Term, Unary, Value};
 use crate::typecheck;
@@ -104,7 +106,11 @@ impl Line {
     }
 
     pub(super) fn meaning(&self, name: &str) -> Option<&Term> {
-        self.own.get(name).or_else(|| self.earlier.get(name))
+        if self.own.is_empty() && self.earlier.is_empty() {
+            return None;
+        }
+        let key = key(name);
+        self.own.get(&key).or_else(|| self.earlier.get(&key))
     }
 
     /// A part of the line, with a label replaced by what it stands for. One that the line does not
@@ -139,34 +145,36 @@ impl Line {
     /// name for it, or a part.
     pub(super) fn is_value_of(&self, reading: &Reading) -> bool {
         let is_named = match reading.term.kind() {
-            Kind::Value(value) => reading.name_of(value).is_some() || reading.stepper.is_unknown(value),
+            Kind::Value(value) => {
+                reading.name_of(value).is_some() || reading.stepper.is_unknown(value)
+            }
             kind => matches!(kind, Kind::Name(_)),
         };
-        let is_explained = |name: &str| name == OPAQUE || self.own.contains_key(name);
+        let is_explained = |name: &str| name == OPAQUE || self.own.contains_key(&key(name));
         let only_names =
             name_of(bare(&self.term)).is_some_and(|name| !is_explained(name)) && !is_named;
-        let is_unknown = |name: &str| {
-            is_numbered(name)
-                && self.meaning(name).is_none()
-                && reading.constant_named(name).is_none()
-        };
+        let is_unknown = |name: &str| name.contains(SUBSCRIPT) && self.meaning(name).is_none();
         let mut has_gaps = false;
-        self.term.walk(&mut |part| has_gaps |= self.resolved(part).is_elided());
-        let has_gaps = has_gaps
-            || (self.span.text().contains(SUBSCRIPTS) && holds_name(&self.term, is_unknown));
+        self.term.walk(&mut |part| {
+            has_gaps |= self.resolved(part).is_elided() || name_of(part).is_some_and(is_unknown)
+        });
         !(only_names || has_gaps || self.term.holds(&Decoration::Elided))
     }
 }
 
-fn holds_name(term: &Term, is_such: impl Fn(&str) -> bool) -> bool {
-    let mut found = false;
-    term.walk(&mut |part| found |= name_of(part).is_some_and(&is_such));
-    found
+/// What stands before the number of a name such as `xs₁` or `xs_1`, which a listing may have given.
+pub fn without_number(name: &str) -> Option<&str> {
+    let (start, number) = name.rsplit_once('_')?;
+    number.trim_start_matches('$').parse::<u32>().ok().map(|_| start)
 }
 
-/// Whether a name has the form of those that a listing gives, as `xs_1` has.
 pub fn is_numbered(name: &str) -> bool {
-    name.rsplit_once('_').is_some_and(|(_, number)| number.parse::<u32>().is_ok())
+    without_number(name).is_some()
+}
+
+/// The same for a name whether it is written `xs₁` or `xs_1`.
+pub fn key(name: &str) -> Name {
+    name.replace(SUBSCRIPT, "_").into()
 }
 
 /// It stands for any one term, where `…` might stand for several.
@@ -200,6 +208,8 @@ impl Restorer<'_> {
             Kind::Name(variable) if *variable.name == *ELIDED => {
                 Kind::Shown(Decoration::Elided, None)
             }
+            Kind::Expression(inner) if name_of(inner) == Some(BREAK) => Kind::Break,
+            Kind::Expression(inner) if name_of(inner) == Some(CONTINUE) => Kind::Continue,
             Kind::Expression(inner) if inner.is_elided() => inner.kind().clone(),
             Kind::Call { callee, arguments } => self.marker(callee, arguments).unwrap_or(kind),
             _ => kind,
@@ -221,7 +231,7 @@ impl Restorer<'_> {
                 // `xs₁` is what `⟨xs₁⟩` comes to, but a plain letter may label one thing and name another.
                 let label = name_of(label)?;
                 let label =
-                    if is_numbered(label) { label.into() } else { Name::from(format!("${label}")) };
+                    if is_numbered(label) { key(label) } else { Name::from(format!("${label}")) };
                 let content = content.first().cloned();
                 self.labels.extend(content.clone().map(|content| (label.clone(), content)));
                 Some(Kind::Shown(Decoration::Delayed(label), content))

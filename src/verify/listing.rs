@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use crate::stepper::DEEPEST_INDENTATION;
+
 /// Two digits and two spaces.
 const NARROWEST_MARGIN: usize = 4;
 
@@ -46,6 +48,7 @@ struct Tidier<'a> {
     skeleton: &'a str,
     /// The width of the column of numbers, if there is one.
     margin: Option<usize>,
+    is_listing: bool,
     /// How many side calculations are open.
     open: usize,
     /// What was kept of the latest row that had something to keep.
@@ -70,6 +73,7 @@ pub fn tidied(text: &str, skeleton: String) -> Tidied {
         text,
         skeleton: &skeleton,
         margin,
+        is_listing,
         // A row that is typed alone may come from any depth.
         open: if rows.len() == 1 { usize::MAX / 2 } else { 0 },
         last: None,
@@ -123,8 +127,14 @@ fn margin(text: &str, rows: &[Range<usize>], has_summary: bool) -> Option<usize>
 fn number_width(row: &str) -> Option<usize> {
     let (number, term) = row.trim_start_matches(' ').split_once(GAP)?;
     let is_label = term.strip_prefix('<').is_some_and(|rest| rest.starts_with(char::is_alphabetic));
-    (number.parse::<usize>().is_ok() && (is_label || !ends_operand(term)))
-        .then_some(row.len() - term.len())
+    (number.parse::<usize>().is_ok()
+        && (is_label || is_double_negation(term) || !ends_operand(term)))
+    .then_some(row.len() - term.len())
+}
+
+/// A space keeps two signs apart, so the first looks like an infix minus.
+fn is_double_negation(code: &str) -> bool {
+    code.strip_prefix("- ").is_some_and(|rest| rest.trim_start_matches([' ', '«']).starts_with('-'))
 }
 
 fn indentation(text: &str) -> usize {
@@ -149,7 +159,7 @@ impl Tidier<'_> {
             _ if code.starts_with(ASIDES) || self.text[start..].starts_with(HINT) => {
                 return self.blanks.push(row);
             }
-            Some(last) if self.goes_on(&last, code) => self.blanks.push(last.end..start),
+            Some(last) if self.goes_on(&last, &kept) => self.blanks.push(last.end..start),
             Some(last) if code.starts_with(WHERE) => {
                 self.blanks.push(last.end..start);
                 self.definitions = Some(set_in);
@@ -192,7 +202,7 @@ impl Tidier<'_> {
             if corner.is_some() {
                 return (corner, row.end - rest.len());
             }
-            rest = after_depth(rest).unwrap_or(rest);
+            rest = after_depth(rest).filter(|_| self.open >= DEEPEST_INDENTATION).unwrap_or(rest);
         }
     }
 
@@ -211,15 +221,20 @@ impl Tidier<'_> {
     }
 
     /// What someone has written by hand is joined by `Scanned::lines`, which is more lenient.
-    fn goes_on(&self, last: &Range<usize>, code: &str) -> bool {
-        let is_result = code.starts_with("so ");
-        (self.margin.is_some() || self.definitions.is_some() || is_result)
-            && (self.brackets > 0
-                || self.skeleton[last.clone()].ends_with("=>")
-                || is_result
-                || (ends_operand(code)
+    fn goes_on(&self, last: &Range<usize>, row: &Range<usize>) -> bool {
+        let (code, text) = (self.skeleton[row.clone()].trim_start(), &self.text[row.clone()]);
+        let is_infix = match code.starts_with("- ") {
+            // A mark or a remark may follow a sign. No term has two words in a row.
+            true => text.starts_with("- ") && !(is_double_negation(code) || code.contains(" is ")),
+            false => {
+                ends_operand(code)
                     && !code.is_empty()
-                    && (self.margin.is_some() || !code.starts_with(['=', '<']))))
+                    && (self.is_listing || !code.starts_with(['=', '<']))
+            }
+        };
+        let is_open = self.brackets > 0 || self.skeleton[last.clone()].ends_with("=>");
+        code.starts_with("so ")
+            || ((self.is_listing || self.definitions.is_some()) && (is_open || is_infix))
     }
 }
 

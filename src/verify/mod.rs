@@ -29,7 +29,7 @@ use crate::language::Language;
 use crate::program::Program;
 use crate::runtime::{Definitions, Host};
 use crate::source::Source;
-use crate::stepper::{Order, Rules, Settings, Stepper};
+use crate::stepper::{Rules, Settings, Stepper};
 use crate::term::{Kind, Term};
 use line::{Claim, Line};
 use notation::Scanned;
@@ -90,13 +90,8 @@ impl Reduction {
                 Extent::WholeProgram => stepper.by_hand(),
             }));
         }
-        let lasting = match rules.order {
-            Order::Applicative if positions[0].has_state => Lasting::Functions,
-            Order::Applicative => Lasting::Everything,
-            _ => Lasting::Nothing,
-        };
         Ok(Reduction {
-            reader: Reader::new(program.language, lasting),
+            reader: Reader::new(program.language, Lasting::of(&positions[0])),
             is_whole_program: extent == Extent::WholeProgram,
             is_finished: positions[0].stepper.is_finished(),
             positions,
@@ -219,5 +214,7 @@ pub fn check_is_expression(program: &Program) -> Result<(), Diagnostic> {
     }
 }
 
+#[cfg(test)]
+mod listed;
 #[cfg(test)]
 mod tests;

@@ -2,7 +2,7 @@
 //!
 //! A listing writes a running body as a block inside an expression, a shared thunk as `⟨a: 1 + 2⟩`,
 //! a module's value as `<Rune 1>`, and what it leaves out as `…`. Each becomes a call of a marker,
-//! which the parser can read. The name `xs₁` becomes `xs_1`, and `tail²` becomes `tail$2`.
+//! which the parser can read. The name `xs₁` becomes `xs_$1`, and `tail²` becomes `tail$2`.
 
 use std::ops::Range;
 
@@ -13,14 +13,19 @@ use crate::syntax::is_name_part;
 pub const BODY: &str = "$body";
 pub const THUNK: &str = "$thunk";
 pub const AROUND: &str = "$around";
+pub const BREAK: &str = "$break";
+pub const CONTINUE: &str = "$continue";
 pub const ELIDED: &str = "$elided";
 pub const OPAQUE: &str = "$opaque";
+/// It stands before the digits of a subscript, so that `x₁` cannot be taken for the program's `x_1`.
+pub const SUBSCRIPT: &str = "_$";
 
 const ARROWS: [&str; 6] = ["->", "-->", "=>", "=", "→", "⇒"];
 /// How the operators start that no line starts with.
 const JOINS: [&str; 14] =
     ["?", ":", "+", "*", "/", "%", "&", "|", "===", "!==", "< ", "<=", "> ", ">="];
-const STATEMENT_WORDS: [&str; 7] = ["return", "if", "const", "let", "function", "while", "for"];
+const STATEMENT_WORDS: [&str; 10] =
+    ["break", "continue", "debugger", "return", "if", "const", "let", "function", "while", "for"];
 
 /// A text beside its skeleton, which has the same offsets, `_` for the insides of strings, and
 /// spaces for comments and the marks of a redex.
@@ -118,10 +123,11 @@ impl<'a> Scanned<'a> {
                 _ if code.is_empty() => continue,
                 Some(last)
                     if depth > 0
-                        || goes_on(
-                            code,
-                            self.column(end - code.trim_end().len()) > self.column(last.start),
-                        ) =>
+                        || !self.is_listing
+                            && goes_on(
+                                code,
+                                self.column(end - code.trim_end().len()) > self.column(last.start),
+                            ) =>
                 {
                     last.end = end
                 }
@@ -169,6 +175,9 @@ impl<'a> Scanned<'a> {
                 }
                 '{' => opening(&mut open, Open::Block, own),
                 '(' | '[' => opening(&mut open, Open::Other, own),
+                // The parser would miss the loop that a turn's row stands in.
+                'b' if starts_word(before, rest, "break") => "$b",
+                'c' if starts_word(before, rest, "continue") => "$c",
                 '⟨' => opening(&mut open, Open::Label, "$thunk("),
                 ':' if open.pop_if(|last| *last == Open::Label).is_some() => {
                     opening(&mut open, Open::Other, ",")
@@ -236,6 +245,11 @@ fn starts_with_statement(code: &str) -> bool {
     first_word.is_some_and(|word| STATEMENT_WORDS.contains(&word))
 }
 
+fn starts_word(before: &str, rest: &str, word: &str) -> bool {
+    !before.ends_with(is_in_name)
+        && rest.strip_prefix(word).is_some_and(|after| !after.starts_with(is_in_name))
+}
+
 /// With both quotes, or up to the end of the row.
 fn string_length(text: &str, quote: char) -> usize {
     let mut letters = text.char_indices().skip(1);
@@ -291,7 +305,7 @@ pub fn is_in_name(letter: char) -> bool {
 
 /// A subscript or a superscript as the parser can read it. The first of a number has a sign before it.
 fn small_digit(before: &str, letter: char) -> Option<String> {
-    [(SUBSCRIPTS, "_"), (SUPERSCRIPTS, "$")].into_iter().find_map(|(digits, sign)| {
+    [(SUBSCRIPTS, SUBSCRIPT), (SUPERSCRIPTS, "$")].into_iter().find_map(|(digits, sign)| {
         let digit = digits.iter().position(|own| *own == letter)?;
         Some(format!("{}{digit}", if before.ends_with(digits) { "" } else { sign }))
     })

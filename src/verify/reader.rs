@@ -4,12 +4,14 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::line::{Claim, Line, Meanings, bare, gap, name_of};
+use super::line::{Claim, Line, Meanings, bare, gap, key, name_of};
 use super::listing::{Corner, WHERE};
 use super::notation::Scanned;
+use super::position::Position;
 use crate::diagnostic::Diagnostic;
 use crate::language::Language;
 use crate::source::Source;
+use crate::stepper::Order;
 use crate::term::{Decoration, Kind, Name, Term};
 
 /// How the rows start that sum up a turn of a loop. They give the store, which is not checked.
@@ -24,6 +26,16 @@ pub enum Lasting {
     Everything,
     Functions,
     Nothing,
+}
+
+impl Lasting {
+    pub fn of(start: &Position) -> Lasting {
+        match start.stepper.order() {
+            Order::Applicative if start.has_state => Lasting::Functions,
+            Order::Applicative => Lasting::Everything,
+            Order::Normal | Order::Lazy => Lasting::Nothing,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -130,7 +142,7 @@ impl Reader {
         let term = self.line(row, range).ok()?.term;
         match term.kind() {
             Kind::Shown(Decoration::Delayed(name), None) => Some(name.clone()),
-            _ => name_of(&term).map(Name::from),
+            _ => name_of(&term).map(key),
         }
     }
 
@@ -166,7 +178,17 @@ impl Reader {
         // The rows of a turn are its test and then its body, which have different places in the loop.
         let is_turn = matches!(bare(part).kind(), Kind::While { .. } | Kind::For { .. });
         let around = self.last.as_ref().filter(|_| !is_turn);
-        let context = around.and_then(|around| context(around, part));
+        // In lazy order the first of two like calls may wait, so the marks of a redex decide if there are any.
+        let is_marked = |term: &Term| {
+            row.work
+                .text
+                .get(..term.span().range().start)
+                .is_some_and(|before| before.ends_with('«'))
+        };
+        let context = around.and_then(|around| {
+            context(around, &|term| is_marked(term) && term.reads_as(part))
+                .or_else(|| context(around, &|term| term.reads_as(part)))
+        });
         self.open.push(Calculation { subject: part.clone(), context });
         Ok(self.in_place(line))
     }
@@ -242,20 +264,30 @@ fn starts_with_label(row: &Row, range: &Range<usize>) -> bool {
     row.scanned.code(range.clone()).starts_with(['⟨', '<'])
 }
 
-/// The way from `around` down to its first `part`, which is marked as the redex. What stands beside
+/// The way from `around` down to the first such part, which is marked as the redex. What stands beside
 /// that way is left out, since the calculation may force or change it.
-fn context(around: &Term, part: &Term) -> Option<Term> {
-    if around.reads_as(part) {
+fn context(around: &Term, is_part: &dyn Fn(&Term) -> bool) -> Option<Term> {
+    if is_part(around) {
         return Some(around.clone().decorated(Decoration::Redex));
     } else if around.as_lambda().is_some() {
         return None;
     }
     let mut is_found = false;
     let kind = around.kind().map_children(|child| {
-        let inner = if is_found { None } else { context(child, part) };
+        let inner = if is_found { None } else { context(child, is_part) };
         is_found |= inner.is_some();
-        let is_leaf = matches!(child.kind(), Kind::Name(_) | Kind::Shown(Decoration::Elided, None));
-        inner.unwrap_or_else(|| if is_leaf { child.clone() } else { gap(child.span()) })
+        inner.unwrap_or_else(|| match child.kind() {
+            Kind::Name(_) | Kind::Shown(Decoration::Elided, None) => child.clone(),
+            Kind::Spread(_) => child.with_kind(Kind::Spread(gap(child.span()))),
+            _ => gap(child.span()),
+        })
     });
+    // A side calculation is written apart, so the constant that waits for it must capture none of its names.
+    let kind = match kind {
+        Kind::Declare(constant, value) => {
+            Kind::Declare(constant.copy(Name::default(), constant.home), value)
+        }
+        other => other,
+    };
     is_found.then(|| around.with_kind(kind))
 }

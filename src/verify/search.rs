@@ -212,7 +212,7 @@ impl<'a> Search<'a> {
 }
 
 /// The values that the line may be giving.
-fn results(line: &Line) -> Vec<Term> {
+pub fn results(line: &Line) -> Vec<Term> {
     let term = bare(&line.term);
     match (line.claim, term.kind()) {
         (Claim::EndOfList, Kind::Call { callee, arguments }) => {

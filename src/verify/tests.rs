@@ -295,3 +295,67 @@ fn a_misfit_deep_in_waiting_operands_is_tried_once() {
     );
     assert!(describe(&report(Applicative, &work).ending).ends_with(" at 99"));
 }
+
+#[test]
+fn a_name_stands_for_what_where_says_however_it_is_typed() {
+    are_right(
+        Applicative,
+        &[
+            "twice(x => x + 1)(0) ~ f₁(f₁(0)) where f₁ = x => x + 1 ~ f_1(1) ~ 2",
+            "twice(x => x + 1)(0) ~ g(g(0)) ~   where g = x => x + 1 ~ g(1) ~ 2",
+            "length(list(1, 2, 3)) + 1 ~ length(list(1, ...xs_1)) + 1 where xs_1 = list(2, 3) ~ 4",
+        ],
+    );
+    are_right(
+        Lazy,
+        &[
+            "square(minus(3, 1)) ~ <x_1> * <x_1> where <x_1> = minus(3, 1) ~ ⟨x₁⟩ * ⟨x₁⟩ where ⟨x₁⟩ = 3 - 1 ~ 4",
+        ],
+    );
+    ends(
+        Applicative,
+        &[
+            ("twice(x => x + 1)(0) ~ f₁(f₁(0)) where f₁ = x => x + 2 ~ 4", "2: substitution at 2"),
+            ("pair(square, 1) ~ pair(f₁, 1)", "unfinished"),
+        ],
+    );
+}
+
+#[test]
+fn a_side_calculation_is_checked_in_its_place() {
+    let work = |inner: &str, result: &str| {
+        format!("1 + area(2) ~ ┌ area(2) ~ │ {inner} ~ └ {result} ~ 1 + 12 ~ 13")
+    };
+    are_right(
+        Applicative,
+        &[
+            &work("3 * 4", "12"),
+            &work("3 * 4", "area(2) = 12"),
+            "1 + area(2) ~ ▸ area(2) = 12 ~ 13",
+        ],
+    );
+    ends(
+        Applicative,
+        &[
+            (&work("3 * 5", "12"), "3: arithmetic at 5"),
+            (&work("3 * 4", "14"), "4: other at 14"),
+            (&work("3 * 4", "area(3) = 12"), "4: syntax at area(3)"),
+            ("1 + area(2) ~ ▸ area(2) = 11 ~ 12", "2: other at 11"),
+        ],
+    );
+}
+
+#[test]
+fn a_listing_of_edition_2_is_accepted() {
+    let program = "function sum(a) { let s = 0; for (let i = 0; i < 1; i = i + 1) { s = display(s + a); } return s; }";
+    let listing = "    «sum(5)»
+ 2  { «for (let i = 0; i < 1; i = i + 1) {…}» return s; }    s is 0
+ 3  { for (…; «0 < 1»; …) {…} return s; }                    first turn: i := 0
+ 4  { for (…) { s = display(«s» + 5); } return s; }  where s = 0
+                                                             0 < 1 is true, so the body runs
+ 7  … s = 5; …                                               display(5) is 5
+    │ 5
+10  5                                                        s is 5
+iterative process: 1 call, nothing deferred (10 steps)";
+    assert_eq!(describe(&check(program, "chapter=3", Applicative, listing).ending), "value");
+}

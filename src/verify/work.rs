@@ -59,28 +59,30 @@ pub fn check_work(
     let report = match link_first_line(&mut linker, first) {
         Ok(expression) => {
             let program = joined(definitions.clone(), expression, host);
-            let mut reduction =
-                Reduction::new(&program, None, (rules, Extent::LastStatement), host)?;
-            // It is the term itself, but may explain names, or be a constant's name for its value.
-            reduction.check(first, host);
-            check_rows(reduction, &rows[1..], host)
+            Reduction::new(&program, None, (rules, Extent::LastStatement), host).map(
+                |mut reduction| {
+                    // It is the term itself, but may explain names, or be a constant's name for its value.
+                    reduction.check(first, host);
+                    check_rows(reduction, &rows[1..], host)
+                },
+            )
         }
         Err(error) => {
             let wrong = Box::new(Wrong::unreadable(error));
-            Report { lines: Vec::new(), ending: Ending::Wrong { line: line_of(first), wrong } }
+            Ok(Report { lines: Vec::new(), ending: Ending::Wrong { line: line_of(first), wrong } })
         }
     };
-    if !(scanned.is_listing && matches!(report.ending, Ending::Wrong { .. })) {
-        return Ok(report);
-    }
+    let followed = match &report {
+        Ok(Report { lines, ending: Ending::Wrong { .. } }) if scanned.is_listing => lines.len(),
+        Err(_) if scanned.is_listing => 0,
+        _ => return report,
+    };
     // The listing of a file goes through all of its statements.
     let mut reduction = Reduction::new(&definitions, None, (rules, Extent::WholeProgram), host)?;
     let starts_well =
         matches!(reduction.check(first, host), Verdict::Follows(count) if count.reductions == 0);
     let whole = starts_well.then(|| check_rows(reduction, &rows[1..], host));
-    Ok(whole
-        .filter(|whole| whole.lines.len() > report.lines.len() || report.lines.is_empty())
-        .unwrap_or(report))
+    whole.filter(|whole| whole.lines.len() >= followed).map_or(report, Ok)
 }
 
 fn check_rows(mut reduction: Reduction, rows: &[Row], host: &mut dyn Host) -> Report {

@@ -40,7 +40,12 @@ pub fn latex_glyph(letter: char) -> Option<String> {
             format!("\\cell{{$^{digit}$}}")
         }
         '─' => "{-}".to_owned(),
-        '┌' | '┐' | '└' | '┘' | '┬' | '┴' | '┼' => "+".to_owned(),
+        // A plus before a term would read as a sum.
+        '┌' => "\\cell{$\\lceil$}".to_owned(),
+        '┐' => "\\cell{$\\rceil$}".to_owned(),
+        '└' => "\\cell{$\\lfloor$}".to_owned(),
+        '┘' => "\\cell{$\\rfloor$}".to_owned(),
+        '┬' | '┴' | '┼' => "+".to_owned(),
         '●' => "*".to_owned(),
         '▶' => ">".to_owned(),
         '▼' => "v".to_owned(),

@@ -98,7 +98,8 @@ fn check_reports_every_file_and_runs_nothing() {
 fn steps_as_json_end_with_the_totals() {
     let lines = Folder::new().feed("step - --format json", FACTORIAL).json_lines();
     assert_eq!((&lines[0]["step"], &lines[0]["program"]), (&json!(0), &json!("factorial(4)")));
-    let first = json!({"step": 1, "rule": "apply", "program": "4 === 1 ? 1 : 4 * factorial(4 - 1)", "explanation": "apply factorial: n := 4"});
+    let first = json!({"step": 1, "rule": "apply", "program": "4 === 1 ? 1 : 4 * factorial(4 - 1)", "explanation": "apply factorial: n := 4",
+        "depth": 0, "shown": "4 === 1 ? 1 : 4 * factorial(4 - 1)", "names": {}});
     assert_eq!(lines[1], first);
     let totals = json!({"output": "", "value": "24", "error": null, "steps": 18, "calls": 4, "max_depth": 3, "finished": true, "process": "recursive"});
     assert_eq!((lines.len(), &lines[19]), (20, &totals));

@@ -143,7 +143,7 @@ fn a_files_extension_chooses_svg_and_flags_of_the_other_model_are_refused() {
     let early = folder.source("step --model environment --limit 2 -o two.svg a.js");
     assert!((early.stdout + &early.stderr).contains("two.svg (stopped after 2 steps"));
     for flags in [
-        "--at 1",
+        "--model environment --depth 1",
         "--format svg",
         "--model environment --library",
         "--model environment --order lazy -c 3",

@@ -232,7 +232,7 @@ fn a_module_s_variable_keeps_its_name_beside_the_prompt_s() {
     let folder = Folder::new().with("m.js", "let n = 0; export const inc = () => n = n + 1;");
     let session = "import { inc } from './m.js';\nlet n = 100;\n:step inc() + (n = 5)";
     let printed = folder.feed("repl", session).succeeds();
-    assert!(printed.contains("(n_1 = «n_1» + 1) + (n = 5)"), "{printed}");
+    assert!(printed.contains("(n₁ = «n₁» + 1) + (n = 5)"), "{printed}");
 }
 
 #[test]
@@ -241,8 +241,7 @@ fn a_mutation_is_explained_without_its_result_and_its_sharing_stays() {
         function add(q) { const n = list(2); set_tail(tail(q), n); set_tail(q, n); return q; }\n\
         :step --calls add((c => pair(c, c))(list(1)))";
     let printed = Folder::new().feed("repl", session).succeeds();
-    for part in
-        ["the head of the pair becomes 7", "element 0 of the array becomes 5", "n = list(2)\n"]
+    for part in ["the head becomes 7", "element 0 becomes 5", "c₁ = pair(1, n₁), n₁ = list(2)\n"]
     {
         assert!(printed.contains(part), "{part}: {printed}");
     }

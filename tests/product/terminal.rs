@@ -313,7 +313,7 @@ fn going_back_repeats_no_display_and_keeps_random_numbers() {
         .until("the same screen", |screen| rows(screen) == first);
     terminal.types("q");
     assert!(terminal.is_restored());
-    assert_eq!(terminal.shows("2 steps").text().matches('│').count(), 1);
+    assert_eq!(terminal.shows("2 steps").text().matches('║').count(), 1);
 }
 
 #[test]
@@ -396,4 +396,14 @@ fn the_viewer_gives_the_last_input_its_answer_again_and_flags_complete() {
         .waits_at("\"Ada!\"\n>");
     terminal.types(":step --order a\t").shows("--order applicative").types("\r").shows("q quit");
     terminal.moves("G", "2").shows("\"Ada\" + \"!\" is");
+}
+
+#[test]
+fn a_key_closes_a_side_calculation_and_opens_it_again() {
+    let program = "function area(r) { const s = r * r; return 3 * s; }\n1 + area(2);";
+    let (_folder, mut terminal) = Terminal::viewer(program);
+    terminal.moves("1\r", "1").shows("│ { const s = 2 * 2;");
+    let closed = terminal.moves("x", "3").shows("▸ area(2) = 12").text();
+    assert!(!closed.contains("const s"), "{closed}");
+    terminal.types("x").shows("│ 3 * 4").shows("└ 12");
 }

@@ -163,8 +163,11 @@ impl Derivation {
             row.is_implied =
                 self.is_implied(stepper, &row, &report, closed, cut.is_some() || call.is_some());
             if let Some((Cut { cause: Cause::Turn, index }, _)) = cut {
-                row.is_implied |= matches!(stepper.frames.get(index), Some(Frame::Turn(turn)) if turn.number > 1)
-                    && self.current().last.is_some();
+                // The row before has shown the loop already.
+                let is_later =
+                    matches!(stepper.frames.get(index), Some(Frame::Turn(turn)) if turn.number > 1);
+                let starts = matches!(stepper.last_rule(), Some(Rule::Turn { .. })) && !closed.any;
+                row.is_implied |= (is_later || starts) && self.current().last.is_some();
             }
             let opening = call.zip(term.redex().cloned()).map(|call| (call, row.clone()));
             self.rows.push(row);
@@ -185,9 +188,10 @@ impl Derivation {
         let (first_inner, first_shown) =
             (self.current().first_inner(), self.current().first_shown());
         let subject = self.opening_subject(stepper);
+        let begins_statement = self.calculations.len() == 1
+            && (self.current().last.is_none() || stepper.last_step().ended.is_some());
         let room = Room {
-            is_as_written: self.calculations.len() == 1
-                && (self.current().last.is_none() || stepper.last_step().ended.is_some()),
+            is_as_written: begins_statement || shows_library_body(stepper),
             ..self.room().less(subject.as_ref().map_or(0, |subject| subject.width() + " = ".len()))
         };
         let mut most_calls = usize::MAX;
@@ -329,15 +333,17 @@ impl Derivation {
             )
         });
         // Only a short listing spells out the choice between branches that are in sight.
-        let is_spelled_out = !report.has_hidden && row.depth == 0 && !report.has_statements;
+        let is_spelled_out = row.depth == 0
+            && !(report.has_hidden || report.has_statements)
+            && !(chooses && last.holds(&Decoration::Elided));
         if chooses && !is_spelled_out && !opens {
             self.is_before_choice = true;
             return true;
         }
-        // To take a tail that is written as a place changes nothing on the page, and nor does a loop's start.
+        // To take a tail that is written as a place changes nothing on the page, and nor does work that
+        // begins at the side.
         let selects = stepper.last_step().first.as_ref().is_some_and(|first| first.is_selection());
-        let may_repeat =
-            closed.any || selects || matches!(stepper.last_rule(), Some(Rule::Turn { .. }));
+        let may_repeat = closed.any || opens || selects;
         let repeats = may_repeat
             && row.term.reads_as(last)
             && !(closed.any && opens && self.is_after_long(closed));
@@ -355,7 +361,8 @@ impl Derivation {
             }
             return false;
         }
-        repeats || (closed.was_brief && !opens && step.sides.is_empty())
+        // The remark of the next row gives the operands, if there are remarks.
+        repeats || (closed.was_brief && !opens && step.sides.is_empty() && !self.manner.stays_whole)
     }
 
     fn is_after_long(&self, closed: Closed) -> bool {
@@ -431,6 +438,13 @@ impl Derivation {
     }
 }
 
+/// The reader has the program at hand, but not the library's code.
+fn shows_library_body(stepper: &Stepper) -> bool {
+    let call = stepper.last_step().first.as_ref().filter(|first| first.body.is_some());
+    let function = call.and_then(|call| stepper.store.function(call.operands.first()?));
+    stepper.script.rules.library && function.is_some_and(|own| own.lambda.span().is_library())
+}
+
 /// A row that is one statement needs no braces around it.
 fn without_braces(term: Term) -> Term {
     match term.kind() {
@@ -448,6 +462,3 @@ fn without_braces(term: Term) -> Term {
         _ => term,
     }
 }
-
-#[cfg(test)]
-mod tests;

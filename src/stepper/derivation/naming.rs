@@ -10,7 +10,7 @@ use super::write::{
 use crate::runtime::Memory;
 use crate::stepper::show::survey::owns_top_level_name;
 use crate::stepper::{Order, Stepper};
-use crate::term::{Handle, Kind, Name, Term, Value};
+use crate::term::{Handle, Kind, Name, Term, Value, avoid_capture_telling};
 
 /// In columns, like the next three. A thing this short is cheaper to read than to look up.
 const SHORT: usize = 13;
@@ -317,8 +317,10 @@ fn is_long(stepper: &Stepper, sighting: &Sighting) -> bool {
         (Sort::Function, Some(function), _) if is_declared_function(stepper, function) => true,
         (Sort::Function, _, Thing::Code(lambda)) => match width(sighting) {
             _ if sighting.lambdas > 1 => true,
-            ..=SHORT => false,
-            ..=LONG_FUNCTION => is_repeated || is_made_of_functions(lambda),
+            width if width <= SHORT => false,
+            ..=LONG_FUNCTION => {
+                is_repeated || (is_made_of_functions(lambda) && !needs_renaming(sighting))
+            }
             _ => true,
         },
         (Sort::Data, Some(array), _) => {
@@ -336,6 +338,11 @@ fn is_made_of_functions(lambda: &Term) -> bool {
     let mut found = false;
     lambda.walk(&mut |part| found |= matches!(part.kind(), Kind::Value(Value::Function(_))));
     found
+}
+
+/// A renaming is best seen in the row itself, where the remark tells of it.
+fn needs_renaming(sighting: &Sighting) -> bool {
+    sighting.term.as_ref().is_some_and(|term| !avoid_capture_telling(term).1.is_empty())
 }
 
 /// Whether code means the same away from its place: it mentions no parameter of a function around it,

@@ -3,7 +3,7 @@
 use super::Derivation;
 use super::names::{Key, Style};
 use super::naming::Namer;
-use super::row::Role;
+use super::row::{Outcome, Role};
 use super::write::{Pass, Request, only_selects};
 use crate::stepper::remark::{Explainer, Vocabulary};
 use crate::stepper::show::renames::Renames;
@@ -47,9 +47,11 @@ impl Derivation {
         }
         let later = rows[numbered + 1..].iter().flat_map(|row| &row.definitions);
         let ahead = later.map(|definition| definition.name.clone()).collect();
+        let ends_turn = matches!(rows[numbered].role, Role::Closing(Outcome::Turn(_)));
+        let explained = self.namer.parameters_as_explained(stepper);
+        let bound = explained.as_ref().unwrap_or(&before.bound_by_redex);
         let vocabulary = Page { stepper, namer: &mut self.namer, ahead };
-        let mut explainer =
-            Explainer { stepper, vocabulary, bound: &before.bound_by_redex, was_whole };
+        let mut explainer = Explainer { stepper, vocabulary, bound, was_whole };
         let rule = stepper.last_rule();
         let action = match self.unsaid.take() {
             // The outcome of the test tells which way the choice went.
@@ -66,7 +68,7 @@ impl Derivation {
             .iter()
             .filter(|side| !matches!(side, Side::Turn { .. }))
             .partition(|side| matches!(side, Side::LoopTest(_)));
-        let action = explainer.with_sides(action, tests);
+        let action = if ends_turn { action } else { explainer.with_sides(action, tests) };
         rows[numbered].remark = action.followed_by(std::mem::take(&mut rows[numbered].remark));
         // A constant gets its value in the row that goes on after any side calculation.
         let last = rows
@@ -90,6 +92,16 @@ impl Derivation {
             );
             self.unsaid = Some((rows[numbered].remark.clone(), is_test));
         }
+    }
+}
+
+impl Namer {
+    /// Those of the function that the last step applied, if it has a name. Its definition may have
+    /// renamed them.
+    fn parameters_as_explained(&self, stepper: &Stepper) -> Option<Vec<Name>> {
+        let callee = stepper.last_step().first.as_ref()?.operands.first()?;
+        let entry = self.names.get(Key::Code(stepper.store.function(callee)?.lambda.identity()))?;
+        Some(entry.meaning.as_ref()?.binders().map(|own| own.name.clone()).collect())
     }
 }
 

@@ -4,7 +4,9 @@ use super::names::{Key, Names, Style};
 use crate::stepper::Stepper;
 use crate::stepper::reducer::Control;
 use crate::stepper::reducer::frame::{Call, Frame, Place, Stage, Turn, Veil};
-use crate::stepper::show::context::{in_run_of_selectors, spliced, without_semicolon};
+use crate::stepper::show::context::{
+    in_run_of_selectors, running_update, spliced, without_semicolon,
+};
 use crate::term::{Decoration, Handle, Kind, Term, Value};
 
 /// A row holds no more operations around its redex. The rest go to the side.
@@ -69,7 +71,9 @@ pub fn find_cut(stepper: &Stepper, names: &Names, from: usize, most_calls: usize
             }
             _ if calls >= most_calls && is_call(frame) => Cause::Depth,
             _ => {
-                if matches!(frame, Frame::Node { term, .. } if is_operation(term)) {
+                let is_spread = |term: &Term| matches!(term.kind(), Kind::Spread(_));
+                if matches!(frame, Frame::Node { term, .. } if is_operation(term) || is_spread(term))
+                {
                     operand = Some(index + 1);
                 }
                 (nodes, calls) = (nodes + 1, calls + usize::from(is_call(frame)));
@@ -179,7 +183,14 @@ fn plug(
             )))
         }
         Frame::Turn(turn) if turn.stage == Stage::Test => header(turn, Some(filled(hole, 0))),
-        Frame::Turn(_) => filled(hole, 0),
+        Frame::Turn(turn) => {
+            let (running, mut kind) = (filled(hole, 0), header(turn, None).kind().clone());
+            match (running_update(&running).filter(|_| turn.stage == Stage::Rest), &mut kind) {
+                (Some(running), Kind::For { update, .. }) => *update = running,
+                _ => return Some(running),
+            }
+            turn.whole.with_kind(kind)
+        }
         Frame::Demand(demand) => made(Kind::Value(demand.1.clone())),
     })
 }

@@ -61,7 +61,9 @@ impl Reducer {
                 }
             }
             // The equation that calls an unknown function is a step first.
-            (Kind::Call { .. }, _) if term.span().part().is_some() && self.is_in_closed_call() => false,
+            (Kind::Call { .. }, _) if term.span().part().is_some() && self.is_in_closed_call() => {
+                false
+            }
             (Kind::Call { .. }, [callee, ..]) => self.is_unknown(callee),
             _ => operands.iter().any(|operand| self.is_unknown(operand)),
         }

@@ -4,7 +4,7 @@ use super::unfold::{ThunkStyle, Unfolder};
 use crate::stepper::Control;
 use crate::stepper::reducer::equations::{is_of_module, library_facts};
 use crate::stepper::reducer::frame::{Call, Face, Frame, Place, Stage, Turn, Veil};
-use crate::term::{Decoration, Handle, Kind, Term, Value};
+use crate::term::{Decoration, Handle, Kind, Term, Value, Variable};
 
 /// However large the code around the redex is, this many frames keep a few nodes each, as they
 /// give the process its shape.
@@ -145,7 +145,11 @@ impl Unfolder<'_> {
         match hole {
             // A shallow term hides the thunks that stand inside its data.
             Some(hole) if self.is_shallow && is_placeholder(&hole) => call,
-            Some(hole) if !(self.thunks.stands_in(&hole, &call) || call.holds(&Decoration::Redex)) => self.working_call(face, hole),
+            Some(hole)
+                if !(self.thunks.stands_in(&hole, &call) || call.holds(&Decoration::Redex)) =>
+            {
+                self.working_call(face, hole)
+            }
             _ => call,
         }
     }
@@ -174,17 +178,14 @@ impl Unfolder<'_> {
 
     /// The loop itself, with the part that is running in the place of its text.
     fn turn(&mut self, turn: &Turn, hole: Term) -> Term {
-        let (running, hole) = match (turn.whole.kind(), turn.stage, hole.unmarked().kind()) {
-            (Kind::While { .. }, Stage::Test, _) => (0, hole),
-            (Kind::While { .. }, Stage::Body, _) | (_, Stage::Test, _) => (1, hole),
-            (_, Stage::Body, _) => (3, hole),
-            (_, Stage::Rest, Kind::For { start, .. }) if start.holds(&Decoration::Redex) => {
-                let update = start.as_declaration().map(|(counter, next)| {
-                    start.with_kind(Kind::Assign(counter.clone(), next.clone()))
-                });
-                (2, update.unwrap_or_else(|| start.clone()))
-            }
-            (_, Stage::Rest, _) => return hole,
+        let (running, hole) = match (turn.whole.kind(), turn.stage) {
+            (Kind::While { .. }, Stage::Test) => (0, hole),
+            (Kind::While { .. }, Stage::Body) | (_, Stage::Test) => (1, hole),
+            (_, Stage::Body) => (3, hole),
+            (_, Stage::Rest) => match running_update(&hole) {
+                Some(update) => (2, update),
+                None => return hole,
+            },
         };
         let mut positions = 0..;
         let part = |child: &Term| match positions.next() == Some(running) {
@@ -258,4 +259,15 @@ pub fn in_run_of_selectors(term: Term, depth: usize, outermost: usize) -> Term {
         _ if depth == outermost => term.decorated(Decoration::Redex),
         _ => term,
     }
+}
+
+/// The rest of a `for` loop starts with the update. While that takes steps, it is shown as one.
+pub fn running_update(rest: &Term) -> Option<Term> {
+    let Kind::For { start, .. } = rest.unmarked().kind() else { return None };
+    let update = |(counter, next): (&Variable, &Term)| {
+        start.with_kind(Kind::Assign(counter.clone(), next.clone()))
+    };
+    start
+        .holds(&Decoration::Redex)
+        .then(|| start.as_declaration().map_or_else(|| start.clone(), update))
 }

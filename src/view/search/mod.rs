@@ -30,7 +30,7 @@ const RAISE_LIMIT: &str = "raise `--limit`, or give 0 for none";
 /// The columns that a listing has.
 pub fn width_for(options: &StepOptions, screen: &dyn Screen) -> usize {
     let is_on_screen = options.format() == Format::Text && options.output.is_none();
-    if is_on_screen { screen.width() } else { PAGE_WIDTH }
+    options.width_or(if is_on_screen { screen.width() } else { PAGE_WIDTH })
 }
 
 /// The most steps that a listing has.

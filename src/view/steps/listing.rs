@@ -172,9 +172,7 @@ fn with_remark(
     }
     let start = |row: usize| column.max(rows[row].width() + SMALLEST_GAP);
     let fitting = |row: usize| {
-        let text = [&remark.full, remark.brief()]
-            .into_iter()
-            .find(|text| start(row) + columns(text) <= room)?;
+        let text = remark.forms().find(|text| start(row) + columns(text) <= room)?;
         Some((row, start(row), text))
     };
     let in_column =
@@ -195,7 +193,7 @@ fn with_remark(
         None => {
             let fits = |text: &&str| column + columns(text) <= room;
             let text = shortened(
-                Some(remark.full.as_str()).filter(fits).unwrap_or(remark.brief()),
+                remark.forms().find(fits).unwrap_or(remark.brief()),
                 room.saturating_sub(SMALLEST_GAP + 1),
             );
             let mut row = line.later_bars();

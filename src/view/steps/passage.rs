@@ -41,7 +41,7 @@ pub struct Passage {
 pub fn bars(depth: usize, last: &str) -> Styled {
     let text = match depth {
         0 => String::new(),
-        ..=DEEPEST_INDENTATION => ["│ ".repeat(depth - 1).as_str(), last, " "].concat(),
+        1..=DEEPEST_INDENTATION => ["│ ".repeat(depth - 1).as_str(), last, " "].concat(),
         _ => format!("│ {depth:>0$} {last} ", 2 * DEEPEST_INDENTATION - "│  │ ".chars().count()),
     };
     Styled::new(Style::Faint, &text)

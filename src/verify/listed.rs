@@ -1,0 +1,121 @@
+//! Listings of generated programs: their rows are true, and they are accepted as work.
+
+use proptest::prelude::*;
+
+use super::Ending;
+use super::compare::{Comparison, Goal};
+use super::line::Claim;
+use super::listing::Corner;
+use super::notation::Scanned;
+use super::position::Position;
+use super::reader::{Lasting, Reader, Row};
+use super::search::results;
+use super::tests::{check, describe};
+use crate::program::Program;
+use crate::source::Source;
+use crate::stepper::{Order, Settings, Stepper};
+use crate::testing::{
+    Features, TestHost, language, link, listing, on_vm, programs, seeded, settings,
+    with_large_stack,
+};
+use crate::view::steps::StepOptions;
+
+const MOST_STEPS: usize = 120;
+const MOST_WORK: usize = 1_000_000;
+
+fn any_program() -> impl Strategy<Value = (String, &'static str)> {
+    let with = |state, header| (programs(Features { state, ..Features::default() }), Just(header));
+    prop_oneof![with(true, "chapter=3"), with(false, "variant=lazy"), with(false, "chapter=2")]
+}
+
+fn by_equations(program: &Program) -> Settings {
+    Settings { longest_step: 5000, ..settings(program.language, false) }
+}
+
+fn step_number(row: &str) -> Option<usize> {
+    row.trim_start().split_once("  ").filter(|_| !row.starts_with("    "))?.0.parse().ok()
+}
+
+/// Holds each row, with its names written out and put back in its place, against the whole term at
+/// the row's own step. It gives the first that does not fit.
+fn untrue_row(program: &Program, text: &str) -> Option<String> {
+    let host = &mut TestHost::patient();
+    let mut position = Position::new(Stepper::new(program, None, by_equations(program), host));
+    let mut reader = Reader::new(program.language, Lasting::of(&position));
+    // No operand may get ahead.
+    position.has_state = true;
+    let work = Source::input(text);
+    let scanned = Scanned::new(&work.text);
+    let ranges = scanned.lines();
+    for (index, range) in ranges.iter().cloned().enumerate() {
+        // A loop or a call of the library stands for its own work, which only the next row shows.
+        let opens_unseen = ranges.get(index + 1).is_some_and(|next| {
+            let subject = scanned.code(next.clone()).split(" = ").next().unwrap_or_default();
+            let is_shown =
+                scanned.code(range.clone()).contains(subject) && !subject.starts_with("for (");
+            scanned.corner(next) == Some(Corner::Opening) && !is_shown
+        });
+        let above = text.lines().take(work.position(range.start).line);
+        let step = above.filter_map(step_number).last().unwrap_or(0);
+        while position.stepper.statistics().steps < step && position.stepper.step(host) {}
+        let Ok(lines) = reader.read(&Row { work: &work, scanned: &scanned, range: range.clone() })
+        else {
+            return Some(text[range].to_owned());
+        };
+        for mut line in lines.into_iter().filter(|_| !opens_unseen) {
+            let is_state = line.claim == Claim::State && {
+                let comparison = Comparison::of(&position, &Goal::whole(&line), &line, MOST_WORK);
+                comparison.differences.is_empty()
+            };
+            if line.claim == Claim::State {
+                line.claim = Claim::StateOrEnd;
+            }
+            if !(is_state || Comparison::of_results(&position, &results(&line), &line, MOST_WORK).0)
+            {
+                return Some(text[range].to_owned());
+            }
+        }
+    }
+    None
+}
+
+fn listed(text: &str, header: &str, options: StepOptions) -> Option<(Program, String)> {
+    let program = link(text, language(header)).ok()?;
+    on_vm(&program, TestHost::impatient())?;
+    let text = listing(
+        &program,
+        &StepOptions { limit: Some(MOST_STEPS), ..options },
+        by_equations(&program),
+    )?;
+    // A string that is broken over two rows cannot be read back.
+    text.lines()
+        .all(|row| row.replace("\\\"", "").matches('"').count() % 2 == 0)
+        .then_some((program, text))
+}
+
+#[test]
+fn each_row_is_the_whole_term_of_its_step() {
+    with_large_stack(|| {
+        proptest!(seeded(600), |((text, header) in any_program(), width in 70..130u16)| {
+            let options = StepOptions { width: Some(width), ..StepOptions::default() };
+            let (program, listing) = listed(&text, header, options).ok_or(TestCaseError::reject("it may never end"))?;
+            prop_assert_eq!(untrue_row(&program, &listing), None, "{}\n{}", text, listing);
+        });
+    });
+}
+
+#[test]
+fn a_listing_is_accepted_as_work_however_much_of_it_is_closed() {
+    with_large_stack(|| {
+        proptest!(seeded(300), |((text, header) in any_program(), depth in prop::option::of(0..2usize))| {
+            let options = StepOptions { depth, ..StepOptions::default() };
+            let (program, listing) = listed(&text, header, options).ok_or(TestCaseError::reject("it may never end"))?;
+            // Where a closed listing stops short, its last row has none of the rows around it.
+            prop_assume!(depth.is_none() || !(listing.contains("(stopped") || listing.contains("(stuck")));
+            let order = if program.language.is_lazy() { Order::Lazy } else { Order::Applicative };
+            let ending = check(&text, header, order, &listing).ending;
+            let follows = matches!(ending, Ending::Value | Ending::Unfinished(_) | Ending::Stuck(_));
+            prop_assert!(follows, "{}\n{}\n{}", describe(&ending), text, listing);
+        });
+    });
+}
