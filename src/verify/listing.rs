@@ -213,10 +213,8 @@ impl Tidier<'_> {
         let is_gap = |at: &usize| {
             skeleton[*at..].starts_with(GAP) && !text[*at..].trim_start().starts_with(WHERE)
         };
-        let remark = match self.margin {
-            Some(_) => text.match_indices(GAP).map(|(at, _)| at).find(is_gap),
-            None => skeleton.find(TAIL_CALL),
-        };
+        let start = if self.margin.is_some() { GAP } else { TAIL_CALL };
+        let remark = text.match_indices(start).map(|(at, _)| at).find(is_gap);
         remark.map_or(row.end, |at| row.start + at)
     }
 
@@ -270,3 +268,6 @@ pub fn nesting(letter: char) -> isize {
         _ => 0,
     }
 }
+
+#[cfg(test)]
+mod tests;

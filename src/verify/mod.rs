@@ -215,6 +215,4 @@ pub fn check_is_expression(program: &Program) -> Result<(), Diagnostic> {
 }
 
 #[cfg(test)]
-mod listed;
-#[cfg(test)]
 mod tests;

@@ -245,7 +245,7 @@ impl Reader {
         let so = row
             .scanned
             .split(from.clone(), " so ")
-            .map(|[start, result]| [start, result.start - "so ".len()..result.end]);
+            .map(|[start, result]| [start.clone(), start.end..result.end]);
         let Some([start, result]) = so.or_else(|| row.equation(from)) else {
             let span = row.work.span(range);
             return Err(Diagnostic::refusal(

@@ -241,13 +241,22 @@ fn the_store_is_shown_where_it_changes_and_whole_at_the_end() {
 }
 
 #[test]
+fn a_mutable_pair_that_points_into_other_data_stays_a_pair() {
+    let text = listing("", "const q = pair(null, null); set_head(q, list(1));");
+    assert!(
+        text.contains("q = pair(null, null)") && text.contains("q = pair(list(1), null)"),
+        "{text}"
+    );
+}
+
+#[test]
 fn each_turn_of_a_loop_is_a_side_calculation() {
     let expected = [
         "┌ for (let i = 0; «0 < 1»; i = i + 1) {…} | test for turn 1",
         "│ s = «s» + 5; | 0 < 1 is true",
         "│ s = «0 + 5»; | s is 0",
         "│ «s = 5»; | 0 + 5 is 5",
-        "└ after turn 1: s = 5 | s becomes 5",
+        "└ after turn 1 (i = 0): s = 5 | s becomes 5",
         "┌ for (let i = 1; «1 < 1»; i = i + 1) {…} | test for turn 2",
         "└ the loop ends | 1 < 1 is false",
         "«s»",

@@ -407,3 +407,12 @@ fn a_key_closes_a_side_calculation_and_opens_it_again() {
     assert!(!closed.contains("const s"), "{closed}");
     terminal.types("x").shows("│ 3 * 4").shows("└ 12");
 }
+
+#[test]
+fn a_function_keeps_its_name_while_the_viewer_goes_back_and_forth() {
+    let program = "const twice = f => x => f(f(x));\ntwice(twice(x => x * x + 1))(0);";
+    let (_folder, mut terminal) = Terminal::viewer(program);
+    terminal.moves(RIGHT, "1").moves(RIGHT, "2").moves(LEFT, "1").moves(RIGHT, "2");
+    let screen = terminal.moves(RIGHT, "3").moves(RIGHT, "4").moves(RIGHT, "5").text();
+    assert_eq!(screen.matches("x * x + 1").count(), 2, "{screen}");
+}

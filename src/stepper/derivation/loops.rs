@@ -23,6 +23,7 @@ struct Loop {
     /// The serial number of the newest object when it began. Later ones are its own business.
     made: u64,
     number: usize,
+    counter: Option<(Name, Term)>,
     own: Vec<(Name, Term)>,
     /// What it may change, with the contents when this turn began.
     watched: Vec<(Key, Option<Term>)>,
@@ -35,7 +36,13 @@ impl Loops {
         if self.0.len() == depth {
             let watched =
                 mentioned_state(stepper, namer, turn).into_iter().map(|key| (key, None)).collect();
-            self.0.push(Loop { made: stepper.store.made(), number: 0, own: Vec::new(), watched });
+            self.0.push(Loop {
+                made: stepper.store.made(),
+                number: 0,
+                counter: None,
+                own: Vec::new(),
+                watched,
+            });
         }
         let running = &mut self.0[depth];
         (running.number, running.own) = (turn.number, Vec::new());
@@ -49,7 +56,8 @@ impl Loops {
             let value = stepper
                 .content(counter)
                 .map_or(value.clone(), |own| value.with_kind(Kind::Value(own)));
-            running.own.push((counter.name.clone(), cell(stepper, namer, Request::new(&value))));
+            running.counter =
+                Some((counter.name.clone(), cell(stepper, namer, Request::new(&value))));
         }
     }
 
@@ -89,7 +97,7 @@ impl Loops {
         let running = self.0.get_mut(depth)?;
         let (number, own, watched) =
             (running.number, std::mem::take(&mut running.own), running.watched.clone());
-        let mut state = Vec::new();
+        let (counter, mut state) = (running.counter.take(), Vec::new());
         for (key, before) in watched {
             if let Some(outer) = depth.checked_sub(1) {
                 self.note_change(outer, key, before.clone());
@@ -100,7 +108,7 @@ impl Loops {
                 state.push(Watched { name: name.name.clone(), before, after });
             }
         }
-        Some(TurnSummary { number, end, own, state })
+        Some(TurnSummary { number, end, counter, own, state })
     }
 }
 

@@ -192,6 +192,7 @@ impl Derivation {
             && (self.current().last.is_none() || stepper.last_step().ended.is_some());
         let room = Room {
             is_as_written: begins_statement || shows_library_body(stepper),
+            stays_hidden: !begins_statement && self.has_hidden_choice(stepper),
             ..self.room().less(subject.as_ref().map_or(0, |subject| subject.width() + " = ".len()))
         };
         let mut most_calls = usize::MAX;
@@ -241,6 +242,17 @@ impl Derivation {
             }
             return (row, report, cut.map(|cut| (cut, hole)));
         }
+    }
+
+    /// Whether the row before has hidden the branches of a choice that is still to be made.
+    fn has_hidden_choice(&self, stepper: &Stepper) -> bool {
+        let mut found = false;
+        let last =
+            self.current().last.as_ref().filter(|_| stepper.last_rule() != Some(Rule::Conditional));
+        last.into_iter().for_each(|last| last.walk(&mut |part| {
+            found |= matches!(part.kind(), Kind::Conditional { consequent, alternative, .. } if consequent.is_elided() || alternative.is_elided())
+        }));
+        found
     }
 
     fn name_running_thunk(&mut self, stepper: &Stepper, request: Request, report: &Report) -> bool {
@@ -333,9 +345,7 @@ impl Derivation {
             )
         });
         // Only a short listing spells out the choice between branches that are in sight.
-        let is_spelled_out = row.depth == 0
-            && !(report.has_hidden || report.has_statements)
-            && !(chooses && last.holds(&Decoration::Elided));
+        let is_spelled_out = row.depth == 0 && !(report.has_hidden || report.has_statements);
         if chooses && !is_spelled_out && !opens {
             self.is_before_choice = true;
             return true;
@@ -413,6 +423,7 @@ impl Derivation {
             preferred: line.saturating_sub(remark * 2 / 5),
             line,
             is_as_written: false,
+            stays_hidden: false,
             names_code: true,
         }
         .less(0)

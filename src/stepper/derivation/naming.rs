@@ -35,6 +35,9 @@ pub struct Room {
     pub line: usize,
     /// A statement is first shown as it was written, if it fits.
     pub is_as_written: bool,
+    /// Branches do not come back into sight only because their test has got shorter.
+    pub stays_hidden: bool,
+    /// Whether an expression that waits may get a name at all.
     pub names_code: bool,
 }
 
@@ -69,7 +72,8 @@ impl Namer {
             let draft = self.draft(stepper, request, pass);
             let (report, width) = (&draft.report, draft.term.width());
             let may_hide = report.has_branches
-                && width > if room.is_as_written { room.line } else { room.beside_remark };
+                && (room.stays_hidden
+                    || width > if room.is_as_written { room.line } else { room.beside_remark });
             let is_left_alone = room.is_as_written && width <= room.line;
             let (is_long, is_broken) =
                 (width > room.preferred && !is_left_alone, width > room.line);

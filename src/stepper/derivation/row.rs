@@ -72,7 +72,8 @@ pub struct TurnSummary {
     /// The first turn has number 1.
     pub number: usize,
     pub end: TurnEnd,
-    /// The counter, and the constants that the body declared.
+    pub counter: Option<(Name, Term)>,
+    /// The constants that the body declared.
     pub own: Vec<(Name, Term)>,
     /// What the loop may change.
     pub state: Vec<Watched>,

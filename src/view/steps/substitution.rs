@@ -7,7 +7,7 @@ use super::follow::run_up;
 use super::lines::{Line, Lister};
 use super::listing::Columns;
 use super::options::has_standalone_steps;
-use super::timeline::{Grain, Steppable, Stop};
+use super::timeline::{Grain, Moment, Steppable, Stop};
 use super::trace::{DEFAULT_LIMIT, Ending, Job};
 use super::viewer::{Cursor, Legend, Model, notice};
 use super::{Pane, Screen, StepOptions, thumbnails};
@@ -38,6 +38,8 @@ struct Substitution {
 /// The lines of the steps from `start` to `end`.
 struct Reel {
     lister: Lister,
+    /// The state at `end`. A lambda keeps its name by its identity, which going back and stepping again would change.
+    moment: Moment<Stepper>,
     settled: Vec<Line>,
     start: usize,
     end: usize,
@@ -93,13 +95,22 @@ impl Substitution {
             None => {
                 timeline.seek(start, host)?;
                 let lister = Lister::new(timeline.run(), &self.options, width, true);
-                self.reel.insert(Reel { lister, settled: Vec::new(), start, end: start, width })
+                self.reel.insert(Reel {
+                    lister,
+                    moment: timeline.moment(),
+                    settled: Vec::new(),
+                    start,
+                    end: start,
+                    width,
+                })
             }
         };
         while reel.end < step {
-            timeline.seek(reel.end + 1, host)?;
-            reel.lister
-                .follow(timeline.run(), timeline.output(reel.end, reel.end + 1).cloned().collect());
+            timeline.advance_copy(&mut reel.moment, host)?;
+            reel.lister.follow(
+                &reel.moment.run,
+                timeline.output(reel.end, reel.end + 1).cloned().collect(),
+            );
             reel.lister.take_settled(|line| reel.settled.push(line));
             reel.end += 1;
         }
@@ -111,9 +122,8 @@ impl Substitution {
         self.wind(step, cursor)?;
         for later in step..step + LOOKAHEAD {
             let is_new = later + 1 == cursor.timeline.marks().len();
-            let asks = is_new
-                && cursor.timeline.seek(later, &mut cursor.host).is_ok()
-                && cursor.timeline.run().calls("prompt");
+            let asks =
+                is_new && self.reel.as_ref().is_some_and(|reel| reel.moment.run.calls("prompt"));
             if asks || self.wind(later + 1, cursor).is_err() {
                 break;
             }

@@ -61,8 +61,8 @@ pub struct Timeline<R> {
 }
 
 #[derive(Clone)]
-struct Moment<R> {
-    run: R,
+pub struct Moment<R> {
+    pub run: R,
     answers_used: usize,
     polls: usize,
 }
@@ -129,6 +129,19 @@ impl<R: Steppable> Timeline<R> {
             self.record(output);
         }
         Ok(())
+    }
+
+    /// A copy of the present state, which no later move of the timeline disturbs.
+    pub fn moment(&self) -> Moment<R> {
+        self.now.clone()
+    }
+
+    /// Moves such a copy on by one position.
+    pub fn advance_copy(&mut self, copy: &mut Moment<R>, host: &mut dyn Host) -> Result<(), Stop> {
+        std::mem::swap(&mut self.now, copy);
+        let advanced = self.advance(host);
+        std::mem::swap(&mut self.now, copy);
+        advanced
     }
 
     fn record(&mut self, output: Vec<Output>) {

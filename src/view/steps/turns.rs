@@ -27,18 +27,20 @@ pub fn are_in_sequence(earlier: &Line, later: &Line) -> bool {
         && turns.is_some_and(|(earlier, later)| earlier.number + 1 == later.number)
 }
 
-/// `after turn 2: low = 3, high = 3`. The turn's own names are left out if its rows have shown them.
+/// `after turn 2 (i = 1): sum = 3`. The counter tells nested loops apart. The turn's constants are left out if its rows have shown them.
 pub fn sentence(turn: &TurnSummary, is_closed: bool) -> Styled {
     let equation = |name: &Name, term: &Term| format!("{name} = {}", Layout::ONE_LINE.text(term));
     let own = turn.own.iter().filter(|_| is_closed).map(|(name, term)| equation(name, term));
     let entries: Vec<_> = own
         .chain(turn.state.iter().map(|watched| equation(&watched.name, &watched.after)))
         .collect();
+    let counter = turn.counter.iter().map(|(name, term)| format!(" ({})", equation(name, term)));
+    let which = format!("turn {}{}", turn.number, counter.collect::<String>());
     let heading = match turn.end {
         TurnEnd::Refused => return Styled::plain("the loop ends"),
-        TurnEnd::Completed if entries.is_empty() => format!("end of turn {}", turn.number),
-        TurnEnd::Completed => format!("after turn {}", turn.number),
-        TurnEnd::Left => format!("turn {} leaves the loop", turn.number),
+        TurnEnd::Completed if entries.is_empty() => format!("end of {which}"),
+        TurnEnd::Completed => format!("after {which}"),
+        TurnEnd::Left => format!("{which} leaves the loop"),
     };
     Styled::plain(&if entries.is_empty() {
         heading
@@ -54,7 +56,7 @@ impl Table {
         let taken: Vec<_> =
             turns.iter().copied().filter(|turn| turn.end != TurnEnd::Refused).collect();
         let (first, text) = (taken.first()?, |term: &Term| Layout::ONE_LINE.text(term));
-        let own = distinct(taken.iter().flat_map(|turn| &turn.own).map(|(name, _)| name));
+        let own = distinct(taken.iter().flat_map(|turn| declared(turn)).map(|(name, _)| name));
         let state =
             distinct(taken.iter().flat_map(|turn| &turn.state).map(|watched| &watched.name));
         let row = |label: String,
@@ -89,7 +91,7 @@ impl Table {
         }));
         for turn in &taken {
             let own_cell = |name: &Name| {
-                turn.own.iter().rfind(|(own, _)| own == name).map(|(_, term)| text(term))
+                declared(turn).rfind(|(own, _)| own == name).map(|(_, term)| text(term))
             };
             let after = |name: &Name| {
                 turn.state
@@ -108,6 +110,10 @@ impl Table {
         };
         Some(Table { head, turns: turns.iter().map(own_row).collect() })
     }
+}
+
+fn declared(turn: &TurnSummary) -> impl DoubleEndedIterator<Item = &(Name, Term)> {
+    turn.counter.iter().chain(&turn.own)
 }
 
 fn distinct<'a>(names: impl Iterator<Item = &'a Name>) -> Vec<&'a Name> {

@@ -215,6 +215,13 @@ impl Writer<'_> {
                 .into_iter()
                 .rev()
                 .fold(rest, |rest, head| self.build("pair", vec![head], Some(rest))),
+            // A pair that points into other data, as a queue does, is no list to its reader.
+            None if heads.len() == 1
+                && self.mutability.covers(stepper, first)
+                && matches!(store.element(first, 0), Value::Null | Value::Array(_)) =>
+            {
+                self.build("pair", heads, Some(self.atom(Value::Null)))
+            }
             None => self.build("list", heads, None),
         }
     }

@@ -8,7 +8,7 @@ const PAGE: &str = include_str!("page.html");
 
 const PLACEHOLDER: &str = "<!--here-->";
 
-pub const LEGEND: &str = r#"Below, the <span class="redex">next redex</span> and the <span class="produced">last result</span> are marked"#;
+pub const LEGEND: &str = r#"Below, the <span class="redex">next redex</span> and the <span class="produced">last result</span> are marked, and a click on ┌ or ▸ closes or opens a side calculation"#;
 
 /// `legend` and `steps` are markup, the second with an `li` for each step.
 pub fn page(program: &Program, legend: &str, steps: &str, closing: &[Styled]) -> String {

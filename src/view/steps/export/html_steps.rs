@@ -37,9 +37,15 @@ impl Items {
         let item = |(position, line): (usize, &Line)| {
             let summary = self.closed(line).map(|closed| {
                 let passage = self.pen.passage(&closed);
-                let rows = [tables.remove(&position).unwrap_or(passage.term), passage.definitions]
-                    .concat();
-                format!("<pre class=\"summary\">{}</pre>", markup(&Styled::joined(&rows)))
+                let block = |class: &str, term: Vec<Styled>| {
+                    let rows = [term, passage.definitions.clone()].concat();
+                    format!("<pre class=\"{class}\">{}</pre>", markup(&Styled::joined(&rows)))
+                };
+                let is_first = turn_of(line).is_some_and(|turn| turn.number == 1);
+                let cells = tables
+                    .remove(&position)
+                    .map(|rows| block(if is_first { "cells first" } else { "cells" }, rows));
+                block("summary", passage.term.clone()) + &cells.unwrap_or_default()
             });
             self.item(line, &summary.unwrap_or_default(), poll)
         };

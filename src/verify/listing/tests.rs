@@ -2,15 +2,6 @@
 
 use proptest::prelude::*;
 
-use super::Ending;
-use super::compare::{Comparison, Goal};
-use super::line::Claim;
-use super::listing::Corner;
-use super::notation::Scanned;
-use super::position::Position;
-use super::reader::{Lasting, Reader, Row};
-use super::search::results;
-use super::tests::{check, describe};
 use crate::program::Program;
 use crate::source::Source;
 use crate::stepper::{Order, Settings, Stepper};
@@ -18,6 +9,15 @@ use crate::testing::{
     Features, TestHost, language, link, listing, on_vm, programs, seeded, settings,
     with_large_stack,
 };
+use crate::verify::Ending;
+use crate::verify::compare::{Comparison, Goal};
+use crate::verify::line::Claim;
+use crate::verify::listing::Corner;
+use crate::verify::notation::Scanned;
+use crate::verify::position::Position;
+use crate::verify::reader::{Lasting, Reader, Row};
+use crate::verify::search::results;
+use crate::verify::tests::{check, describe};
 use crate::view::steps::StepOptions;
 
 const MOST_STEPS: usize = 120;
