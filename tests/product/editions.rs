@@ -244,3 +244,16 @@ fn update_renews_a_mark_and_adds_one_only_for_wording() {
     assert_eq!(updated("$ source repl\n~ edition 1\n> 1;\n1\n", ""), format!("{present}> 1;\n1\n"));
     assert_eq!(updated("$ source repl\n> 1;\n2\n", ""), "$ source repl\n> 1;\n1\n");
 }
+
+#[test]
+fn a_final_value_may_have_been_cut_short_at_other_places() {
+    let recording = |second: &str| {
+        format!(
+            "$ source repl\n~ edition 2\n> :step pair(enum_list(1, 30), enum_list(41, 70))\n    \
+             pair(list(1, 2, …), list({second}, 42, …))\n\
+             recursive process: 62 calls, at most 30 operations deferred (10 steps)\n"
+        )
+    };
+    replay(&recording("41"), "").succeeds();
+    assert_eq!(replay(&recording("40"), "").status, 1);
+}

@@ -16,7 +16,7 @@ pub fn export(job: &Job, screen: &mut dyn Screen) -> Ending {
     let (options, format) = (job.options, job.options.format());
     let page = match format {
         Format::Markdown => Page { options, width: PLAIN_WIDTH, brackets: true },
-        _ => Page { options, width: PAGE_WIDTH, brackets: false },
+        _ => Page { options, width: options.width_or(PAGE_WIDTH), brackets: false },
     };
     let step: fn(Page, &Tour, Vec<Styled>) -> String = match format {
         Format::Text => return list(job, screen),

@@ -43,7 +43,8 @@ impl Findings {
                 break;
             }
         }
-        let last = Presenter::default().show(&stepper, Detail::SCREEN);
+        // An edition may cut long data at any place, so what it is held against must be whole.
+        let last = Presenter::default().show(&stepper, Detail::FULL);
         let store = last.store.iter();
         let found = Findings {
             output,

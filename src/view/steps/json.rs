@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 
 use serde_json::{Map, Value as Json, json};
 
-use super::export::PAGE_WIDTH;
 use super::follow::states;
 use super::lines::Lister;
+use super::options::PAGE_WIDTH;
 use super::trace::{Ending, Job, Output};
 use super::{Screen, StepOptions};
 use crate::stepper::{Detail, Next, Presenter, Role, Row, Rule, Statistics, Stepper};

@@ -15,6 +15,9 @@ use crate::stepper::{Order, Rules, Settings};
 /// A few seconds' work. It keeps `--limit` meaningful for an endless call of a library function.
 const LONGEST_STEP: usize = 10_000_000;
 
+/// Fits a page of A4 in a small typewriter face.
+pub const PAGE_WIDTH: usize = 96;
+
 /// What `--at last` is read as.
 pub const LAST: usize = usize::MAX;
 

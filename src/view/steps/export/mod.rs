@@ -10,10 +10,9 @@ use super::listing::Columns;
 use super::trace::{Ending, Job};
 use super::{Format, Screen, json, list};
 
-use crate::styled::{Style, Styled};
+pub use super::options::PAGE_WIDTH;
 
-/// Fits a page of A4 in a small typewriter face.
-pub const PAGE_WIDTH: usize = 96;
+use crate::styled::{Style, Styled};
 
 /// Prints the steps in the job's format.
 pub fn export(job: &Job, screen: &mut dyn Screen) -> Ending {
