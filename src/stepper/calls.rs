@@ -79,11 +79,9 @@ impl CallTree {
 
     /// The arguments of the call that the last step applied, now that they are thunks.
     fn read_arguments(&mut self, stepper: &mut Stepper) {
-        let applied = stepper.last_step().first.as_ref().filter(|first| first.body.is_some());
-        if let Some((first, call)) =
-            applied.zip(self.calls[1..].last_mut().filter(|call| call.operands.is_empty()))
-        {
-            call.operands = first.operands.clone();
+        let unread = self.calls[1..].last_mut().filter(|call| call.operands.is_empty());
+        if let Some(((_, operands), call)) = stepper.last_application().zip(unread) {
+            call.operands = operands.to_vec();
             call.operands.iter().for_each(|operand| stepper.keep(operand));
         }
     }
@@ -146,10 +144,7 @@ impl CallTree {
     }
 
     fn write_value(&mut self, stepper: &Stepper, value: &Value) -> Term {
-        self.write(
-            stepper,
-            &Term::new(Kind::Value(stepper.store.settled(value.clone())), &stepper.script.span),
-        )
+        self.write(stepper, &stepper.term_of(stepper.store.settled(value.clone())))
     }
 
     fn write(&mut self, stepper: &Stepper, term: &Term) -> Term {

@@ -412,7 +412,7 @@ impl<V: Vocabulary> Explainer<'_, V> {
 
     /// What has been mutated cannot be written out, as that would show the change already made.
     fn name(&mut self, value: &Value) -> Option<Name> {
-        let term = Term::new(Kind::Value(value.clone()), &self.stepper.script.span);
+        let term = self.stepper.term_of(value.clone());
         match self.vocabulary.write(&term)?.kind() {
             Kind::Name(variable) => Some(variable.name.clone()),
             _ => None,
@@ -420,7 +420,7 @@ impl<V: Vocabulary> Explainer<'_, V> {
     }
 
     fn value(&mut self, value: &Value) -> Option<String> {
-        let term = Term::new(Kind::Value(value.clone()), &self.stepper.script.span);
+        let term = self.stepper.term_of(value.clone());
         Some(Layout::ONE_LINE.text(&self.written(&term, LONGEST_VALUE)?))
     }
 

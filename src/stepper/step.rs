@@ -3,6 +3,7 @@
 use super::Stepper;
 use super::reducer::frame::Frame;
 use super::reducer::references::{self, Reference};
+use super::reducer::store::Function;
 use super::reducer::{Control, Reduction, Rule, TurnEnd};
 use crate::term::{Handle, Kind, Term, Value, Variable};
 
@@ -202,6 +203,12 @@ impl Side {
 impl Stepper {
     pub(super) fn last_step(&self) -> &Step {
         &self.grouping.step
+    }
+
+    /// The function whose body or equation the last step brought in, with the callee and the arguments.
+    pub(super) fn last_application(&self) -> Option<(&Function, &[Value])> {
+        let first = self.last_step().first.as_ref().filter(|first| first.body.is_some())?;
+        Some((self.store.function(first.operands.first()?)?, &first.operands))
     }
 
     /// What is needed to tell of the last step.

@@ -24,9 +24,7 @@ impl Term {
 
     /// Whether some part of it has this decoration.
     pub fn holds(&self, decoration: &Decoration) -> bool {
-        let mut found = matches!(self.kind(), Kind::Shown(own, _) if own == decoration);
-        self.kind().for_each_child(|child| found = found || child.holds(decoration));
-        found
+        self.any(&|part| matches!(part.kind(), Kind::Shown(own, _) if own == decoration))
     }
 
     /// The same term without the marks of the redex and the last result, anywhere in it.

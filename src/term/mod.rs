@@ -269,6 +269,13 @@ impl Term {
         visit(self);
         self.kind().for_each_child(|child| child.walk(visit));
     }
+
+    /// Whether the term, or anything in it, passes the test.
+    pub fn any(&self, test: &impl Fn(&Term) -> bool) -> bool {
+        let mut found = test(self);
+        self.kind().for_each_child(|child| found = found || child.any(test));
+        found
+    }
 }
 
 impl Kind {

@@ -358,3 +358,9 @@ impl Generator {
         })
     }
 }
+
+/// A program of chapter 2, chapter 3 or Lazy, with the header of its language.
+pub fn any_program(shows_functions: bool) -> impl Strategy<Value = (String, &'static str)> {
+    let with = |state, header| (programs(Features { state, shows_functions }), Just(header));
+    prop_oneof![with(true, "chapter=3"), with(false, "variant=lazy"), with(false, "chapter=2")]
+}

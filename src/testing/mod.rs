@@ -5,7 +5,7 @@ mod properties;
 
 use proptest::test_runner::{Config, RngSeed};
 
-pub use generate::{Features, programs};
+pub use generate::{Features, any_program, programs};
 
 use crate::diagnostic::Diagnostic;
 use crate::language::{Choice, Language};

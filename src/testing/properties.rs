@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 
 use super::{
-    Features, Observed, TestHost, language, link, observe, on_cse, on_stepper, on_vm, programs,
-    seeded, settings,
+    Features, Observed, TestHost, any_program, language, link, observe, on_cse, on_stepper, on_vm,
+    programs, seeded, settings,
 };
 use crate::language::Language;
 use crate::library::TABLE;
@@ -72,13 +72,6 @@ fn enter(linker: &mut Linker, machine: &mut Machine, text: &str) -> Option<Obser
     })
 }
 
-fn any_program_at_the_prompt(
-    shows_functions: bool,
-) -> impl Strategy<Value = (String, &'static str)> {
-    let with = |state, header| (programs(Features { state, shows_functions }), Just(header));
-    prop_oneof![with(true, "chapter=3"), with(false, "variant=lazy"), with(false, "chapter=2")]
-}
-
 proptest! {
     #![proptest_config(seeded(600))]
 
@@ -124,7 +117,7 @@ proptest! {
     }
 
     #[test]
-    fn stepping_at_the_prompt_gives_what_running_gives((text, header) in any_program_at_the_prompt(true)) {
+    fn stepping_at_the_prompt_gives_what_running_gives((text, header) in any_program(true)) {
         let (mut linker, mut machine, last) = enter_all_but_last(&text, language(header)).ok_or(TestCaseError::reject("it fails early"))?;
         let program = linker.link_input(&Source::input(&last), LastSemicolon::Required).unwrap();
         let stepped = observe(TestHost::impatient(), |host| {
@@ -135,7 +128,7 @@ proptest! {
     }
 
     #[test]
-    fn saved_definitions_behave_as_the_originals((text, header) in any_program_at_the_prompt(false)) {
+    fn saved_definitions_behave_as_the_originals((text, header) in any_program(false)) {
         let (mut linker, mut machine, last) = enter_all_but_last(&text, language(header)).ok_or(TestCaseError::reject("it fails early"))?;
         let variables: Vec<_> = linker.declarations().into_iter().cloned().collect();
         let saved = saved_definitions(&variables, linker.language, &machine, &mut TestHost::patient());
@@ -201,7 +194,7 @@ proptest! {
     }
 
     #[test]
-    fn equations_change_no_result((text, header) in any_program_at_the_prompt(true)) {
+    fn equations_change_no_result((text, header) in any_program(true)) {
         let program = link(&text, language(header)).unwrap();
         let settings = Settings { longest_step: 10_000, ..settings(program.language, false) };
         let by_equations = observe(TestHost::impatient(), |host| Stepper::new(&program, None, settings, host).finish(host));
@@ -211,7 +204,7 @@ proptest! {
     }
 
     #[test]
-    fn every_step_marks_one_redex_and_explains_itself((text, header) in any_program_at_the_prompt(true), library: bool) {
+    fn every_step_marks_one_redex_and_explains_itself((text, header) in any_program(true), library: bool) {
         let (program, mut host, mut presenter) = (link(&text, language(header)).unwrap(), TestHost::impatient(), Presenter::default());
         let mut stepper = Stepper::new(&program, None, settings(program.language, library), &mut host);
         for step in 0..100 {

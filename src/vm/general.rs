@@ -146,11 +146,12 @@ impl Machine {
             }
             Instruction::DeclareGlobal { slot, from } => {
                 let variable = self.variable().cloned();
-                if self.language.is_lazy() {
-                    self.computed.insert(slot, Computed::of(&self.read(from), self));
+                if let Some(own) = variable.clone().filter(|variable| !variable.span.is_library()) {
+                    self.newly_declared.push(own);
+                    if self.language.is_lazy() {
+                        self.computed.insert(slot, Computed::of(&self.read(from), self));
+                    }
                 }
-                self.newly_declared
-                    .extend(variable.clone().filter(|variable| !variable.span.is_library()));
                 (self.globals[slot as usize], self.declarations[slot as usize]) =
                     (self.word(from), variable);
                 return Ok(());

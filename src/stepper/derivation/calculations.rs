@@ -11,7 +11,7 @@ use crate::runtime::Memory;
 use crate::stepper::Stepper;
 use crate::stepper::reducer::TurnEnd;
 use crate::stepper::reducer::frame::Frame;
-use crate::term::{Decoration, Handle, Kind, Term, Value};
+use crate::term::{Decoration, Handle, Kind, Name, Term, Value};
 
 /// In columns. A call with more around it is worked out at the side.
 const CROWDED: usize = 28;
@@ -138,13 +138,9 @@ impl Derivation {
         is_crowded.then_some(index)
     }
 
-    pub(super) fn open_call(&mut self, index: usize, call: Term, mentions: &Row) {
+    pub(super) fn open_call(&mut self, index: usize, call: Term, mentions: Vec<Name>) {
         self.push_calculation(index, Work::Call { call: call.without_marks(), is_tentative: true });
-        let row = Row {
-            role: Role::Opening,
-            mentions: mentions.mentions.clone(),
-            ..self.row(call.clone())
-        };
+        let row = Row { role: Role::Opening, mentions, ..self.row(call.clone()) };
         self.rows.push(row);
         self.current_mut().last = Some(call);
     }
@@ -241,8 +237,7 @@ impl Derivation {
 
     /// `subject` is what has come to this value, which is repeated if there is room.
     fn result_row(&mut self, stepper: &Stepper, value: &Value, subject: Option<Term>) -> Row {
-        let (result, room) =
-            (Term::new(Kind::Value(value.clone()), &stepper.script.span), self.room());
+        let (result, room) = (stepper.term_of(value.clone()), self.room());
         let is_declared =
             stepper.last_step().ended.as_ref().is_some_and(|ended| {
                 ended.constant.is_some() && ended.value.as_ref() == Some(value)

@@ -103,7 +103,7 @@ impl Namer {
             Thing::Object(value) => value.clone(),
             Thing::Code(_) => return None,
         };
-        let value = Term::new(Kind::Value(value), &stepper.script.span);
+        let value = stepper.term_of(value);
         let request = Request { opened: Some(key), ..Request::new(&value) };
         Some(self.draft(stepper, request, Pass { spells: true, ..Pass::default() }).term)
     }
@@ -153,7 +153,7 @@ impl Namer {
     ) -> Option<(Outcome, Definition, Vec<Key>)> {
         let (key, value) = (Key::of(stepper, thunk), stepper.store.forced(thunk)?);
         let name = self.names.spell(key, stepper)?;
-        let result = Term::new(Kind::Value(value.clone()), &stepper.script.span);
+        let result = stepper.term_of(value.clone());
         if let Some(position) = self.names.positions.remove(&stepper.store.serial(thunk))
             && let Some((definition, mentions)) = self.define_grown(stepper, position, room)
         {
@@ -206,7 +206,7 @@ impl Namer {
             .take(PAIRS_REPEATED)
             .take_while(|(handle, serial)| store.holds(*handle, *serial))
             .last()?;
-        let contents = Term::new(Kind::Value(Value::Array(first)), &stepper.script.span);
+        let contents = stepper.term_of(Value::Array(first));
         let subject = self.draft(stepper, Request::new(&contents), Pass::default()).term;
         let request = Request {
             opened: Some(Key::Stored(serial)),

@@ -70,7 +70,7 @@ impl Loops {
         value: &Value,
     ) {
         if let Some(running) = self.0.get_mut(depth).filter(|own| own.own.len() < MOST_COLUMNS) {
-            let value = Term::new(Kind::Value(value.clone()), &stepper.script.span);
+            let value = stepper.term_of(value.clone());
             running.own.push((constant.name.clone(), cell(stepper, namer, Request::new(&value))));
         }
     }

@@ -169,13 +169,13 @@ impl Derivation {
                 let starts = matches!(stepper.last_rule(), Some(Rule::Turn { .. })) && !closed.any;
                 row.is_implied |= (is_later || starts) && self.current().last.is_some();
             }
-            let opening = call.zip(term.redex().cloned()).map(|call| (call, row.clone()));
+            let opening = call.zip(term.redex().cloned()).map(|call| (call, row.mentions.clone()));
             self.rows.push(row);
             self.current_mut().last = Some(term);
             match (cut, opening) {
                 (Some((cut, hole)), _) => self.open(stepper, cut, hole),
-                (None, Some(((index, call), around))) => {
-                    return self.open_call(index, call, &around);
+                (None, Some(((index, call), mentions))) => {
+                    return self.open_call(index, call, mentions);
                 }
                 (None, None) => return,
             }
@@ -222,11 +222,11 @@ impl Derivation {
                 is_result: stepper.is_finished(),
                 ..Request::new(&segment.term)
             };
-            // A thunk that gets a name while it is being forced goes to the side, and so does one that
-            // the row does not show at all. Either way the row ends sooner.
             let may_split = segment.calls > FEWEST_CALLS && !self.manner.stays_whole;
             let settled =
                 self.namer.settle(stepper, request, Room { names_code: !may_split, ..room });
+            // A thunk that gets a name while it is being forced goes to the side, and so does one that
+            // the row does not show at all. Either way the row ends sooner.
             if self.name_running_thunk(stepper, request, &settled.0.report) {
                 continue;
             } else if may_split && settled.0.term.width() > room.line {
@@ -246,13 +246,14 @@ impl Derivation {
 
     /// Whether the row before has hidden the branches of a choice that is still to be made.
     fn has_hidden_choice(&self, stepper: &Stepper) -> bool {
-        let mut found = false;
-        let last =
-            self.current().last.as_ref().filter(|_| stepper.last_rule() != Some(Rule::Conditional));
-        last.into_iter().for_each(|last| last.walk(&mut |part| {
-            found |= matches!(part.kind(), Kind::Conditional { consequent, alternative, .. } if consequent.is_elided() || alternative.is_elided())
-        }));
-        found
+        let hides_branch = |part: &Term| match part.kind() {
+            Kind::Conditional { consequent, alternative, .. } => {
+                consequent.is_elided() || alternative.is_elided()
+            }
+            _ => false,
+        };
+        stepper.last_rule() != Some(Rule::Conditional)
+            && self.current().last.as_ref().is_some_and(|last| last.any(&hides_branch))
     }
 
     fn name_running_thunk(&mut self, stepper: &Stepper, request: Request, report: &Report) -> bool {
@@ -451,9 +452,10 @@ impl Derivation {
 
 /// The reader has the program at hand, but not the library's code.
 fn shows_library_body(stepper: &Stepper) -> bool {
-    let call = stepper.last_step().first.as_ref().filter(|first| first.body.is_some());
-    let function = call.and_then(|call| stepper.store.function(call.operands.first()?));
-    stepper.script.rules.library && function.is_some_and(|own| own.lambda.span().is_library())
+    stepper.script.rules.library
+        && stepper
+            .last_application()
+            .is_some_and(|(function, _)| function.lambda.span().is_library())
 }
 
 /// A row that is one statement needs no braces around it.

@@ -339,9 +339,7 @@ fn is_long(stepper: &Stepper, sighting: &Sighting) -> bool {
 
 /// Such a function is likely to become a part of another in turn.
 fn is_made_of_functions(lambda: &Term) -> bool {
-    let mut found = false;
-    lambda.walk(&mut |part| found |= matches!(part.kind(), Kind::Value(Value::Function(_))));
-    found
+    lambda.any(&|part| matches!(part.kind(), Kind::Value(Value::Function(_))))
 }
 
 /// A renaming is best seen in the row itself, where the remark tells of it.
@@ -378,9 +376,5 @@ fn width(sighting: &Sighting) -> usize {
 
 /// Forcing such a term takes a step or two, and leaves it no longer.
 fn is_arithmetic(term: &Term) -> bool {
-    let mut is_arithmetic = true;
-    term.walk(&mut |part| {
-        is_arithmetic &= !matches!(part.kind(), Kind::Call { .. } | Kind::Lambda(_))
-    });
-    is_arithmetic
+    !term.any(&|part| matches!(part.kind(), Kind::Call { .. } | Kind::Lambda(_)))
 }

@@ -99,8 +99,7 @@ impl Namer {
     /// Those of the function that the last step applied, if it has a name. Its definition may have
     /// renamed them.
     fn parameters_as_explained(&self, stepper: &Stepper) -> Option<Vec<Name>> {
-        let callee = stepper.last_step().first.as_ref()?.operands.first()?;
-        let entry = self.names.get(Key::Code(stepper.store.function(callee)?.lambda.identity()))?;
+        let entry = self.names.get(Key::Code(stepper.last_application()?.0.lambda.identity()))?;
         Some(entry.meaning.as_ref()?.binders().map(|own| own.name.clone()).collect())
     }
 }

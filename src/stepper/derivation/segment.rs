@@ -5,7 +5,7 @@ use crate::stepper::Stepper;
 use crate::stepper::reducer::Control;
 use crate::stepper::reducer::frame::{Call, Frame, Place, Stage, Turn, Veil};
 use crate::stepper::show::context::{
-    in_run_of_selectors, running_update, spliced, without_semicolon,
+    in_run_of_selectors, running_update, settled_operand, spliced, without_semicolon,
 };
 use crate::term::{Decoration, Handle, Kind, Term, Value};
 
@@ -207,11 +207,9 @@ pub fn header(turn: &Turn, test: Option<Term>) -> Term {
 /// A term with operands in the place of its first children, and then `hole`.
 fn node(stepper: &Stepper, depth: usize, mut hole: Option<Term>) -> Option<Term> {
     let (term, operands) = stepper.frames.node_at(depth)?;
-    // A primitive that prints has all its operands, and waits for the first to be forced deeply.
-    let is_demanding = hole.is_some()
-        && matches!(term.kind(), Kind::Call { arguments, .. } if arguments.len() < operands.len());
+    let has_hole = hole.is_some();
     let mut fill = |position: usize, child: &Term| {
-        let filled = match operands.get(position).filter(|_| !(is_demanding && position == 1)) {
+        let filled = match settled_operand(term, operands, position, has_hole) {
             Some(operand) => child.with_kind(Kind::Value(operand.clone())),
             None if let Some(hole) = hole.take() => hole,
             None => return child.clone(),

@@ -33,13 +33,12 @@ impl Derivation {
     /// A thing's name is made from that of the parameter or constant that holds it.
     pub(super) fn note_holders(&mut self, stepper: &Stepper) {
         let step = stepper.last_step();
-        if let Some(first) = step.first.as_ref().filter(|first| first.body.is_some())
-            && let Some(lambda) =
-                stepper.store.function(&first.operands[0]).and_then(|own| own.lambda.as_lambda())
+        if let Some((function, operands)) = stepper.last_application()
+            && let Some(lambda) = function.lambda.as_lambda()
         {
             let fixed = lambda.signature.parameters.iter().take(lambda.signature.arity().least);
             fixed
-                .zip(&first.operands[1..])
+                .zip(&operands[1..])
                 .for_each(|(holder, value)| self.namer.names.note_holder(value, holder, stepper));
         }
         if let Some((constant, value)) =
@@ -294,7 +293,7 @@ impl Derivation {
         else {
             return;
         };
-        let term = Term::new(Kind::Value(value.clone()), &stepper.script.span);
+        let term = stepper.term_of(value.clone());
         let Some(constant) = &ended.constant else {
             let row = self.write_row(stepper, Request::new(&term), self.room()).0;
             return self.rows.push(row);

@@ -99,7 +99,7 @@ impl Reducer {
         }
         let tail = self.foreseen_tail(term)?;
         let call = || {
-            let callee = Term::new(Kind::Value(tail.clone()), &self.script.span);
+            let callee = self.term_of(tail.clone());
             callee.with_kind(Kind::Call { callee: callee.clone(), arguments: Vec::new() })
         };
         Some(self.delayed_tail(&tail).cloned().unwrap_or_else(call))

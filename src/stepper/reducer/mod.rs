@@ -31,7 +31,7 @@ use crate::library;
 use crate::program::Program;
 use crate::runtime::{Activation, Definitions, Fault};
 use crate::source::Span;
-use crate::term::{Name, Role, Term, Value, Variable};
+use crate::term::{Kind, Name, Role, Term, Value, Variable};
 use frame::{Frame, Frames};
 use store::Store;
 
@@ -171,6 +171,11 @@ impl Reducer {
 
     pub fn redex(&self) -> Option<(&Term, &[Value])> {
         self.frames.node().filter(|_| matches!(self.control, Control::Redex))
+    }
+
+    /// A value as a term that has no place of its own in the program.
+    pub fn term_of(&self, value: Value) -> Term {
+        Term::new(Kind::Value(value), &self.script.span)
     }
 
     pub fn order(&self) -> Order {

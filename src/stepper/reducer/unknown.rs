@@ -147,7 +147,7 @@ impl Reducer {
         if !self.script.rules.simplify || self.function_to_enter(value).is_none() {
             return false;
         }
-        let result = Term::new(Kind::Value(value.clone()), &self.script.span);
+        let result = self.term_of(value.clone());
         self.frames.push_node(result.with_kind(Kind::Expression(result.clone())));
         self.enter_function(value)
     }

@@ -98,19 +98,16 @@ impl Unfolder<'_> {
         mut hole: Option<Term>,
         depth: usize,
     ) -> Term {
-        // A primitive that prints has all its operands, and waits for the first to be forced deeply.
-        let is_demanding = hole.is_some()
-            && matches!(term.kind(), Kind::Call { arguments, .. } if arguments.len() < operands.len());
+        let has_hole = hole.is_some();
         let mut position = 0;
         let kind = term.kind().map_children(|child| {
             let place = Place { depth, child: position };
             position += 1;
-            let filled =
-                match operands.get(place.child).filter(|_| !(is_demanding && place.child == 1)) {
-                    Some(operand) => self.value(operand),
-                    None if let Some(hole) = hole.take() => hole,
-                    None => return self.unentered_child(child, place),
-                };
+            let filled = match settled_operand(term, operands, place.child, has_hole) {
+                Some(operand) => self.value(operand),
+                None if let Some(hole) = hole.take() => hole,
+                None => return self.unentered_child(child, place),
+            };
             let filled = self.produced(filled, place);
             // A `for` loop evaluates its declaration's value, not the declaration.
             match child.as_declaration() {
@@ -233,6 +230,19 @@ pub fn without_semicolon(statement: &Term) -> Option<Term> {
         Kind::Shown(mark, Some(inner)) => Some(without_semicolon(inner)?.decorated(mark.clone())),
         _ => None,
     }
+}
+
+/// The value that stands for a node's child, unless the child is still at work or has not been entered.
+pub fn settled_operand<'a>(
+    node: &Term,
+    operands: &'a [Value],
+    child: usize,
+    has_hole: bool,
+) -> Option<&'a Value> {
+    // A primitive that prints has all its operands, and waits for the first to be forced deeply.
+    let is_demanding = has_hole
+        && matches!(node.kind(), Kind::Call { arguments, .. } if arguments.len() < operands.len());
+    operands.get(child).filter(|_| !(is_demanding && child == 1))
 }
 
 /// The statement that is running, and the later ones. The branch that an `if` has chosen needs no

@@ -6,8 +6,7 @@ use crate::program::Program;
 use crate::source::Source;
 use crate::stepper::{Order, Settings, Stepper};
 use crate::testing::{
-    Features, TestHost, language, link, listing, on_vm, programs, seeded, settings,
-    with_large_stack,
+    TestHost, any_program, language, link, listing, on_vm, seeded, settings, with_large_stack,
 };
 use crate::verify::Ending;
 use crate::verify::compare::{Comparison, Goal};
@@ -22,11 +21,6 @@ use crate::view::steps::StepOptions;
 
 const MOST_STEPS: usize = 120;
 const MOST_WORK: usize = 1_000_000;
-
-fn any_program() -> impl Strategy<Value = (String, &'static str)> {
-    let with = |state, header| (programs(Features { state, ..Features::default() }), Just(header));
-    prop_oneof![with(true, "chapter=3"), with(false, "variant=lazy"), with(false, "chapter=2")]
-}
 
 fn by_equations(program: &Program) -> Settings {
     Settings { longest_step: 5000, ..settings(program.language, false) }
@@ -96,7 +90,7 @@ fn listed(text: &str, header: &str, options: StepOptions) -> Option<(Program, St
 #[test]
 fn each_row_is_the_whole_term_of_its_step() {
     with_large_stack(|| {
-        proptest!(seeded(600), |((text, header) in any_program(), width in 70..130u16)| {
+        proptest!(seeded(600), |((text, header) in any_program(false), width in 70..130u16)| {
             let options = StepOptions { width: Some(width), ..StepOptions::default() };
             let (program, listing) = listed(&text, header, options).ok_or(TestCaseError::reject("it may never end"))?;
             prop_assert_eq!(untrue_row(&program, &listing), None, "{}\n{}", text, listing);
@@ -107,7 +101,7 @@ fn each_row_is_the_whole_term_of_its_step() {
 #[test]
 fn a_listing_is_accepted_as_work_however_much_of_it_is_closed() {
     with_large_stack(|| {
-        proptest!(seeded(300), |((text, header) in any_program(), depth in prop::option::of(0..2usize))| {
+        proptest!(seeded(300), |((text, header) in any_program(false), depth in prop::option::of(0..2usize))| {
             let options = StepOptions { depth, ..StepOptions::default() };
             let (program, listing) = listed(&text, header, options).ok_or(TestCaseError::reject("it may never end"))?;
             // Where a closed listing stops short, its last row has none of the rows around it.
