@@ -1,18 +1,22 @@
 //! Reading text files however they were saved, and replacing them safely.
 
+mod disk;
+mod format;
+mod ledger;
 mod write;
 
 use std::fs;
 use std::io::{self, Read};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::path::{Component, Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+pub use disk::{Disk, Purpose, Reach, Target};
+pub use format::Format;
 pub use write::{is_stream, write};
 
-use crate::source::{Origin, Source, with_line_feeds};
+use crate::source::with_line_feeds;
 
 /// One statement of this size takes gigabytes to parse.
 pub const MAX_FILE_BYTES: usize = 16 << 20;
@@ -32,15 +36,35 @@ pub struct Edit {
     pub new: Vec<String>,
 }
 
-pub fn read_source(path: &Path) -> Result<Rc<Source>, String> {
-    let text = TextFile::read(path)?.text;
-    Ok(Source::new(&path.to_string_lossy(), &text, Origin::File(path.to_owned())))
+/// The same for every way of naming one file, even one that does not exist.
+pub fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| {
+        let (mut known, mut exists) = (PathBuf::new(), true);
+        for part in std::path::absolute(path).as_deref().unwrap_or(path).components() {
+            match part {
+                Component::ParentDir => drop(known.pop()),
+                part => known.push(part),
+            }
+            match exists.then(|| known.canonicalize()) {
+                Some(Ok(real)) => known = real,
+                _ => exists = false,
+            }
+        }
+        known
+    })
 }
 
-/// The same for every way of naming one file, even one that is not saved yet.
-pub fn identity(path: &Path) -> PathBuf {
-    let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+/// The text of one line that has come through a pipe, read as it would be in a file.
+pub fn decode_line(bytes: &[u8]) -> String {
+    decode(bytes, narrow_guess(bytes)).0
+}
+
+/// Also whether every byte fitted the encoding.
+fn decode(bytes: &[u8], encoding: &'static Encoding) -> (String, bool) {
+    match encoding.decode_without_bom_handling(bytes) {
+        (_, true) if encoding == UTF_8 => (with_strays(bytes), false),
+        (text, is_malformed) => (text.into_owned(), !is_malformed),
+    }
 }
 
 impl TextFile {
@@ -66,11 +90,8 @@ impl TextFile {
     fn decode(bytes: impl Into<Vec<u8>>) -> Option<TextFile> {
         let bytes = bytes.into();
         let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (guess(&bytes), 0));
-        let (mut text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
-        let has_strays = malformed && encoding == UTF_8;
-        if has_strays {
-            text = with_strays(&bytes[mark..]).into();
-        }
+        let (text, fits) = decode(&bytes[mark..], encoding);
+        let has_strays = !fits && encoding == UTF_8;
         let controls = text.chars().filter(|letter| letter.is_control() && !letter.is_whitespace());
         // A string literal may hold any character, so one sign of binary data is not enough.
         let is_legacy = has_strays || encoding == WINDOWS_1252;
@@ -79,7 +100,7 @@ impl TextFile {
             (true, true) => true,
             _ => controls.count() * 20 > text.len(),
         };
-        if (malformed && !has_strays) || is_binary {
+        if !(fits || has_strays) || is_binary {
             return None;
         }
         let text = with_line_feeds(&text).into_owned();
@@ -187,13 +208,16 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
         UTF_16LE
     } else if mostly_zero(0) {
         UTF_16BE
-    } else if std::str::from_utf8(bytes).is_ok()
-        || bytes.utf8_chunks().any(|chunk| chunk.valid().contains(shows_utf8))
-    {
-        UTF_8
     } else {
-        WINDOWS_1252
+        narrow_guess(bytes)
     }
+}
+
+/// Between the encodings that write ASCII as it is.
+fn narrow_guess(bytes: &[u8]) -> &'static Encoding {
+    let is_utf8 = std::str::from_utf8(bytes).is_ok()
+        || bytes.utf8_chunks().any(|chunk| chunk.valid().contains(shows_utf8));
+    if is_utf8 { UTF_8 } else { WINDOWS_1252 }
 }
 
 pub fn cannot_write(path: &Path, error: &io::Error) -> String {

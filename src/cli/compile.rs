@@ -2,10 +2,10 @@
 
 use super::arguments::{Compile, Emit};
 use super::{Context, Status, programs};
-use crate::file;
+use crate::file::{self, Format};
 use crate::language::Chapter;
 use crate::program::Linker;
-use crate::session::{Console, Failure, Run, output_path};
+use crate::session::{Console, Failure, Run};
 use crate::styled::Styled;
 use crate::wasm;
 
@@ -28,40 +28,28 @@ pub fn compile(
             .program
             .file
             .as_ref()
-            .filter(|path| path.is_file())
+            .filter(|path| access.disk.has_file(path))
             .map(|path| path.with_extension("wasm"))
     };
-    let permitted = |path| output_path(path, Some(&program), &access);
-    match (arguments.emit, arguments.output.clone()) {
+    let export = |path, format| access.export(path, format, arguments.force);
+    let is_named_wat = arguments.output.as_deref().and_then(Format::of) == Some(Format::Wat);
+    let emit = arguments.emit.unwrap_or(if is_named_wat { Emit::Wat } else { Emit::Wasm });
+    match (emit, arguments.output.clone()) {
         (Emit::Wat, None) => console.print(&Styled::plain(compiled.text()?.trim_end())),
-        (Emit::Wat, Some(path)) => file::write(&permitted(path)?, compiled.text()?.as_bytes())?,
+        (Emit::Wat, Some(path)) => export(path, Format::Wat)?.write(compiled.text()?.as_bytes())?,
         (Emit::Wasm, Some(path)) if file::is_stream(&path) => {
-            file::write(&permitted(path)?, &compiled.bytes)?;
+            export(path, Format::Wasm)?.write(&compiled.bytes)?;
         }
         (Emit::Wasm, path) => {
-            let module = permitted(
-                path.or_else(beside_program)
-                    .ok_or_else(|| "name the module with `-o FILE.wasm`".to_owned())?,
-            )?;
-            let loader = permitted(module.with_extension("mjs"))?;
-            if loader == module {
-                return Err("the loader gets the extension .mjs, so the module needs another"
-                    .to_owned()
-                    .into());
-            }
-            if file::read_source(&loader).map_or(loader.exists(), |old| !wasm::is_loader(&old.text))
-            {
-                return Err(format!(
-                    "{} is no loader, and is not overwritten; name another module with `-o`",
-                    loader.display()
-                )
-                .into());
-            }
-            file::write(&module, &compiled.bytes)?;
-            file::write(
-                &loader,
-                wasm::loader(&module.file_name().unwrap_or_default().to_string_lossy()).as_bytes(),
-            )?;
+            let path = path.or_else(beside_program);
+            let path = path.ok_or_else(|| "name the module with `-o FILE.wasm`".to_owned())?;
+            let script = wasm::loader(&path.file_name().unwrap_or_default().to_string_lossy());
+            let loader = export(path.with_extension("mjs"), Format::Program)?;
+            let module = export(path, Format::Wasm)?;
+            // A module and its loader belong together, so neither is written unless both can be.
+            loader.check(script.as_bytes())?;
+            module.write(&compiled.bytes)?;
+            loader.write(script.as_bytes())?;
         }
     }
     Ok(Status::Success)

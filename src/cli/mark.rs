@@ -1,15 +1,18 @@
 //! `source mark`: the process that the teacher starts, and the workers that it starts in turn.
 
 use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
 use super::arguments::{self, Bounds};
+use super::table::{Output, remark};
 use super::{Context, Status, replay};
-use crate::file::TextFile;
-use crate::marking::{self, Feedback, Paper, Pool, Progress, Table, TableFormat};
+use crate::file::{Disk, TextFile};
+use crate::marking::{self, Feedback, Paper, Pool, Progress, Roster, Table, Task};
+use crate::program::Access;
 use crate::session::{Console, Failure};
-use crate::styled::{Styled, grouped};
+use crate::styled::grouped;
 use crate::terminal::Terminal;
 
 /// Where no flag says otherwise. One hand-in must not hold up, or crowd out, the rest.
@@ -43,14 +46,15 @@ pub fn mark(
     }
     let context = context_of_hand_ins(&arguments.bounds, outer);
     if arguments.worker {
-        let launch = |words: &[String], console: &mut dyn Console| {
-            replay::launch(words, None, &context, console)
+        let launch = |words: &[String], disk: &Disk, console: &mut dyn Console| {
+            replay::launch(words, None, &context.on(disk), console)
         };
-        let served = marking::serve(&arguments.tests, context.bounds.root.as_deref(), &launch);
-        return Ok(if served.is_ok() { Status::Success } else { Status::Misused });
+        marking::serve(&arguments.tests, arguments.feedback.is_some(), &launch);
+        return Ok(Status::Success);
     }
     match lead(arguments, context.bounds.timeout.unwrap_or(TIME_LIMIT), terminal) {
-        Ok(()) | Err(Stop::Unread) => Ok(Status::Success),
+        Ok(status) => Ok(status),
+        Err(Stop::Unread) => Ok(Status::Success),
         Err(Stop::Failed(message)) => Err(message.into()),
     }
 }
@@ -69,14 +73,19 @@ fn lead(
     arguments: &arguments::Mark,
     time_limit: Duration,
     terminal: &mut Terminal,
-) -> Result<(), Stop> {
+) -> Result<Status, Stop> {
     let paper = Paper::new(&arguments.tests, TextFile::read(&arguments.tests)?.text)?;
-    let hand_ins = marking::find_hand_ins(
-        &arguments.hand_ins,
-        &[Some(&arguments.tests), arguments.feedback.as_ref(), arguments.bounds.prelude.as_ref()],
-    )?;
-    let mut feedback =
-        arguments.feedback.as_ref().map(|folder| Feedback::new(folder, &hand_ins)).transpose()?;
+    let mut output = Output::new(&arguments.table, &Access::default())?;
+    let own = [&arguments.feedback, &arguments.bounds.prelude, &arguments.table.output];
+    let own: Vec<_> =
+        own.into_iter().flatten().chain([&arguments.tests]).map(PathBuf::as_path).collect();
+    let Roster { hand_ins, notes } =
+        Roster::of(&arguments.hand_ins, &own, Task::Program(&paper.names))?;
+    notes.iter().for_each(|note| remark("note", note));
+    let feedback = arguments.feedback.as_ref();
+    let mut feedback = feedback
+        .map(|folder| Feedback::new(folder, &hand_ins, arguments.table.force))
+        .transpose()?;
     let program = std::env::current_exe()
         .map_err(|error| format!("cannot find this program's file: {error}"))?;
     let command = || {
@@ -90,50 +99,39 @@ fn lead(
         .map_or(1, usize::from)
         .min(MOST_JOBS);
     let (mut table, mut bar) =
-        (Table::new(&paper, &hand_ins, arguments.format), Bar::new(hand_ins.len()));
-    // The bar would write over a line that is not finished.
-    bar.is_wanted &= arguments.format != TableFormat::Json || !terminal.is_screen();
+        (Table::new(&paper, &hand_ins, output.format), Bar::new(hand_ins.len()));
+    // A student's feedback that cannot be written must not cost the others theirs.
+    let mut unwritten = Vec::new();
     bar.draw(0);
-    Pool { paper: &paper, hand_ins: &hand_ins, jobs, time_limit, command: &command }.run(
-        |progress| {
-            match progress {
-                Progress::Counted(count) => bar.draw(count),
-                Progress::Marked(hand_in, sheet) => {
-                    feedback
-                        .iter_mut()
-                        .try_for_each(|feedback| feedback.write(&paper, hand_in, &sheet))?;
-                    if terminal.is_screen() {
-                        bar.clear();
-                    }
-                    write(&table.row(hand_in, &sheet), arguments.format, terminal)?;
-                }
+    let pool = Pool { paper: &paper, hand_ins: &hand_ins, jobs, time_limit, command: &command };
+    pool.run(|progress| {
+        match progress {
+            Progress::Warned(warning) => {
+                bar.clear();
+                remark("warning", &format!("{}: {warning}", arguments.tests.display()));
             }
-            Ok::<_, Stop>(())
-        },
-    )?;
+            Progress::Counted(count) => bar.draw(count),
+            Progress::Marked(hand_in, sheet) => {
+                unwritten.extend(
+                    feedback.as_mut().and_then(|it| it.write(&paper, hand_in, &sheet).err()),
+                );
+                if terminal.is_screen() && !output.is_file() {
+                    bar.clear();
+                }
+                output.write(&table.row(hand_in, &sheet), terminal);
+                terminal.flush();
+            }
+        }
+        if terminal.is_closed() { Err(Stop::Unread) } else { Ok(()) }
+    })?;
     bar.clear();
-    write(&table.end(), arguments.format, terminal)?;
-    if io::stderr().is_terminal() && !terminal.is_screen() {
+    output.write(&table.end(), terminal);
+    if io::stderr().is_terminal() && (output.is_file() || !terminal.is_screen()) {
         io::stderr().write_all(table.summary().text().as_bytes()).ok();
     }
-    Ok(())
-}
-
-fn write(piece: &Styled, format: TableFormat, terminal: &mut Terminal) -> Result<(), Stop> {
-    if format == TableFormat::Text {
-        piece
-            .lines()
-            .split_last()
-            .into_iter()
-            .flat_map(|(_, lines)| lines)
-            .for_each(|line| terminal.print(line));
-        terminal.flush();
-        return if terminal.is_closed() { Err(Stop::Unread) } else { Ok(()) };
-    }
-    io::stdout().write_all(piece.text().as_bytes()).map_err(|error| match error.kind() {
-        io::ErrorKind::BrokenPipe => Stop::Unread,
-        _ => Stop::Failed(format!("cannot write the output: {error}")),
-    })
+    unwritten.extend(output.finish().err());
+    unwritten.iter().for_each(|reason| terminal.complain(reason));
+    Ok(if unwritten.is_empty() { Status::Success } else { Status::Misused })
 }
 
 /// A line of progress on standard error, if that is a terminal.

@@ -10,11 +10,13 @@ mod repl;
 mod replay;
 mod rerun;
 mod shell;
+mod table;
 mod verify;
 
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
+use crate::file::Disk;
 use crate::program::{Access, PreludeFile};
 use crate::session::{Console, Failure, Limits};
 use crate::styled::Styled;
@@ -41,6 +43,7 @@ struct Context {
     /// The folder that `bounds.prelude` must lie in: the root that held where it was named.
     prelude_root: Option<PathBuf>,
     is_replay: bool,
+    disk: Disk,
 }
 
 pub fn main(memory_in_use: fn() -> usize) -> ExitCode {
@@ -56,13 +59,19 @@ pub fn main(memory_in_use: fn() -> usize) -> ExitCode {
     };
     let (mut terminal, context) = (
         Terminal::new(arguments.color),
-        Context { memory_in_use, bounds: Bounds::default(), prelude_root: None, is_replay: false },
+        Context {
+            memory_in_use,
+            bounds: Bounds::default(),
+            prelude_root: None,
+            is_replay: false,
+            disk: Disk::default(),
+        },
     );
-    terminal.media_folder = match &arguments.command {
-        Command::Repl(repl) => repl.media.folder.clone(),
-        Command::Run(run) => run.media.folder.clone(),
-        Command::Step(step) => step.media.folder.clone(),
-        _ => None,
+    (terminal.media_folder, terminal.forces_media) = match &arguments.command {
+        Command::Repl(repl) => (repl.media.folder.clone(), repl.force),
+        Command::Run(run) => (run.media.folder.clone(), run.force),
+        Command::Step(step) => (step.media.folder.clone(), step.options.force),
+        _ => (None, false),
     };
     let result = match arguments.command {
         Command::Repl(repl) => {
@@ -156,7 +165,11 @@ impl Context {
             prelude: inner.prelude.clone().or(outer.prelude.clone()),
         };
         let prelude_root = if inner.prelude.is_some() { &outer.root } else { &self.prelude_root };
-        Context { bounds, prelude_root: prelude_root.clone(), ..*self }
+        Context { bounds, prelude_root: prelude_root.clone(), disk: self.disk.clone(), ..*self }
+    }
+
+    fn on(&self, disk: &Disk) -> Context {
+        Context { disk: disk.clone(), ..self.clone() }
     }
 
     fn limits(&self) -> Limits {
@@ -170,7 +183,11 @@ impl Context {
 
     fn access(&self) -> Access {
         let Bounds { root, timeout, allow_net, uses, prelude, .. } = self.bounds.clone();
-        let prelude = prelude.map(|path| PreludeFile { path, root: self.prelude_root.clone() });
-        Access { root, network: allow_net, time: timeout, uses, prelude, ..Access::default() }
+        let prelude = prelude.map(|path| PreludeFile {
+            name: path.to_string_lossy().into_owned(),
+            path: std::path::absolute(&path).unwrap_or(path),
+            root: self.prelude_root.clone(),
+        });
+        Access { root, network: allow_net, time: timeout, uses, prelude, disk: self.disk.clone() }
     }
 }

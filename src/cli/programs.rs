@@ -11,7 +11,7 @@ use super::arguments::{self, Engine, ProgramText};
 use super::{Context, Status};
 use crate::cse;
 use crate::diagnostic::Diagnostic;
-use crate::file::{self, TextFile};
+use crate::file::TextFile;
 use crate::language::{Chapter, Choice, Language, Variant};
 use crate::program::{Linker, Program};
 use crate::session::{self, Console, Failure, Run};
@@ -312,7 +312,7 @@ pub fn read(program: &ProgramText, outer: &Context) -> Result<Rc<Source>, String
 /// A file named on the real command line may lie anywhere; one named in a transcript obeys `outer`.
 pub fn read_file(path: &Path, outer: &Context) -> Result<Rc<Source>, String> {
     if path != Path::new("-") {
-        return file::read_source(&outer.access().permit(path.to_owned())?);
+        return outer.access().read(path);
     }
     let file = TextFile::read_from(std::io::stdin())
         .map_err(|reason| format!("cannot read standard input: {reason}"))?;

@@ -1,14 +1,13 @@
 //! The loop around a session.
 
 use std::cell::RefCell;
-use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
 use super::{Context, Status, arguments, programs};
-use crate::session::{Console, Failure, Reply, Session};
+use crate::session::{Console, Destination, Failure, Reply, Session};
 use crate::source::Source;
-use crate::styled::{Style, Styled};
+use crate::styled::{Style, Styled, printable};
 use crate::terminal::{Reader, Terminal};
 use crate::transcript::Recorder;
 
@@ -48,10 +47,10 @@ pub fn interact(
     if let Some(Err(failure)) = source.map(|source| session.load(&source, terminal)) {
         failure.report(terminal);
     }
-    let mut recorder = arguments
-        .record
-        .as_ref()
-        .map(|path| Recorder::start(path, arguments.force, &mut session, terminal))
+    let destination =
+        arguments.record.clone().map(|path| Destination { path, force: arguments.force });
+    let mut recorder = destination
+        .map(|destination| Recorder::start(destination, &mut session, terminal))
         .transpose()?;
     let session = Rc::new(RefCell::new(session));
     let mut reader = Reader::new(session.clone(), terminal);
@@ -68,6 +67,9 @@ pub fn interact(
             terminal.flush();
         }
         let session = &mut session.borrow_mut();
+        if let Some(Err(message)) = recorder.as_mut().map(|it| it.catch_up(session, terminal)) {
+            abandon(&mut recorder, &message, terminal);
+        }
         let reply = match &mut recorder {
             Some(recorder) => recorder.submit(session, &input, terminal),
             None => Ok(session.submit(&input, terminal)),
@@ -75,24 +77,25 @@ pub fn interact(
         match reply {
             Ok(Reply::Quit) => return Ok(Status::Success),
             Ok(Reply::Continue) => {}
-            Ok(Reply::Unrepeatable) => recorder
-                .iter()
-                .for_each(|_| remark(terminal, "this input is left out of the recording")),
-            Ok(Reply::Record { path, overwrite }) => {
-                switch_recording(&mut recorder, path.as_deref(), overwrite, session, terminal)
+            Ok(Reply::Unrepeatable) => recorder.iter().for_each(|_| {
+                remark(terminal, "this input is undone, and left out of the recording")
+            }),
+            Ok(Reply::Record(destination)) => {
+                switch_recording(&mut recorder, destination, session, terminal)
             }
-            Err(message) => {
-                terminal.complain(&format!("{message}; the recording has stopped"));
-                recorder = None;
-            }
+            Err(message) => abandon(&mut recorder, &message, terminal),
         }
     }
 }
 
+fn abandon(recorder: &mut Option<Recorder>, reason: &str, terminal: &mut Terminal) {
+    terminal.complain(&format!("{reason}; the recording has stopped"));
+    *recorder = None;
+}
+
 fn switch_recording(
     recorder: &mut Option<Recorder>,
-    path: Option<&Path>,
-    overwrite: bool,
+    destination: Option<Destination>,
     session: &mut Session,
     terminal: &mut Terminal,
 ) {
@@ -104,12 +107,12 @@ fn switch_recording(
                 stopped.path.display()
             ),
         ),
-        None if path.is_none() => {
+        None if destination.is_none() => {
             terminal.complain("nothing is being recorded; `:record FILE` starts")
         }
         None => {}
     }
-    match path.map(|path| Recorder::start(path, overwrite, session, terminal)) {
+    match destination.map(|destination| Recorder::start(destination, session, terminal)) {
         Some(Ok(started)) => remark(
             terminal,
             &format!("recording to {}; `:record` stops", recorder.insert(started).path.display()),
@@ -120,5 +123,5 @@ fn switch_recording(
 }
 
 fn remark(terminal: &mut Terminal, text: &str) {
-    terminal.print(&Styled::new(Style::Faint, text));
+    terminal.print(&Styled::new(Style::Faint, &printable(text)));
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::arguments::{self, Arguments, Command};
 use super::{Context, Status};
-use crate::file;
+use crate::file::{Disk, Reach};
 use crate::session::{Console, Failure, Meaning};
 use crate::source::{Origin, Source};
 use crate::transcript::{self, Launched, Replayed, Replaying, ReportFormat, Wording};
@@ -47,12 +47,14 @@ fn replay_all(
     hand_in: Option<&Rc<Source>>,
     context: &Context,
 ) -> Vec<Replayed> {
-    let launch =
-        |words: &[String], console: &mut dyn Console| launch(words, hand_in, context, console);
+    let launch = |words: &[String], disk: &Disk, console: &mut dyn Console| {
+        launch(words, hand_in, &context.on(disk), console)
+    };
     let options = transcript::Options {
         update: arguments.update,
         wording: if arguments.exact { Wording::Counts } else { Wording::CountsInThisEdition },
         has_hand_in: hand_in.is_some(),
+        reach: if context.bounds.root.is_some() { Reach::Everything } else { Reach::Scratch },
     };
     let mut results = Vec::new();
     for named in &arguments.paths {
@@ -82,7 +84,7 @@ fn replay_all(
 
 /// Its imports must be found from whichever folder a transcript runs in.
 fn read_hand_in(path: &Path) -> Result<Rc<Source>, String> {
-    let source = file::read_source(path)?;
+    let source = Disk::default().read(path)?;
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     Ok(Source::new(
         &name,

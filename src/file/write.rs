@@ -18,7 +18,8 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
             File::options().append(true).open(path).and_then(|mut stream| stream.write_all(bytes))
         }
         (None, Ok(old)) if old.is_file() => replace(path, &old, bytes),
-        // There is nothing to lose, and a device must not be renamed over.
+        (None, Err(_)) if !path.is_symlink() => create(path, bytes),
+        // A device or a link must not be renamed over.
         (None, _) => fs::write(path, bytes),
     };
     written.map_err(|error| cannot_write(path, &error))
@@ -42,6 +43,16 @@ fn descriptor(path: &Path) -> Option<u32> {
         path = folder.join(path.read_link().ok()?);
     }
     None
+}
+
+fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let path = std::path::absolute(path)?;
+    // A temporary file would be private, where this one should have the usual permissions.
+    let mut new = tempfile::Builder::new()
+        .make_in(path.parent().unwrap_or(&path), |path| File::create_new(path))?;
+    new.write_all(bytes)?;
+    new.persist(&path)?;
+    Ok(())
 }
 
 fn replace(path: &Path, old: &Metadata, bytes: &[u8]) -> io::Result<()> {

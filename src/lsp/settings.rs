@@ -52,8 +52,11 @@ impl Settings {
             access.uses.extend((!name.is_empty()).then(|| Module::named(name)).transpose()?);
         }
         if let Some(path) = word("prelude").filter(|path| !path.is_empty()) {
-            access.prelude =
-                Some(PreludeFile { path: folder.join(path), root: access.root.clone() });
+            access.prelude = Some(PreludeFile {
+                path: folder.join(&path),
+                name: path,
+                root: access.root.clone(),
+            });
         }
         Ok(Settings { choice, access })
     }

@@ -82,7 +82,7 @@ impl Workspace {
     }
 
     pub fn prelude(&self) -> Option<Rc<Document>> {
-        let PreludeFile { path, root } = self.settings.access.prelude.clone()?;
+        let PreludeFile { path, root, .. } = self.settings.access.prelude.clone()?;
         self.file(&Access { root, ..Access::default() }.permit(path).ok()?)
     }
 
@@ -121,7 +121,7 @@ impl Workspace {
 
     pub fn close(&mut self, uri: &Uri) {
         if let Some(path) = self.open.remove(uri.as_str()).and_then(|old| old.path.clone()) {
-            self.settings.access.unsaved.remove(&path);
+            self.settings.access.disk.hold(&path, None);
             self.doubt_importers();
         }
     }
@@ -132,7 +132,7 @@ impl Workspace {
         self.open.insert(key.clone(), document.clone());
         self.unchecked.insert(key);
         if let Some(path) = &document.path {
-            self.settings.access.unsaved.insert(path.clone(), text.into());
+            self.settings.access.disk.hold(path, Some(text.as_bytes().into()));
             self.doubt_importers();
         }
     }

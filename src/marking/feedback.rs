@@ -4,20 +4,19 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::hand_in::HandIn;
-use super::paper::{Paper, worth};
-use super::sheet::{Miss, Sheet};
-use crate::file;
+use super::paper::{Paper, label, worth};
+use super::roster::{FEEDBACK_SUFFIX, HandIn};
+use super::sheet::Sheet;
+use crate::file::{self, Disk, Format, Purpose};
 use crate::styled::printable;
-use crate::transcript::Entry;
 
 /// In bytes. File systems allow 255.
 const LONGEST_NAME: usize = 200;
 
-const SUFFIX: &str = ".feedback.txt";
-
 pub struct Feedback {
     folder: PathBuf,
+    disk: Disk,
+    force: bool,
     /// The folder that all the hand-ins lie in, which says nothing of any one.
     common: PathBuf,
     /// In lower case, as some file systems see them.
@@ -25,13 +24,15 @@ pub struct Feedback {
 }
 
 impl Feedback {
-    pub fn new(folder: &Path, hand_ins: &[HandIn]) -> Result<Feedback, String> {
+    pub fn new(folder: &Path, hand_ins: &[HandIn], force: bool) -> Result<Feedback, String> {
         std::fs::create_dir_all(folder).map_err(|error| file::cannot_write(folder, &error))?;
         let mut around = hand_ins.iter().take(1).flat_map(|first| first.path.ancestors().skip(1));
         let common =
             around.find(|folder| hand_ins.iter().all(|hand_in| hand_in.path.starts_with(folder)));
         Ok(Feedback {
             folder: folder.to_owned(),
+            disk: Disk::default(),
+            force,
             common: common.unwrap_or(Path::new("")).to_owned(),
             names: FxHashSet::default(),
         })
@@ -46,10 +47,9 @@ impl Feedback {
         let mut numbered =
             std::iter::once(name.to_owned()).chain((2..).map(|number| format!("{name}-{number}")));
         let name = numbered.find(|name| self.names.insert(name.to_lowercase())).unwrap_or_default();
-        file::write(
-            &self.folder.join(name + SUFFIX),
-            text(paper, &parts.join("/"), sheet).as_bytes(),
-        )
+        let path = self.folder.join(name + FEEDBACK_SUFFIX);
+        let text = text(paper, hand_in.student.as_ref().unwrap_or(&parts.join("/")), sheet);
+        self.disk.target(path, Format::Text, Purpose::Export, self.force)?.write(text.as_bytes())
     }
 }
 
@@ -64,29 +64,18 @@ fn text(paper: &Paper, name: &str, sheet: &Sheet) -> String {
         paper.max_points()
     );
     text.extend(sheet.problem.iter().map(|problem| format!("\n{problem}\n")));
-    for (entry, miss) in sheet.misses(paper) {
-        text += &format!(
-            "\n{}\n0 of {}: {}\n{}",
-            entry.written_input(),
-            worth(entry),
-            miss.reason,
-            outputs(entry, miss)
-        );
+    for (index, entry) in paper.entries.iter().enumerate() {
+        let points = format!("{} of {}", sheet.earned(index, entry), worth(entry));
+        if entry.demands.is_hidden && worth(entry) > 0.0 {
+            let verdict = if sheet.failure(index).is_some() { "failed" } else { "passed" };
+            text += &format!("\n{} (hidden)\n{points}: {verdict}\n", label(entry));
+        } else if let Some(miss) = sheet.miss(index).filter(|_| !entry.demands.is_hidden) {
+            let miss = sheet.retold.get(&index).unwrap_or(miss);
+            let name =
+                entry.demands.name.as_ref().map_or(String::new(), |name| format!("{name}\n"));
+            let input = entry.written_input();
+            text += &format!("\n{name}{input}\n{points}: {}\n{}", miss.reason, miss.outputs());
+        }
     }
     printable(&text).into_owned()
-}
-
-/// What was expected and what was printed, if they differ.
-pub fn outputs(entry: &Entry, miss: &Miss) -> String {
-    let block = |heading: &str, lines: &[String]| {
-        let lines: String = lines.iter().map(|line| format!("    {line}\n")).collect();
-        if lines.is_empty() { String::new() } else { format!("{heading}:\n{lines}") }
-    };
-    // The lines that a recorded error quotes are the model answer's.
-    let end = entry.expected.iter().position(|line| line.starts_with("error: "));
-    let expected = &entry.expected[..end.map_or(entry.expected.len(), |heading| heading + 1)];
-    match entry.expected == miss.actual {
-        true => String::new(),
-        false => block("expected", expected) + &block("printed", &miss.actual),
-    }
 }

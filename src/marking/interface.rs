@@ -6,19 +6,25 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::loading::Unseen;
-use super::paper::{Paper, worth};
+use super::paper::{Paper, label, typed, worth};
+use crate::diagnostic::closest;
 use crate::language::Language;
 use crate::library::{self, Behaviour, Module};
 use crate::session::{Session, program_part};
 use crate::source::Source;
 use crate::syntax::{self, LastSemicolon};
 use crate::term::{Kind, Name, Term};
-use crate::transcript::Input;
+
+/// What `~ forbid` takes beside the library's names.
+pub const LOOPS: &str = "loops";
+pub const ASSIGNMENT: &str = "assignment";
 
 #[derive(Default)]
 pub struct Interface {
     /// The tests do not see a hand-in's declarations of these.
     pub protected: FxHashSet<Name>,
+    /// The names that the tests declare and the model answer mentions.
+    pub common: FxHashSet<Name>,
     /// The model answer's imports from built-in modules, which the tests may count on.
     pub imports: String,
     /// By the position of an entry, the names that it is there to test. The library's would pass it.
@@ -34,13 +40,13 @@ struct Names {
 
 impl Interface {
     /// For the REPL that the entry at `start` has just started.
-    pub fn of(paper: &Paper, start: usize, session: &mut Session) -> Interface {
+    pub fn of(paper: &Paper, start: usize, session: &mut Session) -> Result<Interface, String> {
         // The tests may move on to a later chapter.
         let variant = session.language().variant;
         let language = Language { chapter: variant.highest_chapter(), variant };
         let mut inputs = Vec::new();
         for (index, entry) in paper.entries.iter().enumerate().skip(start + 1) {
-            let Input::Typed(text) = &entry.input else { break };
+            let Some(text) = typed(entry) else { break };
             if brings_names(text) {
                 session.submit(text, &mut Unseen::default());
             }
@@ -48,8 +54,21 @@ impl Interface {
         }
         let given: FxHashSet<Name> = session.given_names().collect();
         let own = start..=start + inputs.len();
-        let models = paper.models.iter().filter(|(next, _)| own.contains(&(next.max(&1) - 1)));
-        let models: Vec<_> = models.filter_map(|(_, text)| parsed(text, language)).collect();
+        for entry in &paper.entries[own.clone()] {
+            let is_known = |name: &&String| {
+                given.contains(name.as_str()) || [LOOPS, ASSIGNMENT].contains(&name.as_str())
+            };
+            if let Some(name) = entry.demands.forbidden.iter().find(|name| !is_known(name)) {
+                let known = given.iter().map(|name| &**name).chain([LOOPS, ASSIGNMENT]);
+                let advice = closest(name, known).map(|meant| format!("; did you mean `{meant}`?"));
+                let (label, advice) = (label(entry), advice.unwrap_or_default());
+                return Err(format!(
+                    "{label}: `{name}` cannot be forbidden, as the library has no such name{advice}"
+                ));
+            }
+        }
+        let models: Vec<_> =
+            paper.model(start).filter_map(|entry| parsed(typed(entry)?, language)).collect();
         let imports: Vec<_> = models
             .iter()
             .flat_map(Term::statements)
@@ -63,7 +82,7 @@ impl Interface {
 
         let mut interface = Interface::default();
         interface.imports.extend(imports.iter().map(|import| import.span().text()));
-        interface.protected.extend(imports.into_iter().flat_map(imported_names));
+        interface.protected.extend(imports.into_iter().flat_map(declared_names));
         let taken = interface.follow_declarations(&inputs);
         for (index, names) in taken.iter().filter(|(index, _)| worth(&paper.entries[*index]) > 0.0)
         {
@@ -76,8 +95,15 @@ impl Interface {
                 interface.subjects.insert(*index, subjects.cloned().collect());
             }
         }
+        let declared: FxHashSet<_> =
+            inputs.into_iter().flat_map(|(_, names)| names.declared).collect();
         interface.protected.extend(given.difference(&asked).cloned());
         interface
+            .protected
+            .extend(declared.difference(&asked).filter(|_| !models.is_empty()).cloned());
+        let mentioned = models.iter().flat_map(Term::statements).flat_map(Term::free_names);
+        interface.common = mentioned.chain(asked).filter(|name| declared.contains(name)).collect();
+        Ok(interface)
     }
 
     /// Protects the names that the tests declare before they use them. It gives the names that each
@@ -123,27 +149,16 @@ fn is_built_in_import(statement: &Term) -> bool {
     matches!(statement.kind(), Kind::Import(import) if Module::named(&import.path).is_ok())
 }
 
-fn imported_names(statement: &Term) -> Vec<Name> {
-    let Kind::Import(import) = statement.kind() else { return Vec::new() };
-    import.names.iter().map(|alias| alias.inner.name.clone()).collect()
+fn declared_names(statement: &Term) -> Vec<Name> {
+    statement.declared().into_iter().map(|variable| variable.name.clone()).collect()
 }
 
 impl Names {
     fn of(input: &str, language: Language) -> Names {
         let Some(program) = parsed(input, language) else { return Names::default() };
-        let mut imported: Vec<_> = program.statements().iter().flat_map(imported_names).collect();
-        let mut names = Names { declared: imported.clone(), free: Vec::new() };
-        names.declared.extend(program.binders().map(|variable| variable.name.clone()));
-        names.find_free(&program, &mut imported);
-        names
-    }
-
-    fn find_free(&mut self, term: &Term, scope: &mut Vec<Name>) {
-        let outer = scope.len();
-        scope.extend(term.binders().map(|variable| variable.name.clone()));
-        let mentioned = term.kind().variable().map(|variable| &variable.name);
-        self.free.extend(mentioned.filter(|name| !scope.contains(name)).cloned());
-        term.kind().for_each_child(|child| self.find_free(child, scope));
-        scope.truncate(outer);
+        let declared: Vec<_> = program.statements().iter().flat_map(declared_names).collect();
+        let free =
+            program.free_names().into_iter().filter(|name| !declared.contains(name)).collect();
+        Names { declared, free }
     }
 }

@@ -1,25 +1,36 @@
 //! Runs a transcript of tests against many hand-ins.
 //!
-//! The memory limit and the current folder belong to a whole process, and parsing cannot be
-//! interrupted. So hand-ins run in worker processes, one at a time in each: `pool` keeps those, and
-//! `worker` is what runs in them. Each hand-in comes back as a `Sheet`, which `table` writes out in
+//! ```text
+//! roster ─ hand-ins ─▶ pool ─▶ worker: submission ─▶ sitting ─ results ─▶ judge ─ sheets ─▶ table, feedback
+//! ```
+//!
+//! The memory limit and the current folder belong to a whole process, so hand-ins run in worker
+//! processes, one at a time in each. A worker first runs the model answer, which gives it each
+//! test's `Expectation` as data. Each hand-in comes back as a `Sheet`, which `table` writes out in
 //! order and then forgets.
 
+mod cell;
+mod expectation;
 mod feedback;
-mod hand_in;
 mod interface;
 mod judge;
 mod loading;
 mod message;
+mod naming;
 mod paper;
 mod pool;
+mod roster;
 mod sheet;
+mod sitting;
+mod submission;
 mod table;
 mod worker;
 
+pub use cell::{csv_line, csv_text, one_line};
 pub use feedback::Feedback;
-pub use hand_in::find_hand_ins;
 pub use paper::Paper;
 pub use pool::{Pool, Progress};
+pub use roster::{HandIn, Roster, Task};
+pub use submission::read_work;
 pub use table::{Table, TableFormat};
 pub use worker::serve;

@@ -1,19 +1,20 @@
 //! Keeps the worker processes, and hands on their sheets in the order of the hand-ins.
 
 use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::io::{BufRead, BufReader};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Child, ChildStdin, Command, Stdio};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
-use serde_json::{Value as Json, json};
 
-use super::hand_in::HandIn;
-use super::message::{Message, path_json, send};
+use super::message::{Message, send};
 use super::paper::Paper;
+use super::roster::HandIn;
 use super::sheet::Sheet;
 
 /// What a worker may take beyond its time limits, for the work that they do not cover.
@@ -30,6 +31,8 @@ pub struct Pool<'a> {
 }
 
 pub enum Progress<'a> {
+    /// About the tests.
+    Warned(&'a str),
     /// So many hand-ins are done, in whatever order.
     Counted(usize),
     /// The next in order.
@@ -41,7 +44,9 @@ struct Queue<'a> {
     hand_ins: &'a [HandIn],
     by_path: FxHashMap<&'a Path, &'a HandIn>,
     next: AtomicUsize,
-    tests: Json,
+    tests: &'a str,
+    /// Every worker finds the same, so those of the first are kept.
+    warnings: OnceLock<Vec<String>>,
     patience: Duration,
     command: &'a (dyn Fn() -> Command + Sync),
 }
@@ -63,12 +68,15 @@ impl Pool<'_> {
             by_path: self
                 .hand_ins
                 .iter()
-                .map(|hand_in| (hand_in.path.as_path(), hand_in))
+                .flat_map(|hand_in| {
+                    hand_in.places.iter().map(move |place| (place.as_path(), hand_in))
+                })
                 .collect(),
             next: AtomicUsize::new(0),
-            tests: json!(self.paper.text),
-            // An input may run twice, to find its process.
-            patience: self.time_limit.saturating_mul(2).saturating_add(GRACE),
+            tests: &self.paper.text,
+            warnings: OnceLock::new(),
+            // An input has a limit each for running, for forcing its whole value and for its process.
+            patience: self.time_limit.saturating_mul(3).saturating_add(GRACE),
             command: self.command,
         };
         std::thread::scope(|scope| {
@@ -81,6 +89,9 @@ impl Pool<'_> {
             for (count, result) in (1..).zip(sheets) {
                 let (index, sheet) = result?;
                 early.insert(index, sheet);
+                let mut warnings =
+                    queue.warnings.get().filter(|_| count == 1).into_iter().flatten();
+                warnings.try_for_each(|warning| tell(Progress::Warned(warning)))?;
                 while let Some(sheet) = early.remove(&next) {
                     tell(Progress::Marked(&self.hand_ins[next], sheet))?;
                     next += 1;
@@ -124,30 +135,42 @@ impl Queue<'_> {
         let (sender, messages) = mpsc::channel();
         let mut worker = Worker { child, input, messages };
         let listen = move || {
-            let mut read =
-                BufReader::new(output).lines().map_while(|line| Message::read(&line.ok()?));
+            let mut read = BufReader::new(output)
+                .lines()
+                .map_while(|line| serde_json::from_str(&line.ok()?).ok());
             read.try_for_each(|message| sender.send(message))
         };
         std::thread::Builder::new().spawn(listen).map_err(|error| cannot(&error))?;
         send(&mut worker.input, &self.tests).map_err(|error| cannot(&error))?;
-        match worker.messages.recv_timeout(self.patience.saturating_mul(4)) {
-            Ok(Message::Done) => Ok(worker),
-            Ok(Message::Problem(problem)) => Err(problem),
-            _ => Err(cannot(&"it does not answer")),
+        let mut warnings = Vec::new();
+        loop {
+            match worker.messages.recv_timeout(self.patience) {
+                Ok(Message::Done) => break,
+                Ok(Message::Warning(warning)) => warnings.push(warning),
+                Ok(Message::Problem(problem)) => return Err(problem),
+                Ok(_) => {}
+                Err(_) => return Err(cannot(&"it does not answer")),
+            }
         }
+        self.warnings.get_or_init(|| warnings);
+        Ok(worker)
     }
 
     /// Also whether the worker can take another.
     fn mark(&self, hand_in: &HandIn, worker: &mut Worker) -> (Sheet, bool) {
         // If this fails the worker has gone, which shows below.
-        send(&mut worker.input, &path_json(&hand_in.path)).ok();
-        let (mut sheet, mut lender) = (Sheet::default(), None);
+        send(&mut worker.input, hand_in).ok();
+        let (mut sheet, mut lender) =
+            (Sheet { review: hand_in.review.clone(), ..Sheet::default() }, None);
         let breakdown = loop {
             match worker.messages.recv_timeout(self.patience) {
-                Ok(Message::Working) => {}
+                Ok(Message::Working | Message::Warning(_)) => {}
                 Ok(Message::Imported(files)) => lender = lender.or(self.lender(hand_in, files)),
                 Ok(Message::Problem(problem)) => sheet.problem = Some(problem),
-                Ok(Message::Judged(miss)) => sheet.results.push(miss),
+                Ok(Message::Review(reason)) if sheet.review.contains(&reason) => {}
+                Ok(Message::Review(reason)) => sheet.review.push(reason),
+                Ok(Message::Judged(mark)) => sheet.marks.push(mark),
+                Ok(Message::Retold(index, miss)) => drop(sheet.retold.insert(index, miss)),
                 Ok(Message::Done) => break None,
                 Err(RecvTimeoutError::Timeout) => {
                     break Some("it went far past its time limit, and was ended");
@@ -157,18 +180,23 @@ impl Queue<'_> {
                 }
             }
         };
-        sheet.problem = breakdown.map(str::to_owned).or(sheet.problem);
-        if let Some(lender) = lender {
-            sheet = Sheet::refused(format!("it imports from another hand-in, {}", lender.name));
+        let loan = lender.map(|lender| format!("it imports from another hand-in, {}", lender.name));
+        if loan.is_some() {
+            sheet.marks.clear();
+        }
+        if let Some(problem) = loan.or(breakdown.map(str::to_owned)) {
+            sheet.review.push(problem.clone());
+            sheet.problem = Some(problem);
         }
         (sheet, breakdown.is_none())
     }
 
-    /// Hand-ins that are single files share their folder.
-    fn lender(&self, hand_in: &HandIn, mut imported: Vec<PathBuf>) -> Option<&HandIn> {
+    /// `--root` may have other hand-ins inside it.
+    fn lender(&self, hand_in: &HandIn, mut imported: Vec<OsString>) -> Option<&HandIn> {
         imported.sort();
-        let foreign = imported.iter().filter(|file| !file.starts_with(&hand_in.path));
-        foreign.flat_map(|file| file.ancestors()).find_map(|place| self.by_path.get(place).copied())
+        let places = imported.iter().flat_map(|file| Path::new(file).ancestors());
+        let mut owners = places.filter_map(|place| self.by_path.get(place).copied());
+        owners.find(|owner| owner.path != hand_in.path)
     }
 }
 

@@ -1,6 +1,11 @@
 //! How one hand-in has done.
 
-use super::paper::{Paper, sum, worth};
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::paper::{Paper, label, sum, worth};
 use crate::transcript::Entry;
 
 #[derive(Default)]
@@ -8,26 +13,47 @@ pub struct Sheet {
     /// What went wrong with the hand-in as a whole.
     pub problem: Option<String>,
     /// One for each of the paper's entries that has run. The others have failed for the `problem`.
-    pub results: Vec<Option<Miss>>,
+    pub marks: Vec<Mark>,
+    /// By position, the misses as the student is told them, where that differs.
+    pub retold: BTreeMap<usize, Miss>,
+    /// Why a person should look at it.
+    pub review: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Mark {
+    pub miss: Option<Miss>,
+    pub time: Duration,
 }
 
 /// Why an input has failed.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Miss {
     pub reason: String,
-    /// The start of what it printed.
+    /// The output that was expected and the start of what was printed, if they differ.
+    pub expected: Vec<String>,
     pub actual: Vec<String>,
 }
 
-impl Sheet {
-    pub fn refused(problem: String) -> Sheet {
-        Sheet { problem: Some(problem), results: Vec::new() }
+impl Miss {
+    pub fn new(reason: String) -> Miss {
+        Miss { reason, ..Miss::default() }
     }
 
+    pub fn outputs(&self) -> String {
+        let block = |heading: &str, lines: &[String]| {
+            let lines: String = lines.iter().map(|line| format!("    {line}\n")).collect();
+            if lines.is_empty() { String::new() } else { format!("{heading}:\n{lines}") }
+        };
+        block("expected", &self.expected) + &block("printed", &self.actual)
+    }
+}
+
+impl Sheet {
     /// Why the entry at this position has failed, if it has.
     pub fn failure(&self, index: usize) -> Option<&str> {
-        match self.results.get(index) {
-            Some(result) => result.as_ref().map(|miss| miss.reason.as_str()),
+        match self.marks.get(index) {
+            Some(mark) => mark.miss.as_ref().map(|miss| miss.reason.as_str()),
             None => Some(self.problem.as_deref().unwrap_or_default()),
         }
     }
@@ -40,19 +66,17 @@ impl Sheet {
         sum(paper.tests().map(|(index, entry)| self.earned(index, entry)))
     }
 
-    /// The inputs that have run and failed, whatever their worth.
-    pub fn misses<'a>(&'a self, paper: &'a Paper) -> impl Iterator<Item = (&'a Entry, &'a Miss)> {
-        paper
-            .entries
-            .iter()
-            .zip(&self.results)
-            .filter_map(|(entry, miss)| Some((entry, miss.as_ref()?)))
+    pub fn miss(&self, index: usize) -> Option<&Miss> {
+        self.marks.get(index)?.miss.as_ref()
     }
 
-    /// The first thing that went wrong.
+    /// The first thing that went wrong, whatever it was worth.
     pub fn reason(&self, paper: &Paper) -> Option<String> {
-        let first =
-            |(entry, miss): (&Entry, &Miss)| format!("line {}: {}", entry.line + 1, miss.reason);
-        self.problem.clone().or_else(|| self.misses(paper).next().map(first))
+        let told = |(index, entry)| Some(format!("{}: {}", label(entry), self.miss(index)?.reason));
+        self.problem.clone().or_else(|| paper.entries.iter().enumerate().find_map(told))
+    }
+
+    pub fn review(&self) -> Option<String> {
+        (!self.review.is_empty()).then(|| self.review.join("; "))
     }
 }

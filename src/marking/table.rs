@@ -3,12 +3,13 @@
 use serde_json::{Value as Json, json};
 use unicode_width::UnicodeWidthStr;
 
-use super::feedback;
-use super::hand_in::HandIn;
+use super::cell::{csv_line, csv_text, one_line};
 use super::paper::{Paper, input_of, title, worth};
-use super::sheet::Sheet;
-use crate::styled::{Style, Styled, counted, grouped, printable};
-use crate::transcript::junit_case;
+use super::roster::HandIn;
+use super::sheet::{Miss, Sheet};
+use crate::file::Format;
+use crate::styled::{Style, Styled, counted, grouped};
+use crate::transcript::{Entry, junit_case, junit_totals};
 use crate::view::{escape_markup, json};
 
 /// A longer name pushes its own row out of line, rather than all the others.
@@ -27,12 +28,26 @@ pub enum TableFormat {
     Junit,
 }
 
+impl From<TableFormat> for Format {
+    fn from(format: TableFormat) -> Format {
+        match format {
+            TableFormat::Text => Format::Text,
+            TableFormat::Csv => Format::Csv,
+            TableFormat::Json => Format::Json,
+            TableFormat::Junit => Format::Xml,
+        }
+    }
+}
+
 /// Each `row` and then the `end` make one text.
 pub struct Table<'a> {
     paper: &'a Paper,
     format: TableFormat,
     name_width: usize,
+    /// Whether any hand-in has its student's name apart from its path.
+    has_students: bool,
     rows: usize,
+    rows_to_review: usize,
     total_points: f64,
     /// How many hand-ins have failed each entry.
     failures: Vec<usize>,
@@ -40,14 +55,16 @@ pub struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub fn new(paper: &'a Paper, hand_ins: &[HandIn], format: TableFormat) -> Table<'a> {
-        let widths = hand_ins.iter().map(|hand_in| one_line(&hand_in.name).width());
+        let widths = hand_ins.iter().map(|hand_in| one_line(&hand_in.title()).width());
         let name_width =
             widths.filter(|width| *width <= WIDEST_NAME).max().unwrap_or(0).max("file".len());
         Table {
             paper,
             format,
             name_width,
+            has_students: hand_ins.iter().any(|hand_in| hand_in.student.is_some()),
             rows: 0,
+            rows_to_review: 0,
             total_points: 0.0,
             failures: vec![0; paper.entries.len()],
         }
@@ -62,13 +79,14 @@ impl<'a> Table<'a> {
                 self.text_line(name, points, signs, reason)
             }
             TableFormat::Csv => {
-                let tests = self.paper.tests().map(|(_, entry)| title(entry));
+                let tests = self.paper.tests().map(|(_, entry)| csv_text(&title(entry)));
                 csv_line(
                     ["file", "points", "max_points"]
                         .map(str::to_owned)
                         .into_iter()
                         .chain(tests)
-                        .chain(["reason".to_owned()]),
+                        .chain(self.has_students.then(|| "student".to_owned()))
+                        .chain(["reason", "review"].map(str::to_owned)),
                 )
             }
             TableFormat::Json => Styled::plain(&format!(
@@ -89,6 +107,7 @@ impl<'a> Table<'a> {
             _ => Styled::default(),
         };
         self.rows += 1;
+        self.rows_to_review += usize::from(!sheet.review.is_empty());
         self.total_points += sheet.points(self.paper);
         for (index, count) in self.failures.iter_mut().enumerate() {
             *count += usize::from(sheet.failure(index).is_some());
@@ -106,7 +125,13 @@ impl<'a> Table<'a> {
             TableFormat::Text => Styled::plain("\n").followed_by(&self.summary()),
             TableFormat::Csv => Styled::default(),
             TableFormat::Json => {
-                let test = |(index, entry): (usize, &crate::transcript::Entry)| json!({ "line": entry.line + 1, "input": input_of(entry), "max_points": number(worth(entry)), "failed": self.failures[index] });
+                let test = |(index, entry): (usize, &Entry)| {
+                    let (input, points) = (input_of(entry), number(worth(entry)));
+                    named(
+                        entry,
+                        json!({ "line": entry.line + 1, "input": input, "max_points": points, "failed": self.failures[index] }),
+                    )
+                };
                 Styled::plain(&format!(
                     "],\"tests\":{}}}\n",
                     json::line(&self.paper.tests().map(test).collect())
@@ -133,6 +158,12 @@ impl<'a> Table<'a> {
             text.push(Style::Error, &format!("{:>digits$} failed", grouped(self.failures[index])));
             text.push(Style::Plain, &format!("  {}\n", title(entry)));
         }
+        if self.rows_to_review > 0 {
+            text.push(
+                Style::Heading,
+                &format!("{} to review\n", counted(self.rows_to_review, "hand-in")),
+            );
+        }
         text
     }
 
@@ -149,12 +180,14 @@ impl<'a> Table<'a> {
             };
             signs.push(style, sign);
         }
-        self.text_line(
-            Styled::plain(&one_line(&hand_in.name)),
+        let row = self.text_line(
+            Styled::plain(&one_line(&hand_in.title())),
             Styled::new(style, &format!("{points:>width$}/{max_points}")),
             signs,
             Styled::new(Style::Faint, &one_line(&sheet.reason(self.paper).unwrap_or_default())),
-        )
+        );
+        let remarks = sheet.review.iter().map(|reason| format!("  review: {}\n", one_line(reason)));
+        row.with(Style::Plain, &remarks.collect::<String>())
     }
 
     fn text_line(&self, name: Styled, points: Styled, signs: Styled, reason: Styled) -> Styled {
@@ -177,33 +210,40 @@ impl<'a> Table<'a> {
     fn csv_row(&self, hand_in: &HandIn, sheet: &Sheet) -> Styled {
         let earned = self.paper.tests().map(|(index, entry)| sheet.earned(index, entry));
         let numbers = [sheet.points(self.paper), self.paper.max_points()].into_iter().chain(earned);
-        let reason = sheet.reason(self.paper).unwrap_or_default();
+        let student = self.has_students.then(|| hand_in.student.clone());
+        let texts = student.into_iter().chain([sheet.reason(self.paper), sheet.review()]);
         let cells =
-            [as_text(&hand_in.name)].into_iter().chain(numbers.map(|number| number.to_string()));
-        csv_line(cells.chain([as_text(&reason)]))
+            [csv_text(&hand_in.name)].into_iter().chain(numbers.map(|number| number.to_string()));
+        csv_line(cells.chain(texts.map(|text| csv_text(&text.unwrap_or_default()))))
     }
 
     fn json_row(&self, hand_in: &HandIn, sheet: &Sheet) -> Json {
-        let test = |(index, entry): (usize, &crate::transcript::Entry)| {
+        let test = |(index, entry): (usize, &Entry)| {
             let reason = sheet.failure(index);
-            json!({ "line": entry.line + 1, "passed": reason.is_none(), "points": number(sheet.earned(index, entry)), "reason": reason })
+            let points = number(sheet.earned(index, entry));
+            named(
+                entry,
+                json!({ "line": entry.line + 1, "passed": reason.is_none(), "points": points, "reason": reason }),
+            )
         };
         json!({
             "file": hand_in.name,
+            "student": hand_in.student,
             "points": number(sheet.points(self.paper)),
             "max_points": number(self.paper.max_points()),
             "error": sheet.problem,
+            "review": sheet.review(),
             "tests": self.paper.tests().map(test).collect::<Json>(),
         })
     }
 
     fn junit_row(&self, hand_in: &HandIn, sheet: &Sheet) -> String {
         let case = |(index, entry)| {
-            let miss = sheet.results.get(index).and_then(Option::as_ref);
-            let detail = miss.map(|miss| feedback::outputs(entry, miss)).unwrap_or_default();
+            let detail = sheet.miss(index).map(Miss::outputs).unwrap_or_default();
             junit_case(
                 &hand_in.name,
                 &title(entry),
+                sheet.marks.get(index).map(|mark| mark.time).unwrap_or_default(),
                 sheet.failure(index).map(|reason| (reason, detail)),
             )
         };
@@ -212,37 +252,31 @@ impl<'a> Table<'a> {
         let failures =
             self.paper.tests().filter(|(index, _)| sheet.failure(*index).is_some()).count();
         let (points, max_points) = (sheet.points(self.paper), self.paper.max_points());
+        let totals = junit_totals(tests, failures, sheet.marks.iter().map(|mark| mark.time).sum());
+        let properties = [
+            ("points", Some(points.to_string())),
+            ("max_points", Some(max_points.to_string())),
+            ("student", hand_in.student.clone()),
+            ("review", sheet.review()),
+        ];
+        let property = |(name, value): (&str, Option<String>)| {
+            Some(format!("<property name=\"{name}\" value=\"{}\"/>", escape_markup(&value?)))
+        };
+        let properties: String = properties.into_iter().filter_map(property).collect();
         format!(
-            "  <testsuite name=\"{name}\" tests=\"{tests}\" failures=\"{failures}\">\n    <properties>\
-            <property name=\"points\" value=\"{points}\"/><property name=\"max_points\" value=\"{max_points}\"/>\
-            </properties>\n{cases}  </testsuite>\n"
+            "  <testsuite name=\"{name}\" {totals}>\n    <properties>{properties}</properties>\n{cases}  </testsuite>\n"
         )
     }
 }
 
-fn one_line(text: &str) -> String {
-    printable(text).replace(['\n', '\t'], " ")
+fn named(entry: &Entry, mut test: Json) -> Json {
+    if let Some(name) = &entry.demands.name {
+        test["name"] = json!(name);
+    }
+    test
 }
 
 /// A whole number is written as one.
 fn number(points: f64) -> Json {
     if points.fract() == 0.0 { json!(points as u64) } else { json!(points) }
-}
-
-/// A spreadsheet takes a cell that starts with one of these for a formula, unless `'` goes before.
-/// Where its columns are parted by `;`, that starts a cell too.
-fn as_text(cell: &str) -> String {
-    let guarded =
-        |part: &str| match part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']) {
-            true => format!("'{part}"),
-            false => part.to_owned(),
-        };
-    one_line(cell).split(';').map(guarded).collect::<Vec<_>>().join(";")
-}
-
-fn csv_line(cells: impl Iterator<Item = String>) -> Styled {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    // Writing to memory cannot fail.
-    writer.write_record(cells).ok();
-    Styled::plain(&String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()))
 }

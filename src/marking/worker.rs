@@ -1,173 +1,187 @@
 //! A worker process: it marks each hand-in that it is sent, in sessions of its own.
 
-use std::io::{self, BufRead, Write};
+use std::io::{self, BufRead};
 use std::path::Path;
+use std::sync::mpsc;
 
-use rustc_hash::FxHashMap;
-
-use super::interface::Interface;
-use super::judge::judge;
-use super::loading::{Programs, Trouble, Unseen};
-use super::message::{Message, path_in, send};
-use super::paper::{Paper, input_of};
-use super::sheet::Miss;
-use crate::session::{Failure, Session, program_part};
-use crate::source::Source;
-use crate::transcript::{Entry, Input, Launcher, Options, Player, Replaying, Wording};
-
-const OPTIONS: Options =
-    Options { update: false, wording: Wording::NeverCounts, has_hand_in: true };
+use super::expectation::Scheme;
+use super::judge::{Judgement, judge};
+use super::loading::{Trouble, Unseen, placed};
+use super::message::{Message, send};
+use super::paper::{Paper, label, typed};
+use super::roster::HandIn;
+use super::sheet::{Mark, Miss};
+use super::sitting::{Sitting, prepare};
+use super::submission::Submission;
+use crate::session::Session;
+use crate::transcript::{Answers, Entry, Launcher};
 
 struct Worker<'a> {
     paper: &'a Paper,
-    /// By the position of the entry that starts their REPL.
-    interfaces: FxHashMap<usize, Interface>,
-    root: Option<&'a Path>,
+    scheme: Scheme,
     launch: Launcher<'a>,
-    output: &'a mut dyn Write,
+    /// Whether students will be told of their misses.
+    has_feedback: bool,
 }
 
 /// Until the input ends. `tests` is the path of the transcript, whose text comes with the input.
-pub fn serve(tests: &Path, root: Option<&Path>, launch: Launcher) -> io::Result<()> {
-    let read = || {
-        let mut line = String::new();
-        io::stdin().lock().read_line(&mut line).ok()?;
-        serde_json::from_str::<serde_json::Value>(&line).ok()
-    };
-    let output = &mut io::stdout();
-    let text = read().and_then(|text| Some(text.as_str()?.to_owned())).unwrap_or_default();
-    let prepared = Paper::new(tests, text).and_then(|paper| {
-        let interfaces = interfaces(&paper, launch)
-            .map_err(|problem| format!("{}: {problem}", tests.display()))?;
-        Ok((paper, interfaces))
+pub fn serve(tests: &Path, has_feedback: bool, launch: Launcher) {
+    let (sender, lines) = mpsc::channel();
+    // The input ends when the pool does, however that ends, and whatever the hand-in is doing then.
+    std::thread::spawn(move || {
+        io::stdin()
+            .lock()
+            .lines()
+            .map_while(Result::ok)
+            .try_for_each(|line| sender.send(line))
+            .ok();
+        std::process::exit(0);
     });
-    let (paper, interfaces) = match prepared {
+    let text =
+        lines.recv().ok().and_then(|line| serde_json::from_str(&line).ok()).unwrap_or_default();
+    let prepared = Paper::new(tests, text).and_then(|paper| {
+        let scheme = Scheme::of(&paper, launch, &mut || tell(Message::Working));
+        Ok((scheme.map_err(|problem| format!("{}: {problem}", tests.display()))?, paper))
+    });
+    let (scheme, paper) = match prepared {
         Ok(prepared) => prepared,
-        Err(problem) => return send(output, &Message::Problem(problem).json()),
+        Err(problem) => return tell(Message::Problem(problem)),
     };
-    let mut worker = Worker { paper: &paper, interfaces, root, launch, output };
-    worker.send(Message::Done)?;
-    while let Some(hand_in) = read().and_then(path_in) {
-        worker.mark(&hand_in)?;
-        worker.send(Message::Done)?;
+    scheme.warnings.iter().for_each(|warning| tell(Message::Warning(warning.clone())));
+    tell(Message::Done);
+    let worker = Worker { paper: &paper, scheme, launch, has_feedback };
+    for hand_in in lines.iter().map_while(|line| serde_json::from_str(&line).ok()) {
+        worker.mark(&hand_in);
+        tell(Message::Done);
     }
-    Ok(())
 }
 
-/// Starts each REPL once without a hand-in, so that no student pays for a fault in the tests.
-fn interfaces(paper: &Paper, launch: Launcher) -> Result<FxHashMap<usize, Interface>, String> {
-    let (mut player, mut interfaces) =
-        (Player::new(&paper.path, OPTIONS, launch), FxHashMap::default());
-    for (index, entry) in paper.entries.iter().enumerate() {
-        let line = entry.line + 1;
-        if matches!(entry.input, Input::Command(_)) || player.session.is_none() {
-            let check = player.play(entry);
-            player.problem.take().map_or(Ok(()), Err)?;
-            if let Some(first) =
-                check.actual.first().filter(|first| !check.passed() && first.starts_with("error"))
-            {
-                return Err(format!("line {line}: {}", first.trim_start_matches("error: ")));
-            }
-        }
-        if let (Input::Command(_), Some(session)) = (&entry.input, &mut player.session) {
-            run_prelude(session).map_err(|problem| format!("line {line}: {problem}"))?;
-            interfaces.insert(index, Interface::of(paper, index, session));
-        }
-        let language = player.session.as_ref().map(|session| session.language());
-        if let Some(language) = language.filter(|language| language.variant.needs_cse())
-            && entry.demands.process.is_some()
-        {
-            return Err(format!("line {line}: no process can be told in {language}"));
-        }
-    }
-    Ok(interfaces)
-}
-
-fn run_prelude(session: &mut Session) -> Result<(), String> {
-    if session.prelude_path().is_none() {
-        return Ok(());
-    }
-    session.load(&Source::input(""), &mut Unseen::default()).map_err(|failure| match failure {
-        Failure::Program(error) => {
-            format!("{}:{}: {}", error.span.source.name, error.span.position().line, error.message)
-        }
-        Failure::Usage(message) => message,
-    })
+/// If nobody listens any more, the input has ended too, and with it this process.
+fn tell(message: Message) {
+    send(&mut io::stdout(), &message).ok();
 }
 
 impl Worker<'_> {
-    fn send(&mut self, message: Message) -> io::Result<()> {
-        send(self.output, &message.json())
+    fn mark(&self, hand_in: &HandIn) {
+        let submission = match Submission::read(hand_in, &self.paper.names) {
+            Ok(submission) => submission,
+            Err(problem) => {
+                tell(Message::Review(problem.clone()));
+                return tell(Message::Problem(problem));
+            }
+        };
+        submission.review.iter().for_each(|reason| tell(Message::Review(reason.clone())));
+        let (mut has_secret, mut exposed) = (false, Vec::new());
+        self.sit(
+            &submission,
+            |_| true,
+            |index, Judgement { miss, doubt }, time, can_remember| {
+                let entry = &self.paper.entries[index];
+                doubt.inspect(|doubt| tell(Message::Review(format!("{}: {doubt}", label(entry)))));
+                let may_leak =
+                    has_secret && can_remember && miss.is_some() && !entry.demands.is_hidden;
+                exposed.extend(may_leak.then_some(index));
+                has_secret |= entry.demands.is_hidden;
+                tell(Message::Judged(Mark { miss, time }));
+            },
+        );
+        if self.has_feedback && !exposed.is_empty() {
+            self.retell(&submission, &exposed);
+        }
     }
 
-    fn mark(&mut self, hand_in: &Path) -> io::Result<()> {
-        let programs = match Programs::read(hand_in, self.root) {
-            Ok(programs) => programs,
-            Err(problem) => return self.send(Message::Problem(problem)),
-        };
-        let (mut player, mut start) = (Player::new(&self.paper.path, OPTIONS, self.launch), 0);
-        for (index, entry) in self.paper.entries.iter().enumerate() {
+    /// A hand-in could keep what a hidden test gave it, and print that in a later test. So the student
+    /// is told of those from a run without the hidden tests.
+    fn retell(&self, submission: &Submission, exposed: &[usize]) {
+        let withheld = || Miss::new("it fails only after a hidden test has run".to_owned());
+        exposed.iter().for_each(|index| tell(Message::Retold(*index, withheld())));
+        self.sit(
+            submission,
+            |entry| !entry.demands.is_hidden,
+            |index, judgement, _, _| {
+                let miss = judgement.miss.filter(|_| exposed.contains(&index));
+                tell(miss.map_or(Message::Working, |miss| Message::Retold(index, miss)));
+            },
+        );
+    }
+
+    /// `hear` is given each entry's position, judgement and time, and whether the hand-in has state.
+    fn sit(
+        &self,
+        submission: &Submission,
+        is_wanted: impl Fn(&Entry) -> bool,
+        mut hear: impl FnMut(usize, Judgement, std::time::Duration, bool),
+    ) {
+        let (mut sitting, mut start) = (Sitting::new(self.paper, self.launch), 0);
+        for (index, entry) in self.paper.entries.iter().enumerate().filter(|(_, it)| is_wanted(it))
+        {
+            let expectation = &self.scheme.expectations[index];
             let untested =
-                player.session.as_deref().and_then(|session| self.untested(start, index, session));
-            let process = process(entry, &mut player);
-            let miss = judge(entry, &player.play(entry), process, &programs).or(untested);
-            if let (Input::Command(_), Some(session)) = (&entry.input, &mut player.session) {
-                start = index;
-                if !self.load(&programs, start, session)? {
-                    break;
+                sitting.session().and_then(|session| self.untested(start, index, session));
+            let mut seen = sitting.observe(entry);
+            let mut judgement = judge(entry, expectation, &seen);
+            let is_partial = seen.value.as_ref().is_some_and(|value| !value.datum.is_complete());
+            if is_partial
+                && expectation.value.as_ref().is_some_and(|value| value.datum.is_complete())
+            {
+                match sitting.complete(&mut seen, &mut Unseen::default()) {
+                    Ok(()) => judgement = judge(entry, expectation, &seen),
+                    Err(error) => judgement.miss = Some(Miss::new(placed(&error))),
                 }
             }
-            self.send(Message::Judged(miss))?;
+            judgement.miss = judgement.miss.or(untested).map(|miss| Miss {
+                reason: submission.without_folder(&miss.reason),
+                actual: miss.actual.iter().map(|line| submission.without_folder(line)).collect(),
+                ..miss
+            });
+            if let (None, Some(session)) = (typed(entry), sitting.session()) {
+                start = index;
+                if !self.load(submission, start, session) {
+                    return;
+                }
+            }
+            let can_remember = sitting.session().is_some_and(|session| session.can_remember());
+            hear(index, judgement, seen.check.time, can_remember);
         }
-        Ok(())
     }
 
     /// Whether the tests can go on.
-    fn load(
-        &mut self,
-        programs: &Programs,
-        start: usize,
-        session: &mut Session,
-    ) -> io::Result<bool> {
-        let trouble = match run_prelude(session) {
-            // If nobody listens any more, the next message will tell.
-            Ok(()) => programs.load(session, || drop(self.send(Message::Working))),
+    fn load(&self, submission: &Submission, start: usize, session: &mut Session) -> bool {
+        let asking = self.paper.model(start).map(|entry| &entry.answers);
+        let answers = asking.fold(Answers::default(), |all, own| Answers {
+            seed: all.seed.or(own.seed),
+            times: [all.times, own.times.clone()].concat(),
+            prompts: [all.prompts, own.prompts.clone()].concat(),
+            ..all
+        });
+        let (trouble, effects) = submission.disk.observe(|| match prepare(session, self.paper) {
+            Ok(()) => submission.load(session, &answers, || tell(Message::Working)),
             Err(problem) => Some(Trouble::Fatal(problem)),
-        };
-        let imported = session.imported_files();
+        });
+        let imported: Vec<_> = session.imported_files().into_iter().map(Into::into).collect();
         if !imported.is_empty() {
-            self.send(Message::Imported(imported))?;
+            tell(Message::Imported(imported));
         }
-        if let Some(Interface { protected, imports, .. }) = self.interfaces.get(&start) {
-            session.hide(|name| protected.contains(name));
-            if !imports.is_empty() {
-                session.submit(imports, &mut Unseen::default());
-            }
-        }
+        self.scheme.seal(start, session);
         let goes_on = !matches!(trouble, Some(Trouble::Fatal(_)));
-        if let Some(Trouble::Error(problem) | Trouble::Fatal(problem)) = trouble {
-            self.send(Message::Problem(problem))?;
+        if effects.has_failed {
+            tell(Message::Review("it imports a file that is not a part of it".to_owned()));
+        } else if trouble.is_some() && submission.loaded.len() > 1 {
+            tell(Message::Review(
+                "several files were loaded together, and one has failed".to_owned(),
+            ));
         }
-        Ok(goes_on)
+        if let Some(Trouble::Error(problem) | Trouble::Fatal(problem)) = trouble {
+            tell(Message::Problem(problem));
+        }
+        goes_on
     }
 
     /// An input that would only test the library has failed, whatever it prints.
     fn untested(&self, start: usize, index: usize, session: &Session) -> Option<Miss> {
-        let subjects = self.interfaces.get(&start)?.subjects.get(&index)?;
+        let subjects = self.scheme.interfaces.get(&start)?.subjects.get(&index)?;
         let first =
             subjects.first().filter(|_| !subjects.iter().any(|name| session.declares(name)))?;
-        Some(Miss {
-            reason: format!("the hand-in does not declare its own `{first}`"),
-            actual: Vec::new(),
-        })
+        Some(Miss::new(format!("the hand-in does not declare its own `{first}`")))
     }
-}
-
-/// From the state before the input runs, if the entry demands one.
-fn process(entry: &Entry, player: &mut Player) -> Option<Result<crate::stepper::Process, Failure>> {
-    entry.demands.process?;
-    player.enter_folder(entry);
-    let program =
-        program_part(input_of(entry)).filter(|_| matches!(entry.input, Input::Typed(_)))?;
-    Some(player.session.as_mut()?.process_of(program, &mut Replaying::new(entry.answers.clone())))
 }

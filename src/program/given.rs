@@ -18,7 +18,10 @@ use crate::term::{Name, Term, Variable};
 /// The file of `--prelude`.
 #[derive(Clone, Debug)]
 pub struct PreludeFile {
+    /// Absolute, as a transcript may change the current folder before the file is read.
     pub path: PathBuf,
+    /// What errors call it.
+    pub name: String,
     /// The folder that it must lie in, if a transcript names it.
     pub root: Option<PathBuf>,
 }
@@ -126,7 +129,7 @@ impl Linker {
         self.given.enclosing.values()
     }
 
-    pub(super) fn enclosing(&self, name: &str) -> Option<&Variable> {
+    pub fn enclosing(&self, name: &str) -> Option<&Variable> {
         self.given.enclosing.get(name)
     }
 
@@ -144,18 +147,14 @@ impl Linker {
                 .map_err(|message| Diagnostic::refusal(&start, message))?;
         }
         needs.library.extend(self.given.late.iter().cloned());
-        let Some(PreludeFile { path, root }) =
+        let Some(PreludeFile { path, name, root }) =
             self.access.prelude.clone().filter(|_| !self.given.has_run)
         else {
             return Ok(());
         };
-        let permitted = Access { root, ..Access::default() }.permit(path);
-        let prelude = permitted.and_then(|path| self.access.read(&path));
-        self.link_prelude(
-            &prelude.map_err(|message| Diagnostic::refusal(&start, message))?,
-            needs,
-            watch,
-        )
+        let read = Access { root, disk: self.access.disk.clone(), ..Access::default() }.read(&path);
+        let prelude = read.map_err(|message| Diagnostic::refusal(&start, message))?;
+        self.link_prelude(&Source::new(&name, &prelude.text, prelude.origin.clone()), needs, watch)
     }
 
     /// A teacher's file may use the whole language, whichever chapter the students are in.

@@ -4,16 +4,13 @@ mod web;
 
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
-use std::sync::Arc;
 use std::time::Duration;
-
-use rustc_hash::FxHashMap;
 
 use web::Unfetched;
 pub use web::fetch_image;
 
 use super::PreludeFile;
-use crate::file;
+use crate::file::{self, Disk, Format, Purpose, Reach, Target};
 use crate::library::Module;
 use crate::source::{Origin, Source};
 
@@ -28,8 +25,7 @@ pub struct Access {
     /// The modules of `--use`.
     pub uses: Vec<&'static Module>,
     pub prelude: Option<PreludeFile>,
-    /// What an editor holds, by [`file::identity`]. An import reads it in place of the disk.
-    pub unsaved: FxHashMap<PathBuf, Arc<str>>,
+    pub disk: Disk,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -40,15 +36,36 @@ pub enum Location {
 
 impl Access {
     pub fn permit(&self, path: PathBuf) -> Result<PathBuf, String> {
-        let Some(root) = &self.root else { return Ok(path) };
-        // A file that does not exist yet is judged by its folder. A dangling link leads nowhere known.
-        let folder = || {
-            Path::new(".").join(&path).parent()?.canonicalize().ok().filter(|_| !path.is_symlink())
+        let is_hand_in = self.disk.reach() == Reach::HandIn;
+        // A dangling link leads nowhere known.
+        let is_inside = |root: &PathBuf| {
+            file::identity(&path).starts_with(root) && (path.exists() || !path.is_symlink())
         };
-        match path.canonicalize().ok().or_else(folder) {
-            Some(real) if real.starts_with(root) => Ok(path),
-            _ => Err(format!("{} is not inside the folder that `--root` allows", path.display())),
+        let is_allowed = if is_hand_in { self.disk.holds(&path) } else { self.root.is_none() };
+        if is_allowed || self.root.as_ref().is_some_and(is_inside) {
+            return Ok(path);
         }
+        self.disk.note_failure();
+        let place = if is_hand_in {
+            "a part of the hand-in"
+        } else {
+            "inside the folder that `--root` allows"
+        };
+        Err(format!("{} is not {place}", path.display()))
+    }
+
+    pub fn read(&self, path: &Path) -> Result<Rc<Source>, String> {
+        self.disk.read(&self.permit(path.to_owned())?)
+    }
+
+    /// Where a listing, a picture or a module is to be written.
+    pub fn export(&self, path: PathBuf, format: Format, force: bool) -> Result<Target, String> {
+        self.disk.target(self.permit(path)?, format, Purpose::Export, force)
+    }
+
+    /// Where definitions or a recording are to be written.
+    pub fn save(&self, path: PathBuf, format: Format, force: bool) -> Result<Target, String> {
+        self.disk.target(self.permit(path)?, format, Purpose::Work, force)
     }
 
     /// The places to try, in order. The extension may be left out. The WebAssembly dialect needs no
@@ -102,8 +119,8 @@ impl Access {
                 // Where `d` is a link, `d/..` may also mean the folder above its target.
                 let tidied = spellings.clone().map(|spelling| without_dots(&spelling));
                 let paths: Vec<PathBuf> = tidied.chain(spellings).map(path).collect();
-                let exists = |path: &&PathBuf| path.is_file() || self.unsaved_text(path).is_some();
-                let chosen = paths.iter().find(exists).unwrap_or(&paths[0]);
+                let chosen = paths.iter().find(|path| self.disk.has_file(path));
+                let chosen = chosen.unwrap_or(&paths[0]);
                 Ok(vec![Location::File(self.permit(chosen.clone())?)])
             }
         }
@@ -119,18 +136,6 @@ impl Access {
         match self.candidates(written, importer, is_dialect).ok()?.pop()? {
             Location::File(path) => Some(path),
             Location::Url(_) => None,
-        }
-    }
-
-    fn unsaved_text(&self, path: &Path) -> Option<&str> {
-        let is_editing = !self.unsaved.is_empty();
-        is_editing.then(|| self.unsaved.get(&file::identity(path))).flatten().map(|text| &**text)
-    }
-
-    pub(super) fn read(&self, path: &Path) -> Result<Rc<Source>, String> {
-        match self.unsaved_text(path) {
-            Some(text) => Ok(Source::new(&path.to_string_lossy(), text, Origin::File(path.into()))),
-            None => file::read_source(path),
         }
     }
 }
@@ -174,7 +179,11 @@ pub fn read_first<'a>(
     let mut failures = Vec::new();
     for location in candidates {
         let url = match location {
-            Location::File(path) => return Ok((location, access.read(path)?)),
+            // Opening a named pipe would wait for ever.
+            Location::File(path) if file::is_stream(path) => {
+                return Err(format!("cannot import {}: it is not a regular file", path.display()));
+            }
+            Location::File(path) => return Ok((location, access.disk.read(path)?)),
             Location::Url(url) => url,
         };
         match web::fetch(url, time_left()) {

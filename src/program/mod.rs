@@ -18,7 +18,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use dialect::standard_module;
 pub use given::{PreludeFile, check_has_modules};
-pub use locate::{Access, fetch_image};
+pub use locate::{Access, fetch_image, without_dots};
+pub use modules::BOOK_PACKAGE;
 pub use prelude::is_support;
 
 use resolve::Resolved;
@@ -208,12 +209,10 @@ impl Linker {
         }
     }
 
-    /// Makes every other declared name private to the functions that mention it already.
-    pub fn keep_only(&mut self, names: &[Name]) {
-        let kept: FxHashSet<_> = names.iter().collect();
-        for (name, _) in self.declared.extract_if(|name, _| !kept.contains(name)) {
-            self.prompt_slots.remove(&name);
-        }
+    /// The functions that mention these names will never see a later declaration of them.
+    pub fn detach(&mut self, is_detached: impl Fn(&Name) -> bool) {
+        self.prompt_slots.retain(|name, _| !is_detached(name));
+        self.declared.retain(|name, _| !is_detached(name));
     }
 
     pub fn declaration(&self, name: &str) -> Option<&Variable> {

@@ -10,7 +10,7 @@ use super::given::check_has_modules;
 use super::locate::{Location, read_first, without_dots};
 use super::{Linker, Needs, TopLevel};
 use crate::diagnostic::{Diagnostic, closest};
-use crate::file::TextFile;
+use crate::file::Disk;
 use crate::language::{Chapter, Language};
 use crate::library::{self, Predeclared, TABLE};
 use crate::source::{Origin, Source, Span};
@@ -24,7 +24,7 @@ const MAX_IMPORT_DEPTH: usize = 1000;
 const MAX_FETCHED_MODULES: usize = 100;
 
 /// The textbook's npm package, which gives Node the names that Source predeclares.
-const BOOK_PACKAGE: &str = "sicp";
+pub const BOOK_PACKAGE: &str = "sicp";
 
 #[derive(Default)]
 pub struct Modules {
@@ -70,10 +70,10 @@ impl Modules {
     }
 
     /// A file that was edited since it ran must run again, and so must the modules that import it.
-    fn forget_changed(&mut self) {
+    fn forget_changed(&mut self, disk: &Disk) {
         let has_changed = |key: &&Location| match (key, self.texts.get(key)) {
             (Location::File(path), Some(old)) => {
-                !TextFile::read(path).is_ok_and(|now| *now.text == *old.text)
+                !disk.has_file(path) || !disk.read(path).is_ok_and(|now| now.text == old.text)
             }
             _ => false,
         };
@@ -146,12 +146,12 @@ impl Linker {
     ) -> Result<Vec<(Variable, Export)>, Diagnostic> {
         let has_imports = parsed.statements().iter().any(|it| matches!(it.kind(), Kind::Import(_)));
         if has_imports && self.modules.chain.len() == 1 {
-            self.modules.forget_changed();
+            self.modules.forget_changed(&self.access.disk);
         }
         let mut imported = Vec::new();
         for statement in parsed.statements().iter().take_while(|_| !watch.stops()) {
             let Kind::Import(import) = statement.kind() else { continue };
-            let is_bare = !import.path.contains(['.', '/', '\\']) && !self.language.is_wasm();
+            let is_bare = import.is_built_in() && !self.language.is_wasm();
             let module = match is_bare {
                 true if import.path == BOOK_PACKAGE => self.book_package(import, needs),
                 true => self.built_in_module(import, needs)?,

@@ -2,6 +2,7 @@
 //! Nothing here knows the library's names.
 
 pub mod chain;
+pub mod datum;
 mod demand;
 mod elements;
 mod fault;

@@ -180,7 +180,7 @@ fn brackets(is_list: bool) -> (&'static str, &'static str) {
     if is_list { ("list(", ")") } else { ("[", "]") }
 }
 
-fn leaf_text(value: &Value, memory: &dyn Memory) -> String {
+pub(super) fn leaf_text(value: &Value, memory: &dyn Memory) -> String {
     match value {
         Value::Primitive(primitive) => memory.heading(*primitive).text(),
         Value::Function(function) => match memory.lambda(*function) {

@@ -1,6 +1,9 @@
 //! `:analyze` and `:machine`, and what `source analyze` shares with them.
 
+use std::collections::BTreeSet;
+
 use clap::{Args, Parser, ValueEnum};
+use rustc_hash::FxHashSet;
 
 use super::flags;
 use super::flags::first_word;
@@ -94,7 +97,7 @@ pub fn show_analysis(
 }
 
 impl Session {
-    /// Analyzes the definitions as `:save` would write them, followed by the expression.
+    /// Analyzes the definitions as they were typed, followed by the expression.
     pub(super) fn analyze(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
         let Some((Flags { options }, text)) = flags::parse(text, run)? else { return Ok(()) };
         let text = if text.is_empty() && self.language().is_yocto() {
@@ -102,12 +105,28 @@ impl Session {
         } else {
             text.to_owned()
         };
-        let definitions: String = self.saved(run).into_iter().map(|saved| saved.text).collect();
-        let mut linker = Linker::new(self.language(), self.linker.access.clone());
+        let definitions = self.typed_definitions(run);
+        let mut linker = Linker::new(self.language(), self.access());
         let program =
             linker.link_text(&Source::input(&(definitions + &text)), LastSemicolon::Optional)?;
         show_analysis(&program, &options, !text.is_empty(), run)?
             .map_or(Ok(()), |error| Err(error.into()))
+    }
+
+    /// With the statements that have assigned to them, where those are known. A name that they
+    /// only mention is declared too, as the analysis needs a whole program.
+    fn typed_definitions(&self, run: &mut Run) -> String {
+        let statements = self.statements();
+        let may_assign = self.has_state && !self.language().is_lazy();
+        let best = may_assign.then(|| self.best_draft(&statements, run).ok()).flatten();
+        let draft = best.filter(|draft| draft.is_as_typed(&statements));
+        let draft = draft.unwrap_or_else(|| self.draft(&statements, &FxHashSet::default(), run));
+        let known: FxHashSet<_> = self.given_names().collect();
+        let current = statements.iter().filter(|statement| statement.is_current);
+        let mentioned: BTreeSet<_> = current.flat_map(|it| it.term.free_names()).collect();
+        let missing =
+            mentioned.iter().filter(|name| !known.contains(*name) && !self.declares(name));
+        missing.fold(draft.text(), |text, name| text + &format!("const {name} = undefined;\n"))
     }
 
     /// The expression is Yocto-JavaScript, whatever the prompt's language.

@@ -15,12 +15,17 @@ pub struct Answers {
 #[derive(Clone, Default)]
 pub struct Queue<T>(VecDeque<T>);
 
-impl<T: Clone> Queue<T> {
-    /// Whether some answers may not have been kept.
-    pub fn is_full(&self) -> bool {
-        self.0.len() == MOST_KEPT
+impl Answers {
+    pub fn is_empty(&self) -> bool {
+        self.seed.is_none() && self.times.0.is_empty() && self.prompts.0.is_empty()
     }
 
+    pub fn are_all_kept(&self) -> bool {
+        self.times.0.len() < MOST_KEPT && self.prompts.0.len() < MOST_KEPT
+    }
+}
+
+impl<T: Clone> Queue<T> {
     pub fn take(&mut self) -> Option<T> {
         self.0.pop_front()
     }

@@ -1,16 +1,15 @@
 //! The commands that start with a colon, and completion.
 
-use std::path::{Path, PathBuf};
-
-use super::flags::first_word;
+use super::flags::{self, first_word};
 use super::stepping::View;
 use super::{Failure, Reply, Run, Session, paths};
 use crate::diagnostic::{Phase, closest};
-use crate::file;
 use crate::language::{Choice, Variant};
 use crate::library::MODULES;
 use crate::source::{Origin, Span};
+use crate::styled::Styled;
 use crate::syntax::{self, KEYWORDS, LastSemicolon};
+use crate::view::steps::Screen;
 
 pub struct Command {
     pub name: &'static str,
@@ -18,6 +17,11 @@ pub struct Command {
     pub help: &'static str,
     run: fn(&mut Session, &str, &mut Run) -> Result<Reply, Failure>,
 }
+
+/// These have too many flags for one line, and answer `--help` themselves.
+const WITH_OWN_HELP: [&str; 10] = [
+    "step", "shape", "tree", "compare", "practice", "cse", "frames", "outcomes", "draw", "analyze",
+];
 
 const fn command(
     name: &'static str,
@@ -49,7 +53,7 @@ pub const COMMANDS: &[Command] = &[
     command("load", "FILE", "run a file as if you had typed it", Session::load_command),
     command("edit", "[NAME|FILE]", "change the last input, a definition or a file in your editor, and run it", |session, text, run| done(session.edit(text, run))),
     command("save", "FILE", "write your definitions as a program; `--force` overwrites", Session::save_command),
-    command("save-picture", "FILE", "write the last picture as a .png or .svg file", |session, text, run| done(session.save_picture(text, run))),
+    command("save-picture", "FILE", "write the last picture as a .png or .svg file; `--force` overwrites", |session, text, run| done(session.save_picture(text, run))),
     command("record", "[FILE]", "record a transcript, or stop; `--force` overwrites", Session::record_command),
     command("chapter", "[N]", "change the chapter", |session, text, run| {
         done(session.switch(Choice { chapter: optional(text).map(str::parse).transpose()?, variant: None }, run))
@@ -65,6 +69,13 @@ pub const COMMANDS: &[Command] = &[
     command("help", "", "show this list", |_, _, run| done(run.explain(super::help::list_commands))),
     command("quit", "", "leave, as Ctrl-D does", |_, _, _| Ok(Reply::Quit)),
 ];
+
+impl Command {
+    fn may_have_flags(&self) -> bool {
+        WITH_OWN_HELP.contains(&self.name)
+            || ["EXPR", "FILE"].iter().any(|argument| self.argument.contains(argument))
+    }
+}
 
 /// What could stand at the cursor.
 #[derive(Debug, PartialEq, Eq)]
@@ -123,11 +134,6 @@ pub fn program_part(input: &str) -> Option<&str> {
     find(name).filter(|command| command.argument.contains("EXPR")).map(|_| rest)
 }
 
-fn path_argument(text: &str) -> (Option<PathBuf>, bool) {
-    let rest = text.strip_prefix("--force").or(text.strip_suffix(" --force"));
-    (optional(rest.unwrap_or(text).trim()).map(paths::read), rest.is_some())
-}
-
 /// The word before the one that is being typed, which may be a path with spaces.
 fn previous_word(typed: &str) -> Option<&str> {
     let (mut previous, mut rest) = (None, typed.trim_start());
@@ -150,7 +156,15 @@ impl Session {
             });
             return Err(format!("there is no command `:{name}`; {advice}").into());
         };
-        if argument.trim().is_empty() && command.argument.starts_with(char::is_alphabetic) {
+        let asks_for_help = ["--help", "-h"].contains(&first_word(argument).0);
+        if asks_for_help && !WITH_OWN_HELP.contains(&command.name) {
+            let usage = format!(":{} {}", command.name, command.argument);
+            let help = format!("Usage: {}\n{}", usage.trim_end(), command.help);
+            run.explain(|run| run.print(&Styled::plain(&help)));
+            return Ok(Reply::Continue);
+        } else if argument.starts_with('-') && !command.may_have_flags() {
+            return Err(format!("`:{}` takes no flags", command.name).into());
+        } else if argument.trim().is_empty() && command.argument.starts_with(char::is_alphabetic) {
             return Err(
                 format!("`:{0}` needs more: `:{0} {1}`", command.name, command.argument).into()
             );
@@ -164,22 +178,17 @@ impl Session {
     }
 
     fn load_command(&mut self, text: &str, run: &mut Run) -> Result<Reply, Failure> {
-        let path = self.linker.access.permit(path_argument(text).0.unwrap_or_default())?;
-        done(self.enter(&file::read_source(&path)?, LastSemicolon::Required, run))
+        let source = self.linker.access.read(&flags::path(text, ":load")?)?;
+        done(self.enter(&source, LastSemicolon::Required, run))
     }
 
     fn save_command(&mut self, text: &str, run: &mut Run) -> Result<Reply, Failure> {
-        let (path, overwrite) = path_argument(text);
-        self.save(path.as_deref().unwrap_or(Path::new("")), overwrite, run)
-            .map(|()| Reply::Unrepeatable)
+        done(self.save(flags::destination(text, ":save")?, run))
     }
 
     fn record_command(&mut self, text: &str, _: &mut Run) -> Result<Reply, Failure> {
-        let (path, overwrite) = path_argument(text);
-        Ok(Reply::Record {
-            path: path.map(|path| self.linker.access.permit(path)).transpose()?,
-            overwrite,
-        })
+        let destination = optional(text).map(|text| flags::destination(text, ":record"));
+        Ok(Reply::Record(destination.transpose()?))
     }
 
     /// What could follow `typed`, the text before the cursor.

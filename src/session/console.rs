@@ -8,6 +8,7 @@ use super::answers::Answers;
 use super::exhibiting::{Audience, Easel, MediaFile};
 use super::printout::{Form, Meaning, Printout};
 use crate::diagnostic::Diagnostic;
+use crate::file::Format;
 use crate::runtime::scene::Exhibit;
 use crate::runtime::{Fault, Halt, Host, Picture};
 use crate::source::{Origin, Span};
@@ -41,8 +42,8 @@ pub trait Console {
     }
     /// Tells someone who is waiting. It is no part of the output.
     fn reassure(&mut self, _notice: &str) {}
-    /// Lets the user change a file in their editor. `None` if nobody is there.
-    fn edit(&mut self, _path: &Path) -> Option<Result<(), String>> {
+    /// Lets the user change a file in their editor, from a line on. `None` if nobody is there.
+    fn edit(&mut self, _path: &Path, _line: usize) -> Option<Result<(), String>> {
         None
     }
     /// What has been printed, if this console needs to know what each part of it is.
@@ -74,7 +75,7 @@ pub trait Console {
         false
     }
     /// Writes the next file of `--media`.
-    fn keep_media(&mut self, _extension: &str, _bytes: &[u8]) -> Result<PathBuf, String> {
+    fn keep_media(&mut self, _format: Format, _bytes: &[u8]) -> Result<PathBuf, String> {
         Err("pictures and sounds cannot be written here".to_owned())
     }
 }
@@ -102,7 +103,10 @@ pub struct Run<'a> {
     pub(super) answers: Answers,
     /// These are given again before the console is asked.
     pub(super) earlier_answers: Answers,
-    interrupted: bool,
+    /// Whether the program has shown any text, picture or sound.
+    pub(super) has_displayed: bool,
+    /// What has stopped it first.
+    pub(super) halt: Option<Halt>,
     /// If this is set, what would be printed is kept here instead, without any drawings.
     pub kept: Option<String>,
     /// How many more bytes what is kept will take as JSON.
@@ -127,7 +131,8 @@ impl<'a> Run<'a> {
             random_state: None,
             answers: Answers::default(),
             earlier_answers: Answers::default(),
-            interrupted: false,
+            has_displayed: false,
+            halt: None,
             kept: None,
             kept_escapes: 0,
             findings: None,
@@ -141,6 +146,10 @@ impl<'a> Run<'a> {
     pub fn say(&mut self, text: &str) {
         let text = Styled::new(Style::Faint, &crate::styled::printable(text));
         self.as_one_part(|run| run.console.print(&text), |_| Meaning::Notice);
+    }
+
+    pub(super) fn print_value(&mut self, text: &str) {
+        self.as_one_part(|run| run.print(&Styled::new(Style::Number, text)), |_| Meaning::Value);
     }
 
     /// All that `print` prints is wording.
@@ -172,8 +181,8 @@ impl<'a> Run<'a> {
     }
 
     /// The time in the editor does not count towards the time limit.
-    pub(super) fn edit(&mut self, path: &Path) -> Result<(), String> {
-        let edited = self.console.edit(path);
+    pub(super) fn edit(&mut self, path: &Path, line: usize) -> Result<(), String> {
+        let edited = self.console.edit(path, line);
         (self.started, self.has_printed) = (Instant::now(), true);
         edited.unwrap_or(Err("`:edit` needs a terminal, and cannot be recorded".to_owned()))
     }
@@ -194,7 +203,7 @@ impl<'a> Run<'a> {
         self.earlier_answers = std::mem::take(&mut self.answers);
         self.random_state = None;
         self.limits.memory = memory;
-        !self.earlier_answers.times.is_full() && !self.earlier_answers.prompts.is_full()
+        self.earlier_answers.are_all_kept()
     }
 
     /// Something other than text has shown that the program is alive.
@@ -207,7 +216,19 @@ impl<'a> Run<'a> {
     }
 
     pub fn was_interrupted(&self) -> bool {
-        self.interrupted
+        self.halt == Some(Halt::Interrupted)
+    }
+
+    pub(super) fn has_met_the_world(&self) -> bool {
+        self.has_displayed || !self.answers.is_empty()
+    }
+
+    /// The answers so far. Those that follow begin with a seed that goes on with the same numbers.
+    pub(super) fn take_answers(&mut self) -> Answers {
+        std::mem::replace(
+            &mut self.answers,
+            Answers { seed: self.random_state, ..Answers::default() },
+        )
     }
 }
 
@@ -260,11 +281,13 @@ impl Screen for Run<'_> {
 
 impl Host for Run<'_> {
     fn display(&mut self, line: &str) {
+        self.has_displayed = true;
         self.console.note_display(line);
         self.print(&Styled::plain(line));
     }
 
     fn draw(&mut self, picture: &Picture) {
+        self.has_displayed = true;
         if self.kept.is_none() {
             self.print(&view::data::diagram(picture, self.width()));
         }
@@ -297,6 +320,7 @@ impl Host for Run<'_> {
     }
 
     fn exhibit(&mut self, exhibit: &Exhibit) -> Result<(), Fault> {
+        self.has_displayed = true;
         self.present(exhibit)
     }
 
@@ -351,7 +375,7 @@ impl Host for Run<'_> {
             })
             .or_else(|| time.filter(|time| self.started.elapsed() > *time).map(Halt::Timeout));
         let Some(halt) = halt else { return Ok(()) };
-        self.interrupted |= halt == Halt::Interrupted;
+        self.halt.get_or_insert(halt);
         self.console.note_halt();
         Err(halt)
     }

@@ -1,56 +1,65 @@
 //! `:edit`, for what is too long to edit at the prompt.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::{Failure, Run, Session, paths};
+use super::{Failure, Run, Session, flags};
 use crate::file::{self, TextFile};
-use crate::runtime::{self, Definitions, Memory};
-use crate::source::Source;
+use crate::source::{Origin, Source};
 use crate::syntax::{self, LastSemicolon};
-use crate::term::{Role, Value, Variable, function_text};
+use crate::term::{Name, Term};
 
 impl Session {
     pub(super) fn edit(&mut self, argument: &str, run: &mut Run) -> Result<(), Failure> {
-        let before = match self.linker.declaration(argument).cloned() {
-            Some(variable) => self.definition_text(&variable, run)?,
+        let before = match self.linker.declaration(argument).map(|variable| variable.name.clone()) {
+            Some(name) if let Some((path, line)) = self.place_in_file(&name) => {
+                return self.edit_file(&path, line, run);
+            }
+            Some(name) => self.definition_text(&name, run),
             None if argument.is_empty() => {
-                self.last_input.as_ref().map_or(String::new(), |last| last.source.text.clone())
+                match self.last_input.as_ref().map(|last| &last.source) {
+                    Some(source) if let Origin::File(path) = &source.origin => {
+                        return self.edit_file(&path.clone(), 1, run);
+                    }
+                    source => source.map_or(String::new(), |source| source.text.clone()),
+                }
             }
             None if argument.chars().all(syntax::is_name_part) && !Path::new(argument).exists() => {
                 let advice = format!("for a new file, type `:edit {argument}.js`");
                 return Err(format!("you have not defined `{argument}`; {advice}").into());
             }
-            None => return self.edit_file(&paths::read(argument), run),
+            None => return self.edit_file(&flags::path(argument, ":edit")?, 1, run),
         };
         let folder = tempfile::tempdir().map_err(|error| format!("cannot edit: {error}"))?;
         let path = folder.path().join("input.js");
-        file::write(&path, format!("{}\n", before.trim_end()).as_bytes())?;
-        run.edit(&path)?;
+        file::write(&path, format!("{}\n", before.trim()).as_bytes())?;
+        run.edit(&path, 1)?;
         let after = TextFile::read(&path)?.text;
-        if after.trim_end() == before.trim_end() {
+        if after.trim() == before.trim() {
             run.say("nothing has changed, so nothing is run");
             return Ok(());
         }
         self.enter(&Source::input(after.trim_end()), LastSemicolon::Optional, run)
     }
 
-    fn edit_file(&mut self, path: &Path, run: &mut Run) -> Result<(), Failure> {
-        let path = self.linker.access.permit(path.to_owned())?;
-        run.edit(&path)?;
-        self.enter(&file::read_source(&path)?, LastSemicolon::Required, run)
+    fn edit_file(&mut self, path: &Path, line: usize, run: &mut Run) -> Result<(), Failure> {
+        run.edit(&self.linker.access.permit(path.to_owned())?, line)?;
+        self.enter(&self.linker.access.read(path)?, LastSemicolon::Required, run)
     }
 
-    fn definition_text(&self, variable: &Variable, run: &mut Run) -> Result<String, Failure> {
-        let global = variable.slot().and_then(|slot| self.machine.global(slot));
-        let value = global.map_or(Value::Undefined, |(_, value)| value);
-        let text = match value {
-            Value::Function(function) => function_text(&self.machine.lambda(function)),
-            _ => runtime::stringify(&value, &self.machine, run).map_err(|fault| fault.message())?,
-        };
-        Ok(match variable.role {
-            Role::Function => text,
-            Role::Let => format!("let {} = {text};", variable.name),
-            _ => format!("const {} = {text};", variable.name),
-        })
+    /// The file that a name was loaded from, and the line on which it is declared there now.
+    fn place_in_file(&self, name: &Name) -> Option<(PathBuf, usize)> {
+        let path = self.files.get(name)?;
+        let outline = syntax::sketch(&self.linker.access.read(path).ok()?);
+        let mut variables = outline.statements().iter().flat_map(Term::declared);
+        Some((path.clone(), variables.rfind(|it| it.name == *name)?.span.position().line))
+    }
+
+    /// As it was typed, or rebuilt from its value if it has come from another variant.
+    fn definition_text(&self, name: &Name, run: &mut Run) -> String {
+        let mut statements = self.statements().into_iter();
+        match statements.find(|it| it.is_current && it.name.as_ref() == Some(name)) {
+            Some(statement) => statement.text,
+            None => self.rebuilt(|own| own == name, run).into_iter().map(|it| it.text).collect(),
+        }
     }
 }

@@ -51,7 +51,7 @@ impl Environment {
 
     /// Hears of a program that may have changed something.
     pub fn remember(&mut self, program: &Program, answers: &Answers, was_halted: bool) {
-        self.is_lost |= was_halted || answers.times.is_full() || answers.prompts.is_full();
+        self.is_lost |= was_halted || !answers.are_all_kept();
         match self.is_lost || cse::check_language(program.language).is_err() {
             true => self.backlog.clear(),
             false => self.backlog.push(Past::Program(program.clone(), answers.clone())),
@@ -137,7 +137,7 @@ impl Session {
     fn copy_definitions(&mut self, run: &mut Run) -> Result<(), Failure> {
         self.environment = Environment { is_lost: true, ..Environment::new(self.language()) };
         let mut machine = cse::Machine::new(self.language());
-        let saved = self.saved(run);
+        let saved = self.rebuilt(|_| true, run);
         let text: String =
             saved.iter().filter(|saved| !saved.is_stand_in).map(|saved| &*saved.text).collect();
         machine.load(&self.linker.link_input(&Source::input(&text), LastSemicolon::Required)?);

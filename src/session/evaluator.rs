@@ -36,6 +36,10 @@ impl Evaluator {
         }
     }
 
+    pub fn holds_continuation(&self) -> bool {
+        matches!(self, Evaluator::Cse(machine) if machine.holds_continuation())
+    }
+
     /// For the stepper, which has no use for the other machine's.
     pub fn checkpoint(&self, program: &Program) -> Option<Checkpoint> {
         if let Evaluator::Vm(machine) = self { machine.checkpoint(program) } else { None }

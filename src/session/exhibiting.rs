@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::{Failure, Run, Session, paths};
-use crate::file;
+use super::flags::{self, Destination};
+use super::{Failure, Run, Session};
+use crate::file::Format;
 use crate::library::rune_of;
 use crate::media::{self, FILE_SIDE, Film, Image};
 use crate::runtime::scene::{Exhibit, SAMPLE_RATE, Scene, Stereo};
@@ -81,13 +82,13 @@ impl Run<'_> {
         if !self.console.keeps_media() {
             return Ok(None);
         }
-        let (kind, extension) = match exhibit {
-            Exhibit::Picture(_) => ("picture", "png"),
-            Exhibit::Animation { .. } => ("animation", "png"),
-            Exhibit::Sound(_) => ("sound", "wav"),
+        let (kind, format) = match exhibit {
+            Exhibit::Picture(_) => ("picture", Format::Png),
+            Exhibit::Animation { .. } => ("animation", Format::Png),
+            Exhibit::Sound(_) => ("sound", Format::Wav),
         };
         let bytes = self.encode(exhibit)?;
-        let path = self.console.keep_media(extension, &bytes).map_err(Fault::Unwritten)?;
+        let path = self.console.keep_media(format, &bytes).map_err(Fault::Unwritten)?;
         self.media_files.push(MediaFile { kind, path: path.clone() });
         Ok(Some(path))
     }
@@ -197,28 +198,26 @@ impl Run<'_> {
 
 impl Session {
     pub(super) fn save_picture(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
+        let Destination { path, force } = flags::destination(text, ":save-picture")?;
         let Some(picture) = &self.last_picture else {
             return Err("nothing has been drawn yet; try `:use rune` and `show(heart);`"
                 .to_owned()
                 .into());
         };
-        let path = self.linker.access.permit(paths::read(text))?;
-        let extension =
-            path.extension().and_then(|extension| extension.to_str()).map(str::to_lowercase);
-        let bytes = match (extension.as_deref(), picture) {
-            (Some("png"), _) => run.encode(picture),
-            (Some("svg"), Exhibit::Picture(scene)) => {
-                media::svg(scene, &mut |bytes| run.poll(bytes))
-                    .map(String::into_bytes)
-                    .map_err(Fault::from)
+        let (format, bytes) = match (Format::of(&path), picture) {
+            (Some(Format::Png), _) => (Format::Png, run.encode(picture)),
+            (Some(Format::Svg), Exhibit::Picture(scene)) => {
+                let text = media::svg(scene, &mut |bytes| run.poll(bytes));
+                (Format::Svg, text.map(String::into_bytes).map_err(Fault::from))
             }
-            (Some("svg"), _) => {
+            (Some(Format::Svg), _) => {
                 return Err("an animation is saved as a `.png` file".to_owned().into());
             }
             _ => return Err("a picture's file name ends in `.png` or `.svg`".to_owned().into()),
         };
-        file::write(&path, &bytes.map_err(|fault| fault.message())?)?;
-        run.say(&format!("wrote the picture to {}", path.display()));
+        let target = self.linker.access.export(path, format, force)?;
+        target.write(&bytes.map_err(|fault| fault.message())?)?;
+        run.say(&format!("wrote the picture to {}", target.path.display()));
         Ok(())
     }
 }

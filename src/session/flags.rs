@@ -1,6 +1,7 @@
 //! Flags at the start of a command's argument, before a program's text.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use clap::{CommandFactory, Parser};
 
@@ -52,6 +53,31 @@ pub fn parse<'a, T: Parser>(text: &'a str, run: &mut Run) -> Result<Option<(T, &
             first_line(&error),
             T::command().get_name()
         )),
+    }
+}
+
+/// The file that a command is to write.
+pub struct Destination {
+    pub path: PathBuf,
+    pub force: bool,
+}
+
+/// `--force` may stand before or after the path, which may have spaces without being quoted.
+pub fn destination(text: &str, command: &str) -> Result<Destination, String> {
+    let before = Some(first_word(text)).filter(|(first, _)| *first == "--force");
+    let after = text.rsplit_once(char::is_whitespace).filter(|(_, last)| *last == "--force");
+    let rest = before.map(|(_, rest)| rest).or(after.map(|(rest, _)| rest));
+    Ok(Destination { path: path(rest.unwrap_or(text).trim(), command)?, force: rest.is_some() })
+}
+
+/// A command's whole argument as a path. What looks like a flag is never taken for a part of one.
+pub fn path(text: &str, command: &str) -> Result<PathBuf, String> {
+    match paths::words(text).find(|word| word.starts_with('-') && *word != "-") {
+        Some(flag) => Err(format!(
+            "`{command}` has no flag `{flag}`; if that belongs to a file's name, put the name in quotes"
+        )),
+        None if text.is_empty() => Err(format!("`{command}` needs more: `{command} FILE`")),
+        None => Ok(paths::read(text)),
     }
 }
 

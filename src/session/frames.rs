@@ -4,15 +4,16 @@ use std::path::PathBuf;
 
 use clap::Parser;
 
-use super::stepping::{output_path, present};
+use super::stepping::present;
 use super::{Failure, Run, Session, flags};
+use crate::cse;
 use crate::diagnostic::closest;
+use crate::file::Format;
 use crate::language::Variant;
 use crate::program::{Linker, Program};
 use crate::term::Name;
 use crate::view::frames::{self, Job, Selection};
 use crate::view::steps::{Ending, ModelName, Screen, StepOptions};
-use crate::{cse, file};
 
 #[derive(Parser)]
 #[command(
@@ -45,6 +46,9 @@ struct DrawFlags {
     /// Write the picture to this file
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
+    /// Let it replace any file
+    #[arg(long, requires = "svg")]
+    force: bool,
 }
 
 impl Session {
@@ -75,7 +79,9 @@ impl Session {
     }
 
     pub(super) fn draw_frames(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
-        let Some((DrawFlags { full, svg }, name)) = flags::parse(text, run)? else { return Ok(()) };
+        let Some((DrawFlags { full, svg, force }, name)) = flags::parse(text, run)? else {
+            return Ok(());
+        };
         let only = Some(name.trim_end_matches(';')).filter(|name| !name.is_empty());
         let only = only.map(|name| self.declared_name(name)).transpose()?;
         let mut machine = self.environment(run)?;
@@ -84,9 +90,9 @@ impl Session {
         let selection = Selection { hides_dead: true, is_full: full, only };
         match svg {
             Some(path) => {
-                let path = output_path(path, None, &self.linker.access)?;
-                file::write(&path, frames::svg(&machine, &selection).as_bytes())?;
-                run.say(&format!("wrote the diagram to {}", path.display()));
+                let target = self.linker.access.export(path, Format::Svg, force)?;
+                target.write(frames::svg(&machine, &selection).as_bytes())?;
+                run.say(&format!("wrote the diagram to {}", target.path.display()));
             }
             None => run.print(&frames::text(&machine, &selection, width(run))),
         }
@@ -136,5 +142,5 @@ pub fn show_frames(
         }),
     };
     let browse = |pane, run: &mut Run| frames::browse(&job, pane, run);
-    present(program, options, &linker.access, run, browse, |run| frames::export(&job, run))
+    present(options, &linker.access, run, browse, |run| frames::export(&job, run))
 }

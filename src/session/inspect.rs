@@ -1,10 +1,13 @@
 //! The commands that look at values: `:draw`, `:type`, `:env` and `:names`.
 
+use std::path::PathBuf;
+
+use clap::Parser;
 use unicode_width::UnicodeWidthStr;
 
-use super::stepping::{output_path, split_flags};
-use super::{Failure, Run, Session, paths};
-use crate::file;
+use super::stepping::split_flags;
+use super::{Failure, Run, Session, flags};
+use crate::file::Format;
 use crate::runtime::{Capture, Definitions, Memory, Picture, brief};
 use crate::source::Source;
 use crate::styled::{Style, Styled, printable};
@@ -13,24 +16,38 @@ use crate::term::{Handle, Kind, Role, Value, Variable};
 use crate::view;
 use crate::view::steps::Screen;
 
+#[derive(Parser)]
+#[command(
+    name = ":draw",
+    no_binary_name = true,
+    override_usage = ":draw [OPTIONS] EXPR",
+    term_width = 100
+)]
+struct DrawFlags {
+    /// Write the diagram to this file
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+    /// Let it replace any file
+    #[arg(long, requires = "svg")]
+    force: bool,
+}
+
 impl Session {
     pub(super) fn draw(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
-        let (path, text) = match split_flags(text) {
-            (flags, text) if flags.is_empty() => (None, text),
-            (flags, text)
-                if let ["--svg", path] = flags[..]
-                    && !text.is_empty() =>
-            {
-                (Some(output_path(paths::read(path), None, &self.linker.access)?), text)
-            }
-            _ => return Err("write `:draw EXPR` or `:draw --svg FILE EXPR`".to_owned().into()),
+        let Some((DrawFlags { svg, force }, text)) = flags::parse(text, run)? else {
+            return Ok(());
         };
+        if text.is_empty() {
+            return Err("write `:draw EXPR` or `:draw --svg FILE EXPR`".to_owned().into());
+        }
+        let target =
+            svg.map(|path| self.linker.access.export(path, Format::Svg, force)).transpose()?;
         let value = self.outermost_value(text, run)?;
         let picture = Picture::of(&value, &self.machine);
-        match path {
-            Some(path) => {
-                file::write(&path, view::data::svg(&picture).as_bytes())?;
-                run.say(&format!("wrote the diagram to {}", path.display()));
+        match target {
+            Some(target) => {
+                target.write(view::data::svg(&picture).as_bytes())?;
+                run.say(&format!("wrote the diagram to {}", target.path.display()));
             }
             None => run.print(&view::data::diagram(&picture, run.width())),
         }
@@ -186,8 +203,11 @@ impl Session {
             );
         }
         let program = self.linker.link_input(&Source::input(text), LastSemicolon::Optional)?;
-        let value = self.evaluate(&program, run)?;
-        Ok(self.machine.force(value, None, program.value_span(), run)?)
+        let value = self.evaluate(&program, run);
+        let value =
+            value.and_then(|value| self.machine.force(value, None, program.value_span(), run));
+        self.note_input(&program, run);
+        Ok(value?)
     }
 }
 

@@ -14,50 +14,58 @@ mod forced;
 mod frames;
 mod help;
 mod inspect;
+mod journal;
 mod last_input;
+mod opening;
 mod paths;
 mod practice;
 mod printout;
+mod rehearsal;
+mod save;
 mod search;
 mod silent;
+mod snapshot;
 mod stepping;
 mod variants;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use analyzing::{AnalyzeOptions, show_analysis};
+pub use answers::Answers;
 pub use command::{COMMANDS, Completion, program_part};
 pub use console::{Console, Limits, Run};
+pub use examining::Usage;
 pub use exhibiting::{Audience, Easel, MediaFile};
-pub use flags::first_line;
+pub use flags::{Destination, first_line};
 pub use frames::show_frames;
 pub use help::library_reference;
+pub use opening::Repetition;
 pub use printout::{Form, Meaning, Printout, Rows};
 pub use search::{
     NO_VALUE, OutcomeOptions, SearchOptions, find_outcomes, print_outcomes, schedule_for,
     show_search,
 };
 pub use silent::Silent;
-pub use stepping::{output_path, show_steps};
+pub use stepping::show_steps;
 
 use crate::diagnostic::Diagnostic;
-use crate::file;
 use crate::language::{Choice, Language};
 use crate::library;
 use crate::program::{Access, Linker, Program};
 use crate::runtime::{self, Extent, Host, filled};
-use crate::source::Source;
-use crate::stepper::{self, Saved, Settings, Stepper};
+use crate::source::{Source, Span};
+use crate::stepper::{Settings, Stepper};
 use crate::styled::{Style, Styled};
 use crate::syntax::{self, LastSemicolon, Unfinished};
-use crate::term::{Kind, Term, Value};
+use crate::term::{Kind, Name, Term, Value};
 use crate::view::steps::{Hint, Screen};
 use crate::vm::Machine;
 use environment::Environment;
 use evaluator::Evaluator;
+use examining::Exam;
 use last_input::LastInput;
 use variants::OpenSearch;
 
@@ -68,26 +76,28 @@ pub struct Session {
     search: Option<OpenSearch>,
     limits: Limits,
     last_input: Option<LastInput>,
+    /// With its place. It is good only until the machine runs again.
+    last_value: Option<(Value, Span)>,
+    /// Present once a hand-in has been loaded.
+    exam: Option<Exam>,
     /// Whether any code so far can change a value. Until then, no input needs a checkpoint.
     has_state: bool,
-    /// The files that `:save` has written, and so may write again.
-    saved_files: FxHashSet<PathBuf>,
+    journal: Vec<journal::Entry>,
+    /// For each name whose declaration was loaded from a file, that file.
+    files: FxHashMap<Name, PathBuf>,
     cse_hint: Hint,
     last_picture: Option<runtime::scene::Exhibit>,
 }
 
 /// What the loop around the session should do after an input.
-#[derive(Debug, PartialEq, Eq)]
 pub enum Reply {
     Continue,
-    /// Goes on too, but replaying the input would do harm or never end.
+    /// Goes on too, but Ctrl-C or a limit has stopped the input, which would not happen at the
+    /// same place again.
     Unrepeatable,
     Quit,
     /// Start recording to a file, or stop.
-    Record {
-        path: Option<PathBuf>,
-        overwrite: bool,
-    },
+    Record(Option<Destination>),
 }
 
 /// Why something could not be done.
@@ -128,8 +138,11 @@ impl Session {
             search: None,
             limits,
             last_input: None,
+            last_value: None,
+            exam: None,
             has_state: false,
-            saved_files: FxHashSet::default(),
+            journal: Vec::new(),
+            files: FxHashMap::default(),
             cse_hint: Hint::default(),
             last_picture: None,
         }
@@ -150,13 +163,13 @@ impl Session {
                 .map(|()| Reply::Continue)
                 .map_err(|failure| command::with_missing_colon(input, failure)),
         };
-        let interrupted = run.was_interrupted();
+        let is_cut_short = run.halt.is_some();
         self.last_picture = run.last_picture.or(self.last_picture.take());
         let reply = result.unwrap_or_else(|failure| {
             failure.report(console);
             Reply::Continue
         });
-        if interrupted { Reply::Unrepeatable } else { reply }
+        if is_cut_short { Reply::Unrepeatable } else { reply }
     }
 
     /// Runs a file as if it had been typed.
@@ -178,6 +191,7 @@ impl Session {
         last_semicolon: LastSemicolon,
         run: &mut Run,
     ) -> Result<(), Failure> {
+        self.keep_from_hand_in(source);
         let linked = self.linker.watched_by(run).link_input(source, last_semicolon);
         // A file often holds several tasks, each with its own `f`.
         if linked.is_err() && last_semicolon == LastSemicolon::Required {
@@ -214,12 +228,15 @@ impl Session {
         {
             return Ok(());
         } else if program.main.statements().is_empty() {
-            return self.run_input(&program, run);
+            let result = self.run_input(&program, run);
+            self.note_input(&program, run);
+            return result;
         }
         let before = self.state_before(&program);
         self.environment.start_input();
         let result = self.run_input(&program, run);
-        let answers = std::mem::take(&mut run.answers);
+        self.note_input(&program, run);
+        let answers = run.take_answers();
         self.last_input = Some(LastInput { source: source.clone(), before, answers });
         result
     }
@@ -248,10 +265,7 @@ impl Session {
         run: &mut Run,
     ) -> Result<(), Failure> {
         let text = self.result_text(value, program, run);
-        run.print(&Styled::new(
-            Style::Number,
-            &text.map_err(|error| self.with_suggestion(error, program))?,
-        ));
+        run.print_value(&text.map_err(|error| self.with_suggestion(error, program))?);
         Ok(())
     }
 
@@ -264,6 +278,7 @@ impl Session {
     ) -> Result<String, Diagnostic> {
         let span = program.value_span();
         let value = self.machine.force(value, Some(Extent::Notation), span, run)?;
+        self.last_value = Some((value.clone(), span.clone()));
         let mut text =
             run.present_value(&value).and_then(|()| runtime::stringify(&value, &self.machine, run));
         let is_tall = text.as_ref().is_ok_and(|text| text.contains('\n'));
@@ -279,6 +294,7 @@ impl Session {
     /// The declarations that have run stay, even if a later statement fails.
     fn evaluate(&mut self, program: &Program, run: &mut Run) -> Result<Value, Diagnostic> {
         self.linker.checker.accept_aliases();
+        self.last_value = None;
         let machine = match &mut self.machine {
             Evaluator::Vm(machine) => machine,
             Evaluator::Cse(machine) => {
@@ -292,8 +308,7 @@ impl Session {
         declared.iter().for_each(|variable| self.linker.declare(variable));
         self.notice_state(program);
         if self.has_state || !declared.is_empty() || !program.modules.is_empty() {
-            let was_halted = run.poll(0).is_err();
-            self.environment.remember(program, &run.answers, was_halted);
+            self.environment.remember(program, &run.answers, run.halt.is_some());
         }
         result.map_err(|error| self.with_suggestion(error, program))
     }
@@ -310,58 +325,22 @@ impl Session {
         self.linker.advise_at_prompt(error, &name)
     }
 
-    /// The current definitions, as the statements of a program.
-    pub fn definitions(&mut self, console: &mut dyn Console) -> Vec<Saved> {
-        self.saved(&mut Run::new(console, self.limits))
-    }
-
-    fn saved(&self, host: &mut dyn Host) -> Vec<Saved> {
-        let variables: Vec<_> = self.linker.declarations().into_iter().cloned().collect();
-        let aliases = self.linker.checker.alias_declarations().into_iter().map(Saved::preamble);
-        aliases
-            .chain(stepper::saved_definitions(&variables, self.language(), &self.machine, host))
-            .collect()
-    }
-
-    fn save(&mut self, path: &Path, overwrite: bool, run: &mut Run) -> Result<(), Failure> {
-        let path = self.linker.access.permit(path.to_owned())?;
-        if path.exists() && !overwrite && !self.saved_files.contains(&path) {
-            return Err(format!(
-                "{0} exists already; to replace it, type `:save --force {0}`",
-                path.display()
-            )
-            .into());
-        }
-        let Language { chapter, variant } = self.language();
-        let saved = self.saved(run);
-        let statements: String = saved.iter().map(|saved| saved.text.as_str()).collect();
-        let uses: String = self.used_modules().map(|module| format!(" use={module}")).collect();
-        let header = format!("// chapter={chapter} variant={}{uses}", variant.name());
-        file::write(&path, format!("{header}\n{statements}").as_bytes())?;
-        run.say(&format!(
-            "saved {} to {}",
-            crate::styled::counted(self.linker.declarations().len(), "definition"),
-            path.display()
-        ));
-        saved.iter().filter_map(|saved| saved.caveat.as_ref()).for_each(|caveat| run.say(caveat));
-        if matches!(&self.machine, Evaluator::Cse(machine) if machine.holds_continuation()) {
-            run.say("a continuation has no text, so it is saved as a function that does nothing");
-        }
-        if let Err(error) = self.fresh().linker.link_file(&Source::input(&statements)) {
-            run.say(&format!("it needs mending before it can run: {}", error.message));
-        }
-        self.saved_files.insert(path);
-        Ok(())
-    }
-
     /// A session like this one, with nothing defined.
     pub fn fresh(&self) -> Session {
-        Session::new(self.language(), self.access(), self.limits)
+        self.fresh_in(self.language())
+    }
+
+    fn fresh_in(&self, language: Language) -> Session {
+        Session::new(language, self.access(), self.limits)
     }
 
     /// With the modules that have come into use since the start.
-    fn access(&self) -> Access {
+    pub fn access(&self) -> Access {
         Access { uses: self.linker.used_modules().to_vec(), ..self.linker.access.clone() }
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.limits
     }
 
     pub fn used_modules(&self) -> impl Iterator<Item = &'static str> {
@@ -373,10 +352,7 @@ impl Session {
     }
 
     fn reset(&mut self, language: Language) {
-        *self = Session {
-            saved_files: std::mem::take(&mut self.saved_files),
-            ..Session::new(language, self.access(), self.limits)
-        };
+        *self = self.fresh_in(language);
     }
 
     /// Another variant needs other code, so the definitions are written out and entered again.
@@ -390,10 +366,12 @@ impl Session {
         if language.variant == self.language().variant {
             self.linker.language = language;
         } else {
-            let (saved, was_typed) = (self.saved(run), self.language().is_typed());
+            let (saved, was_typed) = (self.rebuilt(|_| true, run), self.language().is_typed());
             dropped =
                 self.linker.declarations().iter().map(|variable| variable.name.clone()).collect();
-            self.reset(language);
+            let (journal, files) =
+                (std::mem::take(&mut self.journal), std::mem::take(&mut self.files));
+            *self = Session { journal, files, ..self.fresh_in(language) };
             for statement in
                 saved.iter().filter(|statement| !(statement.is_delayed || statement.is_stand_in))
             {
@@ -404,7 +382,10 @@ impl Session {
                 );
                 linked.and_then(|program| self.evaluate(&program, run)).ok();
             }
-            self.linker.keep_only(&dropped);
+            let all = self.linker.declarations().into_iter().map(|variable| variable.name.clone());
+            let own: FxHashSet<_> = dropped.iter().collect();
+            let helpers: FxHashSet<_> = all.filter(|name| !own.contains(name)).collect();
+            self.linker.detach(|name| helpers.contains(name));
             dropped.retain(|name| self.linker.declaration(name).is_none());
         }
         run.explain(|run| run.say(&format!("now in {language}")));

@@ -19,6 +19,15 @@ pub fn split(text: &str) -> (&str, &str) {
     (text, "")
 }
 
+/// Each as it is written.
+pub fn words(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let word;
+        (word, text) = split(text);
+        Some(word).filter(|word| !word.is_empty())
+    })
+}
+
 /// The path that all of `written` stands for. Completion leaves a quote open.
 pub fn read(written: &str) -> PathBuf {
     let (quote, mut path) = (opening_quote(written), String::new());

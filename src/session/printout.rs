@@ -19,8 +19,10 @@ pub struct Part {
 }
 
 pub enum Meaning {
-    /// Values, displays and drawings.
+    /// Displays, drawings and whatever else never changes its words.
     Result,
+    /// The value of an input.
+    Value,
     /// Lines of JSON, which hold both results and wording.
     Json,
     /// A remark that may stand beside results.
@@ -77,7 +79,7 @@ impl Printout {
     }
 
     pub fn has_wording(&self) -> bool {
-        self.parts.iter().any(|part| !matches!(part.meaning, Meaning::Result))
+        self.parts.iter().any(|part| !matches!(part.meaning, Meaning::Result | Meaning::Value))
     }
 }
 

@@ -106,7 +106,7 @@ pub fn show_search(
     access: &Access,
     run: &mut Run,
 ) -> Result<Option<Ending>, String> {
-    let options = &checked(options, program.language)?;
+    check_flags(options, program.language)?;
     let (width, limit) = (search::width_for(options, run), search::limit(options));
     machine.load(program);
     let listing = if program.language.variant == Variant::NonDet {
@@ -119,14 +119,11 @@ pub fn show_search(
     };
     let listing = Rc::new(listing);
     let browse = |pane, run: &mut Run| search::browse(listing.clone(), pane, run);
-    present(program, options, access, run, browse, |run| listing.export(program, options, run))
+    present(options, access, run, browse, |run| listing.export(program, options, run))
 }
 
-/// Refuses the flags of the other ways of stepping, and settles the format.
-fn checked(options: &StepOptions, language: Language) -> Result<StepOptions, String> {
-    let extension = options.output.as_ref().and_then(|path| path.extension());
-    let by_extension = extension.is_some_and(|extension| extension == "svg").then_some(Format::Svg);
-    let options = StepOptions { format: options.format.or(by_extension), ..options.clone() };
+/// Refuses the flags of the other ways of stepping.
+fn check_flags(options: &StepOptions, language: Language) -> Result<(), String> {
     let is_svg = options.format() == Format::Svg;
     let foreign = [
         (options.calls, "--calls"),
@@ -143,6 +140,6 @@ fn checked(options: &StepOptions, language: Language) -> Result<StepOptions, Str
     ];
     match foreign.into_iter().find(|(is_given, _)| *is_given) {
         Some((_, flag)) => Err(format!("`{flag}` does not apply to these steps of {language}")),
-        None => Ok(options),
+        None => Ok(()),
     }
 }

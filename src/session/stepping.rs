@@ -1,16 +1,13 @@
 //! `:step` and the other views of a reduction. None of them changes the session.
 
-use std::path::PathBuf;
-
 use clap::{CommandFactory, Parser};
 
 use super::last_input::{Before, LastInput};
 use super::{Failure, Form, Run, Session};
 use super::{flags, forced};
-use crate::file;
 use crate::program::{Access, Program};
 use crate::runtime::Definitions;
-use crate::source::{Origin, Source};
+use crate::source::Source;
 use crate::stepper::Order;
 use crate::styled::counted;
 use crate::syntax::LastSemicolon;
@@ -25,6 +22,20 @@ pub enum View {
     Shape,
     Tree,
     Compare,
+}
+
+impl View {
+    /// Only steps can be exported.
+    pub(super) fn check(self, options: &StepOptions) -> Result<(), String> {
+        match self != View::Steps && (options.output.is_some() || options.format() != Format::Text)
+        {
+            true => {
+                Err("this view is shown only as text, and `:step` has `-o` and `--format`"
+                    .to_owned())
+            }
+            false => Ok(()),
+        }
+    }
 }
 
 #[derive(Parser)]
@@ -63,6 +74,7 @@ impl Session {
         }
         let Some((Flags { options }, text)) = flags::parse(text, run)? else { return Ok(()) };
         let mut options = options.for_language(self.language())?;
+        view.check(&options)?;
         match (options.model, view) {
             (Some(ModelName::Environment), View::Steps) => {
                 return self.step_frames(options, text, run);
@@ -140,12 +152,11 @@ impl Session {
 
 pub fn show_steps(job: &Job, access: &Access, run: &mut Run) -> Result<Option<Ending>, String> {
     let browse = |pane, run: &mut Run| view::steps::browse(job, pane, run);
-    present(job.program, job.options, access, run, browse, |run| view::steps::export(job, run))
+    present(job.options, access, run, browse, |run| view::steps::export(job, run))
 }
 
 /// In the viewer, on the screen or in a file, as the options say. The viewer may be left before the end.
 pub(super) fn present(
-    program: &Program,
     options: &StepOptions,
     access: &Access,
     run: &mut Run,
@@ -155,15 +166,25 @@ pub(super) fn present(
     if let Some(pane) = options.wants_viewer().then(|| run.console.open_pane()).flatten() {
         return Ok(browse(pane, run));
     }
-    let path =
-        options.output.clone().map(|path| output_path(path, Some(program), access)).transpose()?;
-    run.kept = path.as_ref().map(|_| String::new());
+    let target = options.output.clone().map(|path| match path.extension() {
+        Some(extension) if extension == "pdf" => {
+            Err("a PDF cannot be written directly; write a `.tex` file and run pdflatex on it"
+                .to_owned())
+        }
+        _ => access.export(path, options.format().into(), options.force),
+    });
+    let target = target.transpose()?;
+    run.kept = target.as_ref().map(|_| String::new());
     let ending = match Form::of_steps(options) {
         Some(form) => run.list(form, export),
         None => run.explain(export),
     };
-    if let Some((path, text)) = path.zip(run.kept.take()) {
-        file::write(&path, text.as_bytes())?;
+    if let Some((target, text)) = target.zip(run.kept.take()) {
+        // A listing that Ctrl-C has cut short must not take the place of a whole one.
+        if run.was_interrupted() {
+            return Ok(Some(ending));
+        }
+        target.write(text.as_bytes())?;
         let written = match options.is_one_diagram() || options.format() == Format::Svg {
             true => "the diagram".to_owned(),
             false => counted(ending.statistics.steps, "step"),
@@ -174,30 +195,7 @@ pub(super) fn present(
             && options.at.is_none_or(|wanted| wanted > ending.statistics.steps);
         let caveat =
             if is_cut_short { format!(" ({})", ending.progress(false)) } else { String::new() };
-        run.say(&format!("wrote {written} to {}{caveat}", path.display()));
+        run.say(&format!("wrote {written} to {}{caveat}", target.path.display()));
     }
     Ok(Some(ending))
-}
-
-/// A picture or a trace may replace an earlier one, but never a program.
-pub fn output_path(
-    path: PathBuf,
-    program: Option<&Program>,
-    access: &Access,
-) -> Result<PathBuf, String> {
-    let is_stepped = |program: &Program| matches!(&program.main.span().source.origin, Origin::File(own) if own.canonicalize().ok() == path.canonicalize().ok());
-    match path.extension().and_then(|extension| extension.to_str()) {
-        Some("pdf") => {
-            Err("a PDF cannot be written directly; write a `.tex` file and run pdflatex on it"
-                .to_owned())
-        }
-        extension
-            if path.exists()
-                && (matches!(extension, Some("js" | "source"))
-                    || program.is_some_and(is_stepped)) =>
-        {
-            Err(format!("{} is a program, and is not overwritten", path.display()))
-        }
-        _ => access.permit(path),
-    }
 }

@@ -27,7 +27,7 @@ pub struct OpenSearch {
     machine: Machine,
     program: Program,
     /// How many values have been asked for.
-    asked: usize,
+    pub asked: usize,
 }
 
 #[derive(Parser)]
@@ -172,6 +172,7 @@ impl Session {
         };
         let language = self.language();
         search.check(language)?;
+        view.check(&options)?;
         let is_tree = view == View::Tree && language.variant == Variant::NonDet;
         if view == View::Steps && options.model == Some(ModelName::Environment) {
             return self.step_frames(options, text, run);

@@ -37,7 +37,7 @@ pub fn split_at_redeclarations(
     let (mut parts, mut start, mut replaced) = (Vec::new(), 0, Vec::new());
     let mut latest: FxHashMap<&str, &Variable> = FxHashMap::default();
     for statement in &statements {
-        for variable in lower::declared_or_imported(statement) {
+        for variable in statement.declared() {
             let Some(earlier) = latest.insert(&variable.name, variable) else { continue };
             if earlier.span.range().start >= start {
                 let end = statement.span().range().start;

@@ -131,6 +131,13 @@ pub struct Import {
     pub path_span: Span,
 }
 
+impl Import {
+    /// A bare name means a module that comes with the language, and anything else a file or a URL.
+    pub fn is_built_in(&self) -> bool {
+        !self.path.contains(['.', '/', '\\'])
+    }
+}
+
 /// `inner as outer` in an export, `outer as inner` in an import.
 #[derive(Clone, Debug)]
 pub struct Alias {
@@ -187,6 +194,32 @@ impl Term {
     /// Tells this node from every other that is alive.
     pub fn identity(&self) -> usize {
         Rc::as_ptr(&self.0) as usize
+    }
+
+    /// The names that it mentions and does not declare itself, as often as they are mentioned.
+    pub fn free_names(&self) -> Vec<Name> {
+        let mut free = Vec::new();
+        self.find_free(&mut Vec::new(), &mut free);
+        free
+    }
+
+    fn find_free(&self, scope: &mut Vec<Name>, free: &mut Vec<Name>) {
+        let outer = scope.len();
+        scope.extend(self.binders().map(|variable| variable.name.clone()));
+        let mentioned = self.kind().variable().filter(|_| self.as_declaration().is_none());
+        free.extend(
+            mentioned.map(|variable| variable.name.clone()).filter(|name| !scope.contains(name)),
+        );
+        self.kind().for_each_child(|child| child.find_free(scope, free));
+        scope.truncate(outer);
+    }
+
+    /// The variables that a statement declares or imports.
+    pub fn declared(&self) -> Vec<&Variable> {
+        match self.kind() {
+            Kind::Import(import) => import.names.iter().map(|alias| &alias.inner).collect(),
+            _ => self.as_declaration().map(|(variable, _)| variable).into_iter().collect(),
+        }
     }
 
     /// Whether anything else holds this very node.

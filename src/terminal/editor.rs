@@ -23,8 +23,6 @@ use crate::session::{Completion, Session};
 use crate::styled::{Emphasis, Style, Styled};
 use crate::syntax;
 
-const HISTORY_LENGTH: usize = 5000;
-
 /// A pasted line longer than this is not coloured again for each character.
 const LONG_LINE: usize = 120;
 
@@ -72,14 +70,14 @@ impl Editor {
             }
         };
         let config = Config::builder()
-            .max_history_size(HISTORY_LENGTH)
-            .ok()?
             .behavior(behavior)
             .completion_type(CompletionType::List)
             .completion_show_all_if_ambiguous(true)
             .color_mode(if colour { ColorMode::Forced } else { ColorMode::Disabled });
-        let (mut editor, keys) =
-            (rustyline::Editor::with_config(config.build()).ok()?, Keys::default());
+        let (mut editor, keys) = (
+            rustyline::Editor::with_history(config.build(), history::empty()).ok()?,
+            Keys::default(),
+        );
         editor.set_helper(Some(Helper { code: None, keys: keys.clone(), entered: false.into() }));
         editor.bind_sequence(Event::Any, EventHandler::Conditional(Box::new(keys.clone())));
         let printer = editor.create_external_printer().ok();
@@ -89,20 +87,15 @@ impl Editor {
 
     /// A missing or unreadable history costs only the history.
     pub fn load_history(&mut self) {
-        if let Some(path) = history::path() {
-            history::drop_invalid_lines(&path).ok();
-            self.editor.load_history(&path).ok();
+        if let Ok(history) = history::read() {
+            *self.editor.history_mut() = history;
         }
     }
 
-    /// Appending at once, under the file's lock, lets several REPLs share one history.
+    /// A history that cannot be written costs only this input.
     pub fn remember(&mut self, input: &str) {
-        if let (Ok(true), Some(path)) = (self.editor.add_history_entry(input), history::path()) {
-            path.parent().map(std::fs::create_dir_all);
-            if self.editor.append_history(&path).is_err() {
-                history::drop_invalid_lines(&path).ok();
-                self.editor.append_history(&path).ok();
-            }
+        if let Ok(true) = self.editor.add_history_entry(input) {
+            history::add(input).ok();
         }
     }
 

@@ -1,27 +1,55 @@
-//! Where the history is kept, and its repair.
+//! The history of inputs, in a file that REPLs share.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, Write};
-use std::path::{Path, PathBuf};
+use std::fs::{self, File};
+use std::path::PathBuf;
 
-pub fn path() -> Option<PathBuf> {
-    dirs::data_dir().map(|folder| folder.join("source-repl").join("history"))
+use rustyline::history::{FileHistory, History};
+use rustyline::{Config, Result};
+use tempfile::NamedTempFile;
+
+use crate::file;
+
+const LENGTH: usize = 5000;
+
+fn folder() -> std::io::Result<PathBuf> {
+    Ok(dirs::data_dir().ok_or(std::io::ErrorKind::NotFound)?.join("source-repl"))
 }
 
-/// rustyline neither reads nor extends a file with a line that is not UTF-8.
-pub fn drop_invalid_lines(path: &Path) -> io::Result<()> {
-    let (mut file, mut bytes) = (File::options().read(true).write(true).open(path)?, Vec::new());
-    if !file.metadata()?.is_file() {
-        return Ok(());
-    }
-    file.lock()?;
-    file.read_to_end(&mut bytes)?;
+pub fn empty() -> FileHistory {
+    let config = Config::builder().max_history_size(LENGTH).map(|builder| builder.build());
+    FileHistory::with_config(&config.unwrap_or_default())
+}
+
+/// With a private copy of its file. rustyline reads no file with a line that is not UTF-8, and
+/// writes one in place, so it only ever gets the copy.
+fn open() -> Result<(FileHistory, NamedTempFile)> {
+    let (path, copy) = (folder()?.join("history"), NamedTempFile::new()?);
+    let bytes = if path.is_file() { fs::read(path)? } else { Vec::new() };
     let lines = bytes.split_inclusive(|byte| *byte == b'\n');
-    let valid: String = lines.filter_map(|line| std::str::from_utf8(line).ok()).collect();
-    if valid.len() < bytes.len() {
-        file.rewind()?;
-        file.write_all(valid.as_bytes())?;
-        file.set_len(valid.len() as u64)?;
+    fs::write(&copy, lines.filter_map(|line| str::from_utf8(line).ok()).collect::<String>())?;
+    let mut history = empty();
+    history.load(copy.path())?;
+    Ok((history, copy))
+}
+
+pub fn read() -> Result<FileHistory> {
+    Ok(open()?.0)
+}
+
+/// The lock lets REPLs that run at once add their inputs in turn.
+pub fn add(input: &str) -> Result<()> {
+    let folder = folder()?;
+    fs::create_dir_all(&folder)?;
+    let lock = File::create(folder.join("history.lock"))?;
+    lock.lock()?;
+    let ((mut history, copy), path) = (open()?, folder.join("history"));
+    if history.add(input)? {
+        history.save(copy.path())?;
+        if !path.exists() {
+            // This gives it the copy's permissions, so that only its owner can read it.
+            fs::copy(&copy, &path)?;
+        }
+        file::write(&path, &fs::read(&copy)?).map_err(std::io::Error::other)?;
     }
     Ok(())
 }

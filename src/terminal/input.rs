@@ -4,9 +4,9 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io::{self, Read};
 
-use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::file::MAX_FILE_BYTES;
+use crate::file::{MAX_FILE_BYTES, decode_line};
 
 const CHUNK_BYTES: usize = 1 << 20;
 
@@ -104,10 +104,7 @@ fn utf16(start: &[u8]) -> Option<&'static Encoding> {
 }
 
 fn decode(line: Vec<u8>) -> String {
-    let text = String::from_utf8(line).unwrap_or_else(|error| {
-        WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
-    });
-    text.trim_start_matches('\u{feff}').to_owned()
+    decode_line(&line).trim_start_matches('\u{feff}').to_owned()
 }
 
 #[cfg(test)]

@@ -12,6 +12,7 @@ mod pane;
 mod reader;
 mod signals;
 mod speaker;
+mod text_editor;
 
 use std::cell::RefCell;
 use std::hash::{BuildHasher, RandomState};
@@ -25,6 +26,7 @@ pub use modes::leave_signals_to_other_threads;
 pub use reader::Reader;
 
 use crate::diagnostic::Diagnostic;
+use crate::file::{self, Disk, Format, Purpose};
 use crate::runtime::Halt;
 use crate::session::{Audience, Console, Easel};
 use crate::styled::{Style, Styled, printable};
@@ -59,12 +61,15 @@ pub struct Terminal {
     speaker: speaker::Speaker,
     /// That of `--media`, and how many files have been written there.
     pub media_folder: Option<PathBuf>,
+    /// Whether `--force` lets those replace any file.
+    pub forces_media: bool,
     media_files: usize,
     has_told_of_media: bool,
 }
 
 impl Terminal {
     pub fn new(choice: clap::ColorChoice) -> Terminal {
+        signals::survive_full_files();
         let colours = |is_terminal| wants_colour(choice, is_terminal);
         let is_screen = io::stdout().is_terminal();
         let (colour, error_colour) = (colours(is_screen), colours(io::stderr().is_terminal()));
@@ -80,6 +85,7 @@ impl Terminal {
             error_colour,
             speaker: speaker::Speaker::default(),
             media_folder: None,
+            forces_media: false,
             media_files: 0,
             has_told_of_media: false,
         }
@@ -164,25 +170,6 @@ fn is_dumb() -> bool {
     std::env::var_os("TERM").is_some_and(|name| name == "dumb")
 }
 
-fn run_text_editor(path: &Path) -> Result<(), String> {
-    let variable = |name| std::env::var(name).ok().filter(|value| !value.trim().is_empty());
-    let usual = if cfg!(windows) { "notepad" } else { "vi" };
-    let command = variable("VISUAL").or(variable("EDITOR")).unwrap_or(usual.to_owned());
-    // It is a program's path, or a command with flags such as `code --wait`.
-    let words = shlex::split(&command).filter(|_| !Path::new(&command).is_file());
-    let words = words.filter(|words| !words.is_empty()).unwrap_or(vec![command.clone()]);
-    let mut child = std::process::Command::new(&words[0]);
-    let status = modes::with_usual_signals(|| child.args(&words[1..]).arg(path).status());
-    signals::set_interrupted(false);
-    match status {
-        Ok(status) if status.success() => Ok(()),
-        Ok(_) => Err(format!("`{command}` has failed, so nothing is run")),
-        Err(error) => {
-            Err(format!("cannot start `{command}`: {}; set EDITOR to your editor", error.kind()))
-        }
-    }
-}
-
 impl Console for Terminal {
     fn print(&mut self, text: &Styled) {
         let written = match self.colour {
@@ -265,9 +252,9 @@ impl Console for Terminal {
         }
     }
 
-    fn edit(&mut self, path: &Path) -> Option<Result<(), String>> {
+    fn edit(&mut self, path: &Path, line: usize) -> Option<Result<(), String>> {
         self.flush();
-        self.is_interactive().then(|| run_text_editor(path))
+        self.is_interactive().then(|| text_editor::run(path, line))
     }
 
     fn audience(&self) -> Audience {
@@ -292,13 +279,13 @@ impl Console for Terminal {
         self.media_folder.is_some()
     }
 
-    fn keep_media(&mut self, extension: &str, bytes: &[u8]) -> Result<PathBuf, String> {
+    fn keep_media(&mut self, format: Format, bytes: &[u8]) -> Result<PathBuf, String> {
         let folder = self.media_folder.clone().unwrap_or_default();
-        std::fs::create_dir_all(&folder)
-            .map_err(|error| crate::file::cannot_write(&folder, &error))?;
+        std::fs::create_dir_all(&folder).map_err(|error| file::cannot_write(&folder, &error))?;
         self.media_files += 1;
-        let path = folder.join(format!("{}.{extension}", self.media_files));
-        crate::file::write(&path, bytes).map(|()| path)
+        let path = folder.join(format!("{}.{}", self.media_files, format.extension()));
+        let target = Disk::default().target(path, format, Purpose::Export, self.forces_media)?;
+        target.write(bytes).map(|()| target.path)
     }
 
     fn tell_of_media(&mut self) {

@@ -25,3 +25,9 @@ pub fn is_interrupted() -> bool {
 pub fn set_interrupted(interrupted: bool) {
     INTERRUPTED.store(interrupted, Ordering::Relaxed);
 }
+
+/// From now on, a write past the limit on a file's size fails like any other, and ends nothing.
+pub fn survive_full_files() {
+    #[cfg(unix)]
+    flag::register(signal_hook::consts::SIGXFSZ, Arc::default()).ok();
+}

@@ -131,13 +131,11 @@ proptest! {
     fn saved_definitions_behave_as_the_originals((text, header) in any_program(false)) {
         let (mut linker, mut machine, last) = enter_all_but_last(&text, language(header)).ok_or(TestCaseError::reject("it fails early"))?;
         let variables: Vec<_> = linker.declarations().into_iter().cloned().collect();
-        let saved = saved_definitions(&variables, linker.language, &machine, &mut TestHost::patient());
+        let saved = saved_definitions(&variables, &variables, linker.language, &machine, &mut TestHost::patient());
         let saved: String = saved.into_iter().map(|statement| statement.text).collect();
         let reloaded = link(&(saved.clone() + &last), linker.language).unwrap_or_else(|error| panic!("{}\n{saved}", error.message));
         let original = enter(&mut linker, &mut machine, &last).filter(|original| original.outcome.is_ok());
-        // A definition that hides a library name which another one needs is saved under a new name.
-        let renamed = variables.iter().any(|variable| crate::library::lookup(&variable.name).is_some() && saved.contains(&format!("{}_1", variable.name)));
-        prop_assume!(original.is_some() && !renamed);
+        prop_assume!(original.is_some());
         prop_assert_eq!(on_vm(&reloaded, TestHost::patient()), original, "{}\nwas saved as\n{}", text, saved);
     }
 

@@ -8,10 +8,7 @@ use std::ops::Range;
 
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
 
-use super::marks::Malformed;
-use super::marks::command;
-use super::marks::fence;
-use super::marks::is_input;
+use super::marks::{Malformed, after, command, fence, is_input};
 
 /// Each fence that CommonMark pairs wrongly costs another reading of the rest of the page.
 const MOST_READINGS: usize = 100;
@@ -30,6 +27,14 @@ pub struct Page<'a> {
     pub blocks: Vec<Block<'a>>,
     /// Lines that look like the start of a test, in blocks that are not run.
     pub passed_over: Vec<usize>,
+    /// The first `~` line that follows no input.
+    misplaced: Option<usize>,
+}
+
+impl<'a> From<Block<'a>> for Page<'a> {
+    fn from(only: Block<'a>) -> Page<'a> {
+        Page { blocks: vec![only], ..Page::default() }
+    }
 }
 
 /// A code block as CommonMark sees it, with its fences.
@@ -65,7 +70,10 @@ pub fn find<'a>(lines: &[&'a str]) -> Result<Page<'a>, Malformed> {
         }
         next = end;
     }
-    Ok(page)
+    match page.misplaced {
+        Some(line) => Err((line, "a `~` line stands after the input that it is for".to_owned())),
+        None => Ok(page),
+    }
 }
 
 fn code_blocks(lines: &[&str], first: usize) -> VecDeque<Code> {
@@ -112,6 +120,18 @@ fn block_at<'a>(
         }
         _ => ((start..lines.len()).find(closes), lines.len()),
     };
+    // A stray fence in the prose must not swallow the test that comes after it.
+    let opens_test = |number: usize| {
+        let is_as_long = fence(inside(number).1).is_some_and(|own| own.starts_with(run));
+        let mut later = lines[number + 1..].iter().map(|line| line.trim());
+        is_as_long && later.find(|line| !line.starts_with("//")).is_some_and(looks_like_test)
+    };
+    let is_own = |(number, _): &(usize, &str)| lines[*number].starts_with(margin.as_str());
+    let first = (start..lines.len()).map(inside).find(|(_, line)| !is_preamble(line));
+    let holds_tests = is_transcript() && (code.is_some() || first.as_ref().is_some_and(is_own));
+    if !holds_tests && (start..closing.map_or(limit, |closing| closing + 1)).any(opens_test) {
+        return Some((Block { lines: Vec::new(), margin, is_closed: true }, start));
+    }
     let end = closing.map_or(limit, |closing| closing + 1);
     let outlasts_its_list = code.is_some_and(|code| code.lines.end < end);
     let block = Block {
@@ -145,28 +165,40 @@ fn without_margin<'a>(mut line: &'a str, margin: &str) -> &'a str {
 }
 
 fn is_preamble(line: &str) -> bool {
-    line.trim().is_empty() || line.trim_start().starts_with("//")
+    line.trim().is_empty()
+        || line.trim_start().starts_with("//")
+        || after(line.trim_start(), '~').is_some()
+}
+
+/// A line that starts with `>` may also be a quotation, but that seldom ends as a statement does.
+fn looks_like_test(line: &str) -> bool {
+    command(line).is_some()
+        || after(line, '>').is_some_and(|text| text.starts_with(':') || text.ends_with([';', '{']))
 }
 
 impl<'a> Page<'a> {
-    /// Keeps the block from its first input on, if only comments come before that.
+    /// Keeps the block if only comments and `~` lines come before its first input.
     fn add(&mut self, mut block: Block<'a>) {
         let Some(start) = block.lines.iter().position(|(_, line)| !is_preamble(line)) else {
             return;
         };
-        block.lines.drain(..start);
-        let (_, first) = block.lines[0];
+        let (_, first) = block.lines[start];
         let (padding, text) = first.split_at(first.len() - first.trim_start().len());
         let is_stray = !padding.is_empty() && self.blocks.is_empty() && command(text).is_none();
         if !is_input(text) || is_stray {
             let follows_repl = !self.blocks.is_empty();
-            let looks_like_test = |line: &str| {
-                let is_typed = line.starts_with('>') && line.ends_with(';');
-                command(line).is_some() || (follows_repl && is_typed)
-            };
-            let test = block.lines.iter().find(|(_, line)| looks_like_test(line.trim()));
+            let is_test =
+                |line: &str| command(line).is_some() || (follows_repl && looks_like_test(line));
+            let test = block.lines.iter().find(|(_, line)| is_test(line.trim()));
             self.passed_over.extend(test.map(|(number, _)| number));
             return;
+        }
+        // Before the page's first input a `~` line holds for all, and later it would seem to hold
+        // for the last input of the block before.
+        if !self.blocks.is_empty() {
+            let marks =
+                block.lines.drain(..start).filter(|(_, line)| line.trim_start().starts_with('~'));
+            self.misplaced = self.misplaced.or(marks.map(|(number, _)| number).next());
         }
         for (_, line) in &mut block.lines {
             *line = line.strip_prefix(padding).unwrap_or(line);

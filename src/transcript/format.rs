@@ -1,13 +1,12 @@
 //! Reading and writing the lines of a transcript.
 
-use std::ops::Range;
+use rustc_hash::FxHashSet;
 
+use super::answers::Answers;
 use super::blocks::{self, Block, Page};
-use super::marks::Malformed;
-use super::marks::after;
-use super::marks::command;
-use super::marks::fence;
-use crate::stepper::Process;
+use super::demands::Demands;
+use super::marks::{Malformed, after, command, fence};
+use crate::diagnostic::closest;
 use crate::styled::is_unprintable;
 
 /// Raise this in a release that changes any wording.
@@ -28,16 +27,26 @@ pub struct Entry {
     pub edition: u32,
     /// Where this entry's own mark stands, if it has one.
     pub mark_line: Option<usize>,
-    /// Still escaped, as in the file.
-    pub expected: Vec<String>,
-    pub expected_lines: Range<usize>,
+    /// The line after the input and the `~` lines that follow it directly.
+    pub body_start: usize,
+    /// The output, the comments and the blank lines from there on.
+    body: Vec<Line>,
     /// What the lines of its fenced block start with.
     pub margin: String,
     /// It is the last of a block whose end is in doubt.
     pub may_run_into_prose: bool,
 }
 
+/// As it stands in the file, so still escaped.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Line {
+    pub number: usize,
+    pub text: String,
+}
+
 pub struct Transcript {
+    /// Those that stand before the first `$ source`.
+    pub demands: Demands,
     pub entries: Vec<Entry>,
     /// Lines that look like the start of a test, in blocks that are not run.
     pub passed_over: Vec<usize>,
@@ -50,116 +59,145 @@ pub enum Input {
     Typed(String),
 }
 
-/// What the outside world told one input.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Answers {
-    pub seed: Option<u64>,
-    /// Each time, with how often in a row it was given.
-    pub times: Vec<(f64, usize)>,
-    pub prompts: Vec<Option<String>>,
-    /// The current folder, as seen from the transcript's.
-    pub folder: Option<String>,
-    /// The input holds the definitions that a recording began with, whose place a hand-in takes.
-    pub is_replaceable: bool,
-}
-
-/// What `source mark` asks of an input, and gives for it. Replaying ignores this.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Demands {
-    pub points: Option<f64>,
-    pub process: Option<Process>,
-    /// Predeclared names that the hand-in is to declare for itself.
-    pub defined: Vec<String>,
-}
-
-/// Sums of points stay exact to six places below this.
-const MOST_POINTS: f64 = 1e6;
-
-const REPLACEABLE: &str = "replaced by --load";
+const COMMENT: &str = "//";
 
 pub fn parse(text: &str, is_markdown: bool) -> Result<Transcript, Malformed> {
     let lines: Vec<&str> = text.lines().collect();
     let starts_plainly = lines
         .iter()
-        .find(|line| !line.trim().is_empty())
+        .find(|line| !line.trim().is_empty() && after(line, '~').is_none())
         .is_some_and(|line| command(line).is_some());
     let has_fences = lines.iter().any(|line| fence(line).is_some());
     let page = if !starts_plainly && (is_markdown || has_fences) {
         blocks::find(&lines)?
     } else {
         let lines = lines.into_iter().enumerate().collect();
-        let whole = Block { lines, margin: String::new(), is_closed: true };
-        Page { blocks: vec![whole], passed_over: Vec::new() }
+        Page::from(Block { lines, margin: String::new(), is_closed: true })
     };
-    let mut entries = Vec::new();
+    let mut transcript = Transcript {
+        demands: Demands::default(),
+        entries: Vec::new(),
+        passed_over: page.passed_over,
+    };
     for block in page.blocks {
         for (number, line) in block.lines {
-            read_line(line, number, &block.margin, &mut entries)?;
+            transcript
+                .read_line(line, number, &block.margin)
+                .map_err(|message| (number, message))?;
         }
-        if let Some(last) = entries.last_mut() {
+        if let Some(last) = transcript.entries.last_mut() {
             last.may_run_into_prose = !block.is_closed;
         }
     }
-    Ok(Transcript { entries, passed_over: page.passed_over })
+    Ok(transcript)
 }
 
-fn read_line(
-    line: &str,
-    number: usize,
-    margin: &str,
-    entries: &mut Vec<Entry>,
-) -> Result<(), Malformed> {
-    let input = command(line)
-        .map(|words| Input::Command(words.to_owned()))
-        .or(after(line, '>').map(|text| Input::Typed(text.to_owned())));
-    if let Some(input) = input {
-        let (answers, demands, expected) = Default::default();
-        entries.push(Entry {
-            input,
-            line: number,
-            answers,
-            demands,
-            edition: entries.last().map_or(FIRST_EDITION, |entry| entry.edition),
-            mark_line: None,
-            expected,
-            expected_lines: number + 1..number + 1,
-            margin: margin.to_owned(),
-            may_run_into_prose: false,
-        });
-        return Ok(());
-    }
-    // Whatever comes before the first input is prose.
-    let Some(entry) = entries.last_mut() else { return Ok(()) };
-    let follows_input = entry.expected_lines == (number..number);
-    match (&mut entry.input, after(line, '.'), after(line, '~')) {
-        (Input::Typed(text), Some(more), _) if follows_input => *text += &format!("\n{more}"),
-        (_, _, Some(mark)) if follows_input && let Some(edition) = edition_in(mark) => {
-            (entry.edition, entry.mark_line) = (edition, Some(number));
+impl Transcript {
+    fn read_line(&mut self, line: &str, number: usize, margin: &str) -> Result<(), String> {
+        let input = command(line)
+            .map(|words| Input::Command(words.to_owned()))
+            .or(after(line, '>').map(|text| Input::Typed(text.to_owned())));
+        if let Some(input) = input {
+            let (answers, demands, body) = Default::default();
+            self.entries.push(Entry {
+                input,
+                line: number,
+                answers,
+                demands,
+                edition: self.entries.last().map_or(FIRST_EDITION, |entry| entry.edition),
+                mark_line: None,
+                body_start: number + 1,
+                body,
+                margin: margin.to_owned(),
+                may_run_into_prose: false,
+            });
+            return Ok(());
         }
-        // A teacher may add these to a recording before or after the output.
-        (_, _, Some(demand)) if let Some(read) = entry.demands.read(demand) => {
-            read.map_err(|wanted| {
-                (number, format!("cannot read `~ {}`; {wanted}", demand.trim()))
-            })?;
-            if !follows_input {
+        match (self.entries.last_mut(), after(line, '~')) {
+            (Some(entry), _) => entry.read_line(line, number),
+            (None, Some(mark)) => read_demand(mark, &mut self.demands),
+            // Whatever else comes before the first input is prose.
+            (None, None) => Ok(()),
+        }
+    }
+}
+
+impl Entry {
+    fn read_line(&mut self, line: &str, number: usize) -> Result<(), String> {
+        let follows_input = self.body_start == number;
+        match (&mut self.input, after(line, '.'), after(line, '~')) {
+            (Input::Typed(text), Some(more), _) if follows_input => *text += &format!("\n{more}"),
+            (_, _, Some(mark)) if let Some(edition) = edition_in(mark) => {
+                (self.edition, self.mark_line) = (edition, Some(number));
+            }
+            (_, _, Some(mark)) if self.answers.read(mark).is_some() => {}
+            (_, _, Some(mark)) => read_demand(mark, &mut self.demands)?,
+            _ => {
+                self.body.push(Line { number, text: line.trim_end().to_owned() });
                 return Ok(());
             }
         }
-        (_, _, Some(answer)) if follows_input => entry
-            .answers
-            .read(answer)
-            .ok_or((number, format!("cannot read the answer `{answer}`")))?,
-        // Blank lines count only between lines of output.
-        _ if line.trim().is_empty() => return Ok(()),
-        _ => {
-            entry.expected.resize(number - entry.expected_lines.start, String::new());
-            entry.expected.push(line.trim_end().to_owned());
-            entry.expected_lines.end = number + 1;
-            return Ok(());
-        }
+        self.body_start += usize::from(follows_input);
+        Ok(())
     }
-    entry.expected_lines = number + 1..number + 1;
-    Ok(())
+
+    /// The lines of output, without the comments and the blank lines around those.
+    ///
+    /// Before version 3 a displayed line that starts with `//` had no backslash, so such a line
+    /// counts as output if it is among those that are `printed` now.
+    pub fn output(&self, printed: &[String]) -> Vec<Line> {
+        let printed: FxHashSet<_> = printed.iter().map(|line| unescaped(line)).collect();
+        let is_remark =
+            |text: &str| text.trim_start().starts_with(COMMENT) && !printed.contains(text);
+        let last =
+            self.body.iter().rposition(|line| !line.text.is_empty() && !is_remark(&line.text));
+        let (mut output, mut blanks, mut follows_comment) = (Vec::new(), Vec::new(), false);
+        for line in last.map_or(&[][..], |last| &self.body[..=last]) {
+            let is_marked = line.text.starts_with(COMMENT);
+            if line.text.is_empty() {
+                blanks.extend((!follows_comment).then(|| line.clone()));
+                continue;
+            }
+            follows_comment = is_marked && is_remark(&line.text);
+            if follows_comment {
+                blanks.clear();
+            } else {
+                output.append(&mut blanks);
+                let escape = if is_marked { "\\" } else { "" };
+                output.push(Line { number: line.number, text: format!("{escape}{}", line.text) });
+            }
+        }
+        output
+    }
+
+    /// The text of [`Entry::output`].
+    pub fn expected(&self, printed: &[String]) -> Vec<String> {
+        self.output(printed).into_iter().map(|line| line.text).collect()
+    }
+}
+
+fn read_demand(mark: &str, demands: &mut Demands) -> Result<(), String> {
+    let advice = match demands.read(mark) {
+        Some(Ok(())) => return Ok(()),
+        Some(Err(form)) => form.to_owned(),
+        None => {
+            let first_word = |text| str::split_whitespace(text).next().unwrap_or_default();
+            let kinds = || Demands::KINDS.into_iter().chain(Answers::KINDS).chain(["edition"]);
+            let word =
+                closest(first_word(mark), kinds().map(first_word)).unwrap_or(first_word(mark));
+            match kinds().find(|kind| first_word(kind) == word) {
+                Some(kind) if !mark.trim_start().starts_with(kind) => {
+                    format!("did you mean `~ {kind}`?")
+                }
+                Some(_) => "it has another form, and stands after an input".to_owned(),
+                None => {
+                    "there is no such line, and output that starts with `~` gets a `\\` before it"
+                        .to_owned()
+                }
+            }
+        }
+    };
+    Err(format!("cannot read `~ {}`; {advice}", mark.trim()))
 }
 
 /// The line that names the present edition.
@@ -169,63 +207,6 @@ pub fn edition_mark() -> String {
 
 fn edition_in(mark: &str) -> Option<u32> {
     mark.strip_prefix("edition ")?.trim().parse().ok()
-}
-
-impl Demands {
-    /// `None` if the line is no demand. It fails with the form that the line should have.
-    fn read(&mut self, line: &str) -> Option<Result<(), &'static str>> {
-        let mut words = line.split([' ', '\t', ',']).filter(|word| !word.is_empty());
-        let (kind, words) = (words.next()?, words.collect::<Vec<_>>());
-        match (kind, &words[..]) {
-            ("points", [points])
-                if let Some(points) =
-                    points.parse().ok().filter(|points| (0.0..=MOST_POINTS).contains(points)) =>
-            {
-                self.points = Some(f64::abs(points))
-            }
-            ("points", _) => return Some(Err("give a number from 0 to 1000000, such as 2 or 0.5")),
-            ("process", ["iterative"]) => self.process = Some(Process::Iterative),
-            ("process", ["recursive"]) => self.process = Some(Process::Recursive),
-            ("process", _) => return Some(Err("a process is `iterative` or `recursive`")),
-            ("defines", []) => return Some(Err("give one or more names")),
-            ("defines", names) => self.defined.extend(names.iter().map(|name| (*name).to_owned())),
-            _ => return None,
-        }
-        Some(Ok(()))
-    }
-}
-
-impl Answers {
-    fn read(&mut self, line: &str) -> Option<()> {
-        match line.trim_end().split_once(' ')? {
-            ("seed", seed) => self.seed = Some(seed.parse().ok()?),
-            ("time", time) => {
-                let (time, count) = time.split_once(" x").unwrap_or((time, "1"));
-                self.times
-                    .push((time.parse().ok()?, count.parse().ok().filter(|count| *count > 0)?));
-            }
-            ("prompt", answer) => self.prompts.push(serde_json::from_str(answer).ok()?),
-            ("folder", folder) => self.folder = Some(folder.to_owned()),
-            _ if line.trim_end() == REPLACEABLE => self.is_replaceable = true,
-            _ => return None,
-        }
-        Some(())
-    }
-
-    fn lines(&self) -> Vec<String> {
-        let times = self.times.iter().map(|(time, count)| {
-            if *count > 1 { format!("time {time} x{count}") } else { format!("time {time}") }
-        });
-        let prompts =
-            self.prompts.iter().map(|answer| format!("prompt {}", serde_json::json!(answer)));
-        let others = self
-            .folder
-            .iter()
-            .map(|folder| format!("folder {folder}"))
-            .chain(self.seed.map(|seed| format!("seed {seed}")))
-            .chain(self.is_replaceable.then(|| REPLACEABLE.to_owned()));
-        others.chain(times).chain(prompts).map(|line| format!("~ {line}")).collect()
-    }
 }
 
 /// One input with its answers and output, ending with a line end.
@@ -251,6 +232,7 @@ pub fn output_lines(output: &str) -> Vec<String> {
             || is_lost
             || has_controls
             || line.starts_with('\\')
+            || line.starts_with(COMMENT)
             || fence(line).is_some()
         {
             "\\"
@@ -282,6 +264,7 @@ mod tests {
     fn awkward_lines() -> impl Strategy<Value = Vec<String>> {
         let piece = prop::sample::select(vec![
             ">", ".", "$", "~", " ", "source", "```", "~~~", "\\", "x", "\r", "\u{a0}", "seed 1",
+            "//",
         ]);
         prop::collection::vec(
             prop::collection::vec(piece, 0..4).prop_map(|pieces| pieces.concat()),
@@ -295,19 +278,19 @@ mod tests {
         #[test]
         fn any_output_survives_the_round_trip(lines in awkward_lines(), markdown: bool) {
             let output: String = lines.iter().map(|line| format!("{line}\n")).collect();
-            let answers = Answers { seed: Some(7), times: vec![(5.0, 2)], prompts: vec![None, Some("a\n".into())], folder: None, is_replaceable: true };
+            let answers = Answers { seed: Some(7), times: vec![(5.0, 2)], prompts: vec![None, Some("a\n".into())], folder: None, files: vec![("a b".into(), "\n".into())], is_replaceable: true };
             let session = format!("$ source repl\n{}> 2\n", entry_text("f(\n\n1)", &answers, &output));
             let entries = parse(&if markdown { format!("Text.\n```\n{session}```\n") } else { session }, markdown).unwrap().entries;
             prop_assert_eq!(entries.len(), 3);
             prop_assert_eq!(&entries[1].input, &Input::Typed("f(\n\n1)".into()));
             prop_assert_eq!(&entries[1].answers, &answers);
-            prop_assert_eq!(&entries[1].expected, &output_lines(&output));
+            prop_assert_eq!(entries[1].expected(&output_lines(&output)), output_lines(&output));
         }
 
         #[test]
         fn any_text_is_read_or_refused_at_one_of_its_lines(lines in awkward_lines(), markdown: bool) {
             match parse(&lines.join("\n"), markdown) {
-                Ok(Transcript { entries, .. }) => prop_assert!(entries.iter().all(|entry| entry.expected_lines.end <= lines.len())),
+                Ok(Transcript { entries, .. }) => prop_assert!(entries.iter().all(|entry| entry.body_start <= lines.len())),
                 Err((line, _)) => prop_assert!(line < lines.len()),
             }
         }

@@ -1,29 +1,21 @@
 //! Runs a transcript's inputs again, and compares what they print.
 
-use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
-use super::WIDTH;
 use super::check::{Check, Options, Wording};
 use super::edition::{self, Standard};
-use super::format::EDITION;
-use super::format::{self, Answers, Entry, Input, Transcript};
+use super::format::{self, EDITION, Entry, Input, Transcript};
+use super::replaying::Replaying;
 use super::update::{self, Refusal, Updated};
-use crate::diagnostic::Diagnostic;
-use crate::file::{self, TextFile};
-use crate::runtime::Halt;
-use crate::session::{Console, Meaning, Printout, Reply, Session};
-use crate::styled::Styled;
-use crate::view::steps::Pane;
+use crate::file::{self, Disk, TextFile};
+use crate::session::{Console, Printout, Reply, Session};
 
-/// Carries out the words after `$ source`.
-pub type Launcher<'a> = &'a dyn Fn(&[String], &mut dyn Console) -> Launched;
+/// Carries out the words after `$ source`, on the transcript's disk.
+pub type Launcher<'a> = &'a dyn Fn(&[String], &Disk, &mut dyn Console) -> Launched;
 
 /// Output that is this much longer than expected has failed, and is stopped to save the memory.
 const MOST_EXCESS_BYTES: usize = 256 << 10;
-
-/// How the text that stands for a picture begins.
-const SKETCH_HEADINGS: [&str; 3] = ["┌ picture ─", "┌ anaglyph ─", "┌ hollusion ─"];
 
 pub enum Launched {
     /// With the error, if any, of a file that was to be loaded unseen.
@@ -51,6 +43,7 @@ pub struct Player<'a> {
     /// Why the transcript, or the file to load, could not be used.
     pub problem: Option<String>,
     folder: PathBuf,
+    disk: Disk,
     options: Options,
     launch: Launcher<'a>,
 }
@@ -101,7 +94,7 @@ pub fn read(path: &Path, text: &str) -> Result<Transcript, String> {
 pub fn replay(path: &Path, options: Options, launch: Launcher) -> Result<Replayed, String> {
     let file = TextFile::read(path)?;
     let mut replayed = Replayed::new(path);
-    let Transcript { entries, passed_over } = match read(path, &file.text) {
+    let Transcript { entries, passed_over, .. } = match read(path, &file.text) {
         Ok(transcript) => transcript,
         Err(problem) => return Ok(Replayed { problem: Some(problem), ..replayed }),
     };
@@ -112,7 +105,7 @@ pub fn replay(path: &Path, options: Options, launch: Launcher) -> Result<Replaye
     for entry in
         entries.iter().filter(|entry| !(options.has_hand_in && entry.answers.is_replaceable))
     {
-        let check = player.play(entry);
+        let (check, _) = player.play(entry);
         if matches!(entry.input, Input::Typed(_))
             || player.session.is_none()
             || check.differs()
@@ -138,14 +131,24 @@ impl<'a> Player<'a> {
     /// The transcript's path must be absolute.
     pub fn new(path: &Path, options: Options, launch: Launcher<'a>) -> Player<'a> {
         let folder = path.parent().unwrap_or(path).to_owned();
-        Player { session: None, problem: None, folder, options, launch }
+        Player {
+            session: None,
+            problem: None,
+            folder,
+            disk: Disk::new(options.reach),
+            options,
+            launch,
+        }
     }
 
-    pub fn play(&mut self, entry: &Entry) -> Check {
+    pub fn play(&mut self, entry: &Entry) -> (Check, Printout) {
+        let started = Instant::now();
         self.enter_folder(entry);
         let mut console = Replaying::new(entry.answers.clone());
-        let expected_bytes: usize = entry.expected.iter().map(|line| line.len() + 1).sum();
-        console.most_bytes = (!self.options.update).then_some(expected_bytes + MOST_EXCESS_BYTES);
+        let expected_bytes: usize = entry.expected(&[]).iter().map(|line| line.len() + 1).sum();
+        let excess =
+            if entry.demands.only_value { file::MAX_FILE_BYTES } else { MOST_EXCESS_BYTES };
+        console.most_bytes = (!self.options.update).then_some(expected_bytes + excess);
         let standard = match self.options.wording {
             Wording::Counts => Standard::Exact,
             Wording::CountsInThisEdition if entry.edition == EDITION => Standard::Exact,
@@ -153,20 +156,26 @@ impl<'a> Player<'a> {
             Wording::NeverCounts => Standard::Marks { edition: entry.edition },
         };
         console.printout.wants_findings = standard != Standard::Exact;
-        let problem = self.run(entry, &mut console).err();
+        let disk = self.disk.clone();
+        let problem = entry.answers.with_files(&disk, || self.run(entry, &mut console)).err();
         self.problem = self.problem.take().or(problem);
-        Check {
+        let actual = format::output_lines(&console.printout.text);
+        let expected = entry.expected(&actual);
+        let check = Check {
             line: entry.line + 1,
             input: entry.written_input(),
-            expected: entry.expected.clone(),
-            actual: format::output_lines(&console.printout.text),
-            verdict: edition::compare(&entry.expected, &console.printout, standard),
+            verdict: edition::compare(&expected, &console.printout, standard),
+            expected,
+            actual,
+            time: started.elapsed(),
             has_wording: console.printout.has_wording(),
             error: console.error,
+            complaint: console.complaint,
             lacks_answer: console.lacks_answer,
             was_halted: console.was_halted,
             has_imitation: console.has_imitation,
-        }
+        };
+        (check, console.printout)
     }
 
     pub fn enter_folder(&self, entry: &Entry) {
@@ -186,16 +195,15 @@ impl<'a> Player<'a> {
                 self.session = None;
                 let words = shlex::split(words)
                     .ok_or(format!("line {line}: a quote in the command is never closed"))?;
-                if let Launched::Repl(started, trouble) = (self.launch)(&words, console) {
+                if let Launched::Repl(started, trouble) = (self.launch)(&words, &self.disk, console)
+                {
                     self.session = Some(started);
                     return trouble.map_or(Ok(()), Err);
                 }
             }
             (Input::Typed(text), Some(running)) => match running.submit(text, console) {
                 Reply::Quit => self.session = None,
-                Reply::Record { .. } => {
-                    console.complain("a replayed transcript cannot record another")
-                }
+                Reply::Record(_) => console.complain("a replayed transcript cannot record another"),
                 Reply::Continue | Reply::Unrepeatable => {}
             },
             (Input::Typed(_), None) => {
@@ -205,104 +213,5 @@ impl<'a> Player<'a> {
             }
         }
         Ok(())
-    }
-}
-
-/// Whether it is the first line of a picture, or the second of a sound.
-fn is_of_sketch(line: &str) -> bool {
-    let is_sound = line
-        .strip_prefix("loudness ")
-        .is_some_and(|bars| bars.contains(|bar| ('▁'..='█').contains(&bar)));
-    is_sound || SKETCH_HEADINGS.iter().any(|heading| line.starts_with(heading))
-}
-
-/// A console that keeps the output, and gives the recorded answers.
-#[derive(Default)]
-pub struct Replaying {
-    pub printout: Printout,
-    most_bytes: Option<usize>,
-    seed: u64,
-    times: VecDeque<(f64, usize)>,
-    last_time: f64,
-    prompts: VecDeque<Option<String>>,
-    error: Option<Diagnostic>,
-    lacks_answer: bool,
-    was_halted: bool,
-    has_imitation: bool,
-}
-
-impl Replaying {
-    pub fn new(Answers { seed, times, prompts, .. }: Answers) -> Replaying {
-        Replaying {
-            seed: seed.unwrap_or(0),
-            times: times.into(),
-            prompts: prompts.into(),
-            ..Replaying::default()
-        }
-    }
-}
-
-impl Console for Replaying {
-    fn print(&mut self, text: &Styled) {
-        self.printout.add(&(text.text() + "\n"), Meaning::Result);
-    }
-
-    fn report(&mut self, diagnostic: &Diagnostic) {
-        self.error.get_or_insert_with(|| diagnostic.clone());
-        let meaning = Meaning::Error(Some(diagnostic.clone()));
-        self.printout.add(&diagnostic.render(false, WIDTH), meaning);
-    }
-
-    fn complain(&mut self, message: &str) {
-        self.printout.add(&format!("error: {message}\n"), Meaning::Error(None));
-    }
-
-    fn width(&self) -> usize {
-        WIDTH
-    }
-
-    fn has_colour(&self) -> bool {
-        false
-    }
-
-    fn prompt(&mut self, _: &str) -> Option<String> {
-        self.lacks_answer |= self.prompts.is_empty();
-        self.prompts.pop_front().flatten()
-    }
-
-    fn note_halt(&mut self) {
-        self.was_halted = true;
-    }
-
-    fn note_display(&mut self, text: &str) {
-        self.has_imitation |= text.lines().any(is_of_sketch);
-    }
-
-    /// Past the recorded answers the clock ticks at each look, so that waiting for it ends.
-    fn time(&mut self) -> f64 {
-        self.last_time = self.times.front().map_or(self.last_time + 1.0, |(time, _)| *time);
-        if let Some((_, count)) = self.times.front_mut() {
-            *count -= 1;
-        }
-        self.times.pop_front_if(|(_, count)| *count == 0);
-        self.last_time
-    }
-
-    fn seed(&mut self) -> u64 {
-        self.seed
-    }
-
-    fn halt(&mut self) -> Option<Halt> {
-        // No transcript can be larger than a file that can be read.
-        (self.printout.text.len() > self.most_bytes.unwrap_or(file::MAX_FILE_BYTES))
-            .then_some(Halt::OutputTooLong)
-    }
-
-    fn open_pane(&mut self) -> Option<Box<dyn Pane>> {
-        None
-    }
-
-    fn printout(&mut self) -> Option<&mut Printout> {
-        Some(&mut self.printout)
     }
 }

@@ -80,7 +80,7 @@ fn tested(results: &[Replayed]) -> impl Iterator<Item = &Replayed> {
 fn text(results: &[Replayed]) -> Styled {
     let mut rows = Vec::new();
     for result in results.iter().filter(|result| !result.is_unusable) {
-        let path = result.path.display();
+        let path = printable(&result.path.to_string_lossy()).into_owned();
         rows.extend(
             result.problem.iter().map(|problem| {
                 Styled::new(Style::Error, &printable(&format!("{path}: {problem}")))
@@ -167,7 +167,12 @@ fn as_json(results: &[Replayed]) -> serde_json::Value {
 }
 
 /// With a line end. A failure has a message and details.
-pub fn junit_case(class: &str, name: &str, failure: Option<(&str, String)>) -> String {
+pub fn junit_case(
+    class: &str,
+    name: &str,
+    time: Duration,
+    failure: Option<(&str, String)>,
+) -> String {
     let failure = failure.map(|(message, detail)| {
         format!(
             "<failure message=\"{}\">{}</failure>",
@@ -177,38 +182,56 @@ pub fn junit_case(class: &str, name: &str, failure: Option<(&str, String)>) -> S
     });
     let (class, name) = (escape_markup(class), escape_markup(name));
     format!(
-        "    <testcase classname=\"{class}\" name=\"{name}\">{}</testcase>\n",
+        "    <testcase classname=\"{class}\" name=\"{name}\" time=\"{:.3}\">{}</testcase>\n",
+        time.as_secs_f64(),
         failure.unwrap_or_default()
     )
 }
 
+/// The attributes of a suite. Whatever goes wrong counts as a failure, so there are no `errors`.
+pub fn junit_totals(tests: usize, failures: usize, time: Duration) -> String {
+    let seconds = time.as_secs_f64();
+    format!("tests=\"{tests}\" failures=\"{failures}\" errors=\"0\" time=\"{seconds:.3}\"")
+}
+
 fn junit(results: &[Replayed]) -> String {
+    let attributes = |results: &[Replayed]| {
+        let (passed, failed) = totals(results);
+        let checks = results.iter().flat_map(|result| &result.checks);
+        junit_totals(passed + failed, failed, checks.map(|check| check.time).sum())
+    };
     let suite = |result: &Replayed| {
         let path = escape_markup(&result.path.to_string_lossy());
-        let case = |name: &str, failure| junit_case(&result.path.to_string_lossy(), name, failure);
+        let case = |name: &str, time, failure| {
+            junit_case(&result.path.to_string_lossy(), name, time, failure)
+        };
         let problem = result.problem.iter().map(|problem| {
-            case("loading", Some(("the transcript could not run as written", problem.clone())))
+            case(
+                "loading",
+                Duration::ZERO,
+                Some(("the transcript could not run as written", problem.clone())),
+            )
         });
         let checks = result.checks.iter().map(|check| {
             let failure = (!check.passed() && result.updated.is_none())
                 .then(|| ("the output differs", Styled::joined(&difference(check)).text()));
-            case(&format!("line {}: {}", check.line, shortened(&check.input, 80)), failure)
+            case(
+                &format!("line {}: {}", check.line, shortened(&check.input, 80)),
+                check.time,
+                failure,
+            )
         });
-        let (passed, failed) = totals(std::slice::from_ref(result));
         let cases: String = problem.chain(checks).collect();
-        format!(
-            "  <testsuite name=\"{path}\" tests=\"{}\" failures=\"{failed}\">\n{cases}  </testsuite>\n",
-            passed + failed
-        )
+        let attributes = attributes(std::slice::from_ref(result));
+        format!("  <testsuite name=\"{path}\" {attributes}>\n{cases}  </testsuite>\n")
     };
-    let (passed, failed) = totals(results);
     let mut suites: String = tested(results).map(suite).collect();
     // JUnit has no element for a remark on the whole run, and a comment may not hold `--`.
     suites.extend(notice(results).map(|notice| format!("  <?notice {notice}?>\n")));
     let warning = |warning: &String| format!("  <?warning {}?>\n", escape_markup(warning));
     suites.extend(warnings(results).iter().map(warning));
     format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites tests=\"{}\" failures=\"{failed}\">\n{suites}</testsuites>",
-        passed + failed
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {}>\n{suites}</testsuites>",
+        attributes(results)
     )
 }

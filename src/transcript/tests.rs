@@ -4,6 +4,7 @@ use std::time::Duration;
 use proptest::prelude::*;
 
 use super::{Launched, Options, Player, Wording, read};
+use crate::file::{Disk, Reach};
 use crate::program::Access;
 use crate::session::{Console, Limits, Session};
 use crate::testing::{language, seeded, with_large_stack};
@@ -77,7 +78,7 @@ fn texts() -> impl Strategy<Value = String> {
     prop_oneof![6 => started, 3 => pieces.prop_map(|pieces| pieces.concat()), 1 => "(?s).{0,60}"]
 }
 
-fn launch(_: &[String], _: &mut dyn Console) -> Launched {
+fn launch(_: &[String], _: &Disk, _: &mut dyn Console) -> Launched {
     let time = Some(Duration::from_secs(5));
     let limits = Limits { memory: usize::MAX, time, memory_in_use: || 0, network: false };
     Launched::Repl(Box::new(Session::new(language("chapter=2"), Access::default(), limits)), None)
@@ -88,10 +89,10 @@ fn any_text_is_refused_or_replayed_to_its_end() {
     with_large_stack(|| {
         proptest!(seeded(500), |(text in texts(), is_markdown: bool)| {
             let path = std::path::absolute(Path::new(if is_markdown { "a.md" } else { "a.txt" })).unwrap();
-            let options = Options { update: false, wording: Wording::CountsInThisEdition, has_hand_in: false };
+            let options = Options { update: false, wording: Wording::CountsInThisEdition, has_hand_in: false, reach: Reach::Scratch };
             let mut player = Player::new(&path, options, &launch);
             for entry in read(&path, &text).map(|transcript| transcript.entries).unwrap_or_default() {
-                let check = player.play(&entry);
+                let (check, _) = player.play(&entry);
                 prop_assert!(check.line <= text.lines().count());
                 prop_assert_eq!(check.differs(), check.expected != check.actual);
             }

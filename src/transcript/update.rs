@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::check::{Check, Options, Wording};
 use super::format::EDITION;
-use super::format::{self, Entry};
+use super::format::{self, Entry, Line};
 use super::marks;
 use crate::file::{self, Edit, TextFile};
 
@@ -64,38 +64,45 @@ fn edits(entries: &[Entry], checks: &[Check], options: Options) -> Result<Vec<Ed
     for check in checks.iter().filter(|check| check.differs()) {
         let index = entries.partition_point(|entry| entry.line + 1 < check.line);
         let entry = &entries[index];
-        if let Some((line, doubt)) = doubt(entry, &check.actual) {
+        let old = entry.output(&check.actual);
+        if let Some((line, doubt)) = doubt(entry, &old, check) {
             return Err(format!("line {}: not updated, as {doubt}", line + 1));
         }
-        edits.push(edit(entry, entry.expected_lines.clone(), &check.actual));
+        // Comments and `~` lines may stand among the old lines, and stay.
+        let mut runs = old.chunk_by(|line, next| line.number + 1 == next.number);
+        let range = |run: &[Line]| run[0].number..run[0].number + run.len();
+        let first = runs.next().map_or(entry.body_start..entry.body_start, range);
+        edits.push(edit(entry, first, &check.actual));
+        edits.extend(runs.map(|run| edit(entry, range(run), &[])));
         needs_mark |= check.has_wording && first_mark.is_none_or(|marked| index < marked);
     }
     // A page that is always replayed exactly has no use for a mark.
     if let Some(first) =
         entries.first().filter(|_| needs_mark && options.wording != Wording::Counts)
     {
-        let start = first.expected_lines.start;
+        let start = first.body_start;
         edits.insert(0, edit(first, start..start, &mark));
     }
     edits.sort_by_key(|edit| edit.lines.start);
     Ok(edits)
 }
 
-/// Why the lines that stand as an entry's output may be something else, and where.
-fn doubt(entry: &Entry, actual: &[String]) -> Option<(usize, &'static str)> {
+/// Why the old output of an entry must not be replaced, and where.
+fn doubt(entry: &Entry, old: &[Line], check: &Check) -> Option<(usize, &'static str)> {
     let line_where = |test: fn(&str) -> bool| {
-        let position = entry.expected.iter().position(|line| test(line))?;
-        let is_still_printed = actual.iter().any(|line| test(line));
-        (!is_still_printed).then_some(entry.expected_lines.start + position)
+        let line = old.iter().find(|line| test(&line.text))?;
+        (!check.actual.iter().any(|line| test(line))).then_some(line.number)
     };
     let is_like_input = |line: &str| {
         line.trim_start().starts_with('>') || marks::command(line.trim_start()).is_some()
     };
-    if let Some(line) = line_where(|line| marks::fence(line).is_some()) {
+    if check.was_halted {
+        Some((entry.line, "a limit has cut this input short"))
+    } else if let Some(line) = line_where(|line| marks::fence(line).is_some()) {
         Some((line, "this fence stands among the outputs; close the block before it"))
     } else if let Some(line) = line_where(is_like_input) {
         Some((line, "this may be an input; write it like the others, or delete it"))
-    } else if entry.may_run_into_prose && !entry.expected.is_empty() {
+    } else if entry.may_run_into_prose && !old.is_empty() {
         Some((entry.line, "it is unclear where this output ends; close its block with a fence"))
     } else {
         None

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::execute::{STRETCH, Threaded};
 use super::instruction::{Address, Instruction, Register};
+use super::probes::Probes;
 use super::routines::ROUTINES;
 use super::word::Word;
 use crate::source::Span;
@@ -19,6 +20,7 @@ pub struct Code {
     pub slots: usize,
     /// The most registers that any frame uses.
     pub widest_frame: usize,
+    pub probes: Probes,
 }
 
 pub struct Site {
@@ -50,6 +52,7 @@ impl Code {
             direct: FxHashMap::default(),
             slots: 0,
             widest_frame: 8,
+            probes: Probes::default(),
         };
         code.pad();
         code

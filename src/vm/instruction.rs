@@ -16,6 +16,10 @@ pub type Address = u32;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Instruction {
+    /// Counts that the code after it has run.
+    Probe {
+        index: u32,
+    },
     Move {
         to: Register,
         from: Register,

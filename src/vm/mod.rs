@@ -13,6 +13,7 @@ mod general;
 mod heap;
 mod instruction;
 mod memory;
+mod probes;
 mod routines;
 #[cfg(test)]
 mod tests;

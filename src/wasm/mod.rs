@@ -129,8 +129,3 @@ impl Compiled {
 pub fn loader(module_file: &str) -> String {
     LOADER.replacen("\"MODULE\"", &serde_json::json!(module_file).to_string(), 1)
 }
-
-/// Loaders are known by their first line, so that must never change.
-pub fn is_loader(text: &str) -> bool {
-    text.lines().next() == LOADER.lines().next()
-}

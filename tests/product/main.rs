@@ -17,6 +17,8 @@ mod modules;
 mod repl;
 mod replay;
 mod results;
+mod saving;
+mod sessions;
 mod support;
 #[cfg(unix)]
 mod terminal;

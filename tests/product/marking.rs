@@ -1,6 +1,9 @@
 //! `source mark`.
 
+mod demands;
+mod downloads;
 mod reports;
+mod results;
 
 use std::collections::BTreeMap;
 
@@ -35,13 +38,26 @@ fn right() -> String {
 /// The points and the reason of each file.
 type Marks = BTreeMap<String, (f64, String)>;
 
+#[derive(Debug, serde::Deserialize)]
+struct Row {
+    file: String,
+    points: f64,
+    #[serde(default)]
+    student: String,
+    reason: String,
+    review: String,
+}
+
+#[track_caller]
+fn rows(folder: &Folder, words: &str) -> Vec<Row> {
+    let finished = folder.source(&format!("mark --format csv {words}"));
+    assert!(finished.status == 0 && !finished.stderr.contains("warning"), "{finished:?}");
+    csv::Reader::from_reader(finished.stdout.as_bytes()).deserialize().map(Result::unwrap).collect()
+}
+
+#[track_caller]
 fn marks(folder: &Folder, words: &str) -> Marks {
-    let text = folder.source(&format!("mark --format csv {words}")).succeeds();
-    let mut reader = csv::Reader::from_reader(text.as_bytes());
-    let row = |record: csv::StringRecord| {
-        (record[0].to_owned(), (record[1].parse().unwrap(), record[record.len() - 1].to_owned()))
-    };
-    reader.records().map(|record| row(record.unwrap())).collect()
+    rows(folder, words).into_iter().map(|row| (row.file, (row.points, row.reason))).collect()
 }
 
 /// Each hand-in is a name, a text, its points, and a piece of its reason.
@@ -69,9 +85,9 @@ fn points_and_processes_make_the_table() {
         .with("b.js", format!("{SQUARES}{RECURSIVE}"));
     assert_eq!(
         folder.source("mark tests.txt b.js a.js --format csv").succeeds(),
-        "file,points,max_points,line 4: square(three);,\"line 6: equal(squares(list(1, 2)), list(1, 4));\",line 9: factorial(5);,reason\n\
-         b.js,3.5,6.5,1,2.5,0,\"line 9: its process is recursive, not iterative\"\n\
-         a.js,6.5,6.5,1,2.5,3,\n"
+        "file,points,max_points,line 4: square(three);,\"line 6: equal(squares(list(1, 2)), list(1, 4));\",line 9: factorial(5);,reason,review\n\
+         b.js,3.5,6.5,1,2.5,0,\"line 9: its process is recursive, not iterative\",\n\
+         a.js,6.5,6.5,1,2.5,3,,\n"
     );
     assert_eq!(
         folder.source("mark tests.txt b.js a.js").succeeds(),
@@ -91,7 +107,7 @@ fn points_and_processes_make_the_table() {
     );
     let junit = folder.source("mark tests.txt b.js a.js --format junit").succeeds();
     assert!(
-        junit.contains("<testsuite name=\"b.js\" tests=\"3\" failures=\"1\">")
+        junit.contains("<testsuite name=\"b.js\" tests=\"3\" failures=\"1\" errors=\"0\" time=\"")
             && junit.ends_with("</testsuites>\n")
     );
     assert_eq!((junit.matches("<testcase ").count(), junit.matches("<failure ").count()), (6, 1));
@@ -167,17 +183,28 @@ fn where_a_limit_strikes_is_no_part_of_the_table() {
     );
 }
 
-/// No limit covers the wait for a named pipe.
 #[cfg(unix)]
 #[test]
-fn a_worker_that_hangs_is_replaced() {
+fn only_regular_files_are_imported() {
     let folder = Folder::new()
         .with("tests.txt", TESTS)
         .with("in/a/main.js", "import { f } from './pipe.js';")
         .with("in/b.js", SQUARES);
     folder.run(std::process::Command::new("mkfifo").arg("in/a/pipe.js"), "").succeeds();
-    let found = marks(&folder, "tests.txt in --jobs 1 --timeout 1");
-    assert_eq!((found["in/a"].0, found["in/b.js"].0), (0.0, 3.5), "{found:?}");
+    for flags in ["", "--root ."] {
+        let found = marks(&folder, &format!("tests.txt in --jobs 1 {flags}"));
+        assert_eq!((found["in/a"].0, found["in/b.js"].0), (0.0, 3.5), "{found:?}");
+        assert!(found["in/a"].1.contains("pipe.js"), "{found:?}");
+    }
+    assert!(folder.source("run in/a/main.js").stderr.contains("not a regular file"));
+}
+
+/// The worker is started as the pool would start it, and its input ends as it does when the pool is killed.
+#[test]
+fn a_worker_ends_with_its_parent_whatever_it_is_running() {
+    let endless = "$ source repl\n> const f = () => f();\n~ replaced by --load\n> f();\n1\n";
+    let input = format!("{}\n", json!(endless));
+    assert_eq!(Folder::new().feed("mark --worker t.txt a.js --timeout 100000", &input).status, 0);
 }
 
 #[test]
@@ -196,7 +223,10 @@ fn a_hand_in_that_cannot_be_used_is_told_why() {
         found["in/binary.js"],
         (0.0, "cannot read binary.js: it is not a text file".to_owned())
     );
-    assert_eq!(found["in/huge.js"], (0.0, "it is larger than 1 MiB".to_owned()));
+    assert_eq!(
+        found["in/huge.js"],
+        (0.0, "cannot read huge.js: it is larger than 1 MiB".to_owned())
+    );
     assert_eq!(found["in/notepad.js"].0, 6.5);
     check(
         Folder::new(),
@@ -247,7 +277,7 @@ fn redefining_what_the_tests_use_gains_nothing() {
                 "prints",
                 "function square(x) { return raw_display('9'); } function squares(xs) { display(true); return xs; }",
                 0.0,
-                "goes on",
+                "expected 9, got \"9\"",
             ),
             // Its own functions go on seeing its own declarations.
             (
@@ -326,10 +356,11 @@ fn a_hand_in_imports_only_what_is_its_own() {
         |marks: &Marks| marks.values().map(|(points, _)| *points).take(5).collect::<Vec<_>>();
     let found = marks(&folder, "tests.txt in");
     assert_eq!(points(&found), [6.5, 0.0, 6.5, 0.0, 0.0]);
-    assert_eq!(found["in/dan.js"].1, "it imports from another hand-in, in/cat.js");
-    assert!(found["in/eve.js"].1.contains("not inside the hand-in's folder"), "{found:?}");
+    assert_eq!(found["in/dan.js"].1, "dan.js:1: cat.js is not a part of the hand-in");
     assert!(found.get("in/link.js").is_none_or(|(points, _)| *points == 0.0));
-    assert_eq!(points(&marks(&folder, "tests.txt in --root .")), [6.5, 0.0, 6.5, 0.0, 6.5]);
+    let found = marks(&folder, "tests.txt in --root .");
+    assert_eq!(points(&found), [6.5, 0.0, 6.5, 0.0, 6.5]);
+    assert_eq!(found["in/dan.js"].1, "it imports from another hand-in, in/cat.js");
 }
 
 #[test]

@@ -30,7 +30,8 @@ fn saved_definitions_run_with_their_state() {
         const ring = list(1, 2);\nset_tail(tail(ring), ring);\nconst later = () => missing;\nconst bad = head(null);\n:save s.js\n";
     folder.feed("repl", input);
     assert!(folder.read("s.js").contains("/* kept */"));
-    let program = folder.read("s.js") + "list(next(), tail(tail(ring)) === ring);";
+    let program =
+        folder.read("s.js") + "list(next(), tail(tail(ring)) === ring); const missing = 0;";
     assert_eq!(folder.feed("run -", &program).succeeds(), "[2, [true, null]]\n");
 }
 
@@ -113,17 +114,6 @@ fn root_confines_imports_and_file_commands() {
 #[test]
 fn a_command_ends_unfinished_input() {
     assert_eq!(Folder::new().feed("repl", "f(1\n:chapter 2\n3\n").stdout, "now in Source §2\n3\n");
-}
-
-#[test]
-fn save_tells_how_the_file_differs() {
-    let said = Folder::new().feed("repl -c 2", "const xs = list(1);\nconst list = 1;\nconst pair = 2;\nconst f = () => g;\n:save s.js\n").succeeds();
-    assert!(
-        said.contains("`list` is saved as `list_1`")
-            && said.contains("`g` is mentioned but not declared")
-            && !said.contains("`pair`"),
-        "{said}"
-    );
 }
 
 #[test]

@@ -34,7 +34,7 @@ fn a_recording_replays_with_the_answers_and_definitions_it_had() {
         );
         assert_eq!(
             folder.source(&format!("replay {name}")).succeeds(),
-            "1 transcript: 8 passed, 0 failed\n"
+            "1 transcript: 9 passed, 0 failed\n"
         );
     }
 }
@@ -90,7 +90,7 @@ fn marking_carries_on_after_a_failure() {
     let junit =
         folder.source("replay tests --load in/handin.js --timeout 0.5 --format junit").stdout;
     assert!(
-        junit.contains("<testsuites tests=\"3\" failures=\"1\">")
+        junit.contains("<testsuites tests=\"3\" failures=\"1\" errors=\"0\" time=\"")
             && junit.contains("&gt; forever();")
     );
 }

@@ -51,6 +51,8 @@ impl Folder {
     pub fn run(&self, command: &mut Command, input: &str) -> Finished {
         let command = command
             .current_dir(self.0.path())
+            // The ledger of exports stays out of the user's own cache.
+            .env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());

@@ -146,3 +146,58 @@ fn an_unreadable_file_is_a_failed_case() {
         );
     }
 }
+
+#[test]
+fn a_comment_between_inputs_stays() {
+    let page = |first: &str, second: &str| {
+        format!(
+            "$ source repl\n> const a = 1;\n// now use it\n> a;\n// first\n{first}\n~ points 2\n\n  // then\n> display(a);\n{second}"
+        )
+    };
+    let folder = Folder::new().with("a.txt", page("2", "3\n// between\n4\n"));
+    folder.source("replay --update a.txt").succeeds();
+    assert_eq!(folder.read("a.txt"), page("1", "1\n1\n// between\n"));
+    folder.source("replay --exact a.txt").succeeds();
+}
+
+#[test]
+fn a_display_that_looks_like_a_comment_is_output() {
+    let transcript = |line: &str, program: &str| format!("$ source repl\n> {program}\n{line}\n1\n");
+    let replay =
+        |text: String| Folder::new().with("a.txt", text).source("replay --exact a.txt").status;
+    for line in ["// x", "\\// x"] {
+        assert_eq!(replay(transcript(line, "raw_display('// x'); 1;")), 0);
+    }
+    assert_eq!(replay(transcript("\\// x", "1;")), 1);
+}
+
+#[test]
+fn an_output_that_a_limit_has_cut_short_replaces_none() {
+    let slow = "$ source repl\n> const f = n => n === 0 ? 0 : f(n - 1);\n> f(1e12);\n0\n";
+    let large = "$ source repl\n> const xs = enum_list(1, 1e7);\n> head(xs);\n1\n";
+    for (text, flags) in [(slow, "--timeout 0.05"), (large, "--max-memory 16M")] {
+        let folder = Folder::new().with("a.txt", text);
+        let finished = folder.source(&format!("replay --update a.txt {flags}"));
+        assert!(
+            finished.status == 1 && finished.stdout.contains("not updated, as a limit"),
+            "{finished:?}"
+        );
+        assert_eq!(folder.read("a.txt"), text);
+    }
+}
+
+#[test]
+fn a_stray_fence_in_the_prose_hides_no_test() {
+    for stray in [
+        "Type\n    ```\nto begin.\n\n",
+        "    ```\n\n",
+        "Or\n  ```\n\n",
+        "    ```\n\n> A quotation\n\n",
+    ] {
+        for fence in ["```", "```text"] {
+            let page = format!("{START}{stray}{fence}\n$ source repl\n> 2;\n3\n```\n");
+            let finished = Folder::new().with("a.md", &page).source("replay a.md");
+            assert!(finished.stdout.ends_with("1 passed, 1 failed\n"), "{page}{finished:?}");
+        }
+    }
+}

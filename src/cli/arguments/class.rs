@@ -37,20 +37,19 @@ pub struct Verify {
     mut_arg("max_memory", |flag| flag.help("The most memory for each hand-in [default: 512M]")),
     mut_arg("root", |flag| flag.help("Let hand-ins import from all of this folder, and keep the tests inside it")),
     mut_arg("allow_net", |flag| flag.hide(true)),
-    after_help = "Example: source-repl mark tests.txt handins --format csv > marks.csv"
+    after_help = "Example: source-repl mark tests.txt handins.zip -o marks.csv"
 )]
 pub struct Mark {
     /// A transcript of tests, as `repl solution.js --record tests.txt` makes one
     pub tests: PathBuf,
-    /// Each student's file or folder, or the one folder that holds them all
+    /// Each student's file or folder, or the folder or zip that holds them all
     #[arg(required = true, value_name = "HANDIN")]
     pub hand_ins: Vec<PathBuf>,
     /// How many hand-ins run at once [default: one for each core]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
-    /// How to write the table
-    #[arg(long, default_value = "text")]
-    pub format: TableFormat,
+    #[command(flatten)]
+    pub table: TableFlags,
     /// Write a text for each student into this folder
     #[arg(long, value_name = "DIR")]
     pub feedback: Option<PathBuf>,
@@ -59,4 +58,17 @@ pub struct Mark {
     pub worker: bool,
     #[command(flatten)]
     pub bounds: Bounds,
+}
+
+#[derive(Args)]
+pub struct TableFlags {
+    /// How to write the table [default: text, or as the output file's extension says]
+    #[arg(long)]
+    pub format: Option<TableFormat>,
+    /// Write the table to this .csv, .json, .xml or .txt file
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Replace files even if they have been changed
+    #[arg(long)]
+    pub force: bool,
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use clap::{Args, ColorChoice, CommandFactory, Parser, Subcommand, ValueEnum};
 
-pub use class::{Mark, Verify};
+pub use class::{Mark, TableFlags, Verify};
 pub use search::SearchFlags;
 
 use crate::language::{Chapter, Choice, Variant};
@@ -97,8 +97,8 @@ pub struct Repl {
     /// Write a transcript of the session
     #[arg(long, value_name = "FILE")]
     pub record: Option<PathBuf>,
-    /// Let --record overwrite a file
-    #[arg(long, requires = "record")]
+    /// Let --record and --media replace any file
+    #[arg(long)]
     pub force: bool,
     #[command(flatten)]
     pub media: Media,
@@ -121,6 +121,9 @@ pub struct Run {
     /// Run on the stepper in this order of evaluation, in chapters 1 and 2
     #[arg(long, conflicts_with = "engine")]
     pub order: Option<Order>,
+    /// Let --media replace any file
+    #[arg(long, requires = "folder")]
+    pub force: bool,
     #[command(flatten)]
     pub search: SearchFlags,
     #[command(flatten)]
@@ -204,9 +207,12 @@ pub struct Compile {
     /// The file to write [default: the program's, with .wasm; standard output for --emit wat]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// What to write
-    #[arg(long, default_value = "wasm")]
-    pub emit: Emit,
+    /// What to write [default: wasm, or wat for a .wat file]
+    #[arg(long)]
+    pub emit: Option<Emit>,
+    /// Let the module and its loader replace any files
+    #[arg(long)]
+    pub force: bool,
     #[command(flatten)]
     pub language: LanguageFlags,
     #[command(flatten)]

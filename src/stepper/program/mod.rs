@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::language::Chapter;
 use crate::library;
-use crate::program::standard_module;
+use crate::program::{BOOK_PACKAGE, standard_module};
 use crate::runtime::Memory;
 use crate::stepper::Stepper;
 use crate::stepper::reducer::store::Object;
@@ -45,22 +45,22 @@ fn module_imports(unfolder: &mut Unfolder) -> Vec<String> {
     rows.chunk_by(|one, other| module_name(one) == module_name(other)).map(line).collect()
 }
 
-/// The WebAssembly dialect predeclares nothing.
-fn imports(stepper: &Stepper, survey: &Survey) -> Vec<String> {
-    let mut names: Vec<_> = survey
-        .builtins
-        .iter()
-        .copied()
-        .chain(["undefined"])
-        .filter(|_| stepper.script.language.is_wasm())
-        .collect();
+/// The library's names that the user has hidden come under other names, from the book's package. The
+/// WebAssembly dialect predeclares nothing, so there all that are needed are imported.
+fn imports(unfolder: &mut Unfolder) -> Vec<String> {
+    let is_dialect = unfolder.stepper.script.language.is_wasm();
+    let mut names: Vec<_> = unfolder.survey.builtins.iter().copied().collect();
+    names.extend(is_dialect.then_some("undefined"));
     names.sort_unstable();
     names.dedup();
     let import = |name| {
-        Some(format!(
-            "import {{ {name} }} from \"{}\";\n",
-            standard_module(library::lookup(name)?.1)?
-        ))
+        let inner = unfolder.names.builtin(unfolder.stepper, name).name.clone();
+        let item = if *inner == *name { name.to_owned() } else { format!("{name} as {inner}") };
+        let module = match is_dialect {
+            true => standard_module(library::lookup(name)?.1),
+            false => (*inner != *name).then_some(BOOK_PACKAGE),
+        };
+        Some(format!("import {{ {item} }} from \"{}\";\n", module?))
     };
     names.into_iter().filter_map(import).collect()
 }
@@ -155,8 +155,13 @@ impl Plan {
                         Variable::new("x".into(), &variable.span, Role::Parameter, Home::Local);
                     let callee =
                         lambda(vec![parameter.clone()], unfolder.made(Kind::Name(parameter)));
-                    let arguments = vec![unfolder.contents(&Value::Thunk(handle))];
-                    unfolder.made(Kind::Call { callee, arguments })
+                    let mut code = unfolder.contents(&Value::Thunk(handle));
+                    // At the prompt, only a function may mention a name that is not declared yet.
+                    if unfolder.survey.globals.iter().any(|it| stepper.content(it).is_none()) {
+                        let callee = lambda(Vec::new(), code);
+                        code = unfolder.made(Kind::Call { callee, arguments: Vec::new() });
+                    }
+                    unfolder.made(Kind::Call { callee, arguments: vec![code] })
                 }
             };
             declarations.push(unfolder.made(Kind::Declare(variable, value)));

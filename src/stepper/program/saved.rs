@@ -26,21 +26,22 @@ pub struct Saved {
     pub is_delayed: bool,
     /// It declares a name that was only mentioned, so that the program can run.
     pub is_stand_in: bool,
-    /// How it differs from what the user declared.
-    pub caveat: Option<String>,
+    /// The name that it declares, unless it is an import.
+    pub name: Option<Name>,
 }
 
 impl Saved {
     /// An import or a type alias, which another variant has no use for.
     pub fn preamble(text: String) -> Saved {
-        Saved { text, untyped: String::new(), is_delayed: false, is_stand_in: false, caveat: None }
+        Saved { text, untyped: String::new(), is_delayed: false, is_stand_in: false, name: None }
     }
 }
 
-/// The current values of the prompt's `variables`, as declarations. A function that captured
-/// nothing keeps its text as typed.
+/// The current values of `variables`, and of those among `all` of the prompt's that they need, as
+/// declarations. A function that captured nothing keeps its text as typed.
 pub fn saved_definitions(
     variables: &[Variable],
+    all: &[Variable],
     language: Language,
     earlier: &dyn Definitions,
     host: &mut dyn Host,
@@ -59,41 +60,35 @@ pub fn saved_definitions(
     if let Some(script) = Rc::get_mut(&mut stepper.reducer.script) {
         // A variable stays one, even if nothing assigns it yet.
         script.assigned_globals.extend(
-            variables
-                .iter()
-                .filter(|variable| variable.role == Role::Let)
-                .filter_map(Variable::slot),
+            all.iter().filter(|variable| variable.role == Role::Let).filter_map(Variable::slot),
         );
         script.top_level =
-            variables.iter().map(|variable| (variable.name.clone(), variable.clone())).collect();
+            all.iter().map(|variable| (variable.name.clone(), variable.clone())).collect();
     }
-    // A module's name is imported again, under the same name.
-    let stands_for_row = |variable: &&Variable| {
-        let row = stepper.constant(variable).and_then(|value| module_row(&stepper, &value));
-        row.is_some_and(|row| *row.row().name == *variable.name)
+    // A name that stands for its predeclared namesake needs no declaration, or else is imported again.
+    let is_namesake = |variable: &&Variable| {
+        stepper.constant(variable).is_some_and(|value| {
+            let row = module_row(&stepper, &value).map(|row| row.row().name);
+            row.or_else(|| builtin_name(&stepper, &value)) == Some(&variable.name)
+        })
     };
-    let imported: FxHashSet<_> =
-        variables.iter().filter(stands_for_row).map(|variable| variable.name.clone()).collect();
+    let namesakes: FxHashSet<_> =
+        variables.iter().filter(is_namesake).map(|variable| variable.name.clone()).collect();
     if let Some(script) = Rc::get_mut(&mut stepper.reducer.script) {
-        script.top_level.retain(|name, _| !imported.contains(name));
+        script.top_level.retain(|name, _| !namesakes.contains(name));
     }
     let stepper = &stepper;
     let mut survey = Survey::with_roots(stepper, Reach::Program, variables);
-    // A name that stands for its predeclared namesake needs no declaration, or else is imported.
-    let is_own = |variable: &&Variable| {
-        stepper.constant(variable).and_then(|value| builtin_name(stepper, &value))
-            != Some(&variable.name)
-            && !imported.contains(&variable.name)
-    };
-    let variables = &variables.iter().filter(is_own).cloned().collect::<Vec<_>>();
+    let own = variables.iter().filter(|variable| !namesakes.contains(&variable.name));
+    let variables = &own.cloned().collect::<Vec<_>>();
     let owners: Vec<_> =
         survey.objects().filter(|handle| owns_top_level_name(stepper, *handle)).collect();
     survey.label(owners.iter().copied());
     let plan = Plan::new(stepper, &mut survey);
     // Once the file is loaded, declaring a name again would change a closure that had captured it.
     let mut names = Names::for_program(stepper, &survey, "saved_");
-    let keeps_names = variables.iter().all(|variable| !survey.builtins.contains(&*variable.name))
-        && survey.imports.iter().all(|row| *names.imported(stepper, *row).name == *row.row().name);
+    let keeps_names =
+        survey.imports.iter().all(|row| *names.imported(stepper, *row).name == *row.row().name);
     let mut unfolder = Unfolder::new(stepper, &survey, &mut names, EVERYTHING);
     let mut statements = unfolder.opaque_declarations();
     statements.extend(plan.declarations(&mut unfolder, |_| true));
@@ -112,34 +107,9 @@ pub fn saved_definitions(
         let declared = unfolder.names.variable(stepper, variable);
         statements.push(unfolder.made(Kind::Declare(declared, value)));
     }
-    let (mut caveats, mut stand_ins) = (FxHashMap::default(), FxHashSet::default());
-    for variable in variables.iter().chain(&survey.globals) {
-        let owned = stepper
-            .constant(variable)
-            .and_then(|value| value.handle())
-            .filter(|_| has_declaration(variable));
-        let saved = owned
-            .map(|handle| unfolder.names.object(stepper, handle))
-            .unwrap_or_else(|| unfolder.names.variable(stepper, variable));
-        if stepper.content(variable).is_none() {
-            stand_ins.insert(saved.name.clone());
-            caveats.insert(
-                saved.name.clone(),
-                format!(
-                    "`{}` is mentioned but not declared, so it is saved as undefined",
-                    variable.name
-                ),
-            );
-        } else if saved.name != variable.name && survey.builtins.contains(&*variable.name) {
-            caveats.insert(
-                saved.name.clone(),
-                format!(
-                    "`{0}` is saved as `{1}`, since the file needs the library's `{0}`",
-                    variable.name, saved.name
-                ),
-            );
-        }
-    }
+    let undeclared = survey.globals.iter().filter(|global| stepper.content(global).is_none());
+    let stand_ins: FxHashSet<_> =
+        undeclared.map(|global| unfolder.names.variable(stepper, global).name.clone()).collect();
     let typed: FxHashMap<_, _> = owners
         .iter()
         .filter(|_| keeps_names)
@@ -160,13 +130,13 @@ pub fn saved_definitions(
             untyped: text,
             is_delayed,
             is_stand_in: name.is_some_and(|name| stand_ins.contains(name)),
-            caveat: name.and_then(|name| caveats.get(name)).cloned(),
+            name: name.cloned(),
         }
     };
     let carried_over = |line: String| Saved { untyped: line.clone(), ..Saved::preamble(line) };
-    imports(stepper, &survey)
+    imports(&mut unfolder)
         .into_iter()
-        .map(Saved::preamble)
+        .map(|line| if language.is_wasm() { Saved::preamble(line) } else { carried_over(line) })
         .chain(module_imports(&mut unfolder).into_iter().map(carried_over))
         .chain(statements.iter().zip(printed(&unfolder, statements.clone())).map(as_typed))
         .collect()

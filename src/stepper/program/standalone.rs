@@ -64,7 +64,7 @@ impl Stepper {
             }
             statements.push(unfolder.term(statement));
         }
-        [imports(self, &survey), module_imports(&mut unfolder), printed(&unfolder, statements)]
+        [imports(&mut unfolder), module_imports(&mut unfolder), printed(&unfolder, statements)]
             .concat()
             .concat()
     }

@@ -32,7 +32,7 @@ pub struct Names {
     thunk_labels: FxHashMap<u64, Variable>,
     labels_used: usize,
     pub opaques: OpaqueLabels,
-    /// In a program the library's names cannot change, so the user's give way to them.
+    /// In a program the user's names give way to the library's, unless there is a `prefix` for those.
     is_program: bool,
     /// Goes before the names of what is not the user's at the top level, but is declared there.
     prefix: &'static str,
@@ -114,8 +114,9 @@ impl Names {
     }
 
     pub fn builtin(&mut self, stepper: &Stepper, name: &'static str) -> Variable {
-        let hidden = !self.is_program && stepper.script.top_level.contains_key(name);
-        let base = if hidden { format!("library_{name}").into() } else { name.into() };
+        let prefix = if self.is_program { self.prefix } else { "library_" };
+        let hidden = !prefix.is_empty() && stepper.script.top_level.contains_key(name);
+        let base = if hidden { format!("{prefix}{name}").into() } else { name.into() };
         self.claim(stepper, Entity::Builtin(name), base, Role::Constant, !hidden)
     }
 

@@ -90,7 +90,7 @@ impl<'a> Lowering<'a> {
             }
             LastSemicolon::Optional => RENAME,
         };
-        let declared = self.without_overloads(&statements).flat_map(declared_or_imported);
+        let declared = self.without_overloads(&statements).flat_map(Term::declared);
         self.refuse_duplicates(declared, help)?;
         self.refuse_duplicate_aliases(&statements)?;
         let source = self.input.source;
@@ -232,13 +232,6 @@ impl<'a> Lowering<'a> {
         }
         let (text, kind) = (shortened(self.span(node).text(), 30), node.kind().replace('_', " "));
         self.refuse(node, &format!("`{text}` is a form of {kind} that Source does not have"))
-    }
-}
-
-pub fn declared_or_imported(statement: &Term) -> Vec<&Variable> {
-    match statement.kind() {
-        Kind::Import(import) => import.names.iter().map(|alias| &alias.inner).collect(),
-        _ => statement.as_declaration().map(|(variable, _)| variable).into_iter().collect(),
     }
 }
 

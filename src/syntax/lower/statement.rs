@@ -1,6 +1,6 @@
 use std::rc::Rc;
 
-use super::{Lowered, Lowering, Node, Place, RENAME, declared_or_imported};
+use super::{Lowered, Lowering, Node, Place, RENAME};
 use crate::syntax::{LastSemicolon, explain, literal};
 use crate::term::{Alias, Import, Kind, Role, Term};
 
@@ -89,7 +89,7 @@ impl Lowering<'_> {
             let lowered = statements.map(|child| this.statement_or_skip(*child, Self::statement));
             Ok(Kind::Block(lowered.collect::<Lowered<_>>()?))
         })?;
-        let declared = self.without_overloads(block.statements()).flat_map(declared_or_imported);
+        let declared = self.without_overloads(block.statements()).flat_map(Term::declared);
         self.refuse_duplicates(declared, RENAME)?;
         self.refuse_duplicate_aliases(block.statements())?;
         Ok(block)

@@ -77,7 +77,7 @@ impl<'a> Recorded<'a> {
     }
 }
 
-fn is_heading(row: &str) -> bool {
+pub fn is_heading(row: &str) -> bool {
     row.starts_with(HEADING) || row == HEADING.trim_end()
 }
 

@@ -11,6 +11,7 @@ mod process;
 mod value;
 
 use super::format;
+use crate::diagnostic::Diagnostic;
 use crate::session::{Meaning, Printout};
 
 /// The notices that may stand beside results, each as its start and a later piece. A display can
@@ -61,6 +62,19 @@ pub fn compare(recorded: &[String], now: &Printout, standard: Standard) -> Verdi
     }
 }
 
+/// The line of a recorded output on which its first error starts.
+pub fn error_start(recorded: &[String]) -> Option<usize> {
+    recorded.iter().position(|line| error::is_heading(line))
+}
+
+/// Whether a recorded output ends in this error, as far as marks go, whatever comes before it.
+pub fn expects_error(recorded: &[String], now: &Diagnostic, edition: u32) -> bool {
+    error_start(recorded).is_some_and(|start| {
+        error::after(&unescaped(&recorded[start..]), Some(now), Standard::Marks { edition })
+            .is_some()
+    })
+}
+
 fn unescaped(lines: &[String]) -> Vec<&str> {
     lines.iter().map(|line| format::unescaped(line)).collect()
 }
@@ -79,7 +93,7 @@ fn have_same_results<'a>(
             recorded = &recorded[1..];
         }
         let rest = match &part.meaning {
-            Meaning::Result => recorded.strip_prefix(own),
+            Meaning::Result | Meaning::Value => recorded.strip_prefix(own),
             Meaning::Json => json::after_lines(recorded, own),
             Meaning::Notice => recorded.strip_prefix(own).or(Some(recorded)),
             Meaning::Explanation => Some(error::from_first(recorded)),
@@ -114,7 +128,6 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::diagnostic::Diagnostic;
     use crate::source::Source;
 
     const NOTICE: &str = "a notice of a later edition";

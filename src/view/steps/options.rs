@@ -8,6 +8,7 @@ use clap::{Args, ValueEnum};
 
 use super::timeline::Grain;
 use super::viewer::Legend;
+use crate::file;
 use crate::language::{Chapter, Language};
 use crate::program::Linker;
 use crate::stepper::{Order, Rules, Settings};
@@ -72,6 +73,9 @@ pub struct StepOptions {
     /// Write to this file
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// Let a file that is written replace any other
+    #[arg(long)]
+    pub force: bool,
     /// Environment model: show every transition, with control and stash
     #[arg(long, conflicts_with = "calls")]
     pub transitions: bool,
@@ -119,6 +123,19 @@ pub enum Format {
     Svg,
 }
 
+impl From<Format> for file::Format {
+    fn from(format: Format) -> file::Format {
+        match format {
+            Format::Text => file::Format::Text,
+            Format::Json => file::Format::Json,
+            Format::Markdown => file::Format::Markdown,
+            Format::Latex => file::Format::Latex,
+            Format::Html => file::Format::Html,
+            Format::Svg => file::Format::Svg,
+        }
+    }
+}
+
 impl StepOptions {
     /// With the model that the language needs, if it needs one.
     pub fn for_language(self, language: Language) -> Result<StepOptions, String> {
@@ -130,17 +147,13 @@ impl StepOptions {
             _ => Ok(StepOptions { model: Some(ModelName::Environment), ..self }),
         }
     }
+
     pub fn format(&self) -> Format {
-        self.format.unwrap_or_else(|| {
-            match self.output.as_ref().and_then(|path| path.extension()?.to_str()) {
-                Some("json" | "jsonl") => Format::Json,
-                Some("md") => Format::Markdown,
-                Some("tex") => Format::Latex,
-                Some("html" | "htm") => Format::Html,
-                Some("svg") if self.model == Some(ModelName::Environment) => Format::Svg,
-                _ => Format::Text,
-            }
-        })
+        let named = self.output.as_deref().and_then(file::Format::of);
+        let mut formats = Format::value_variants().iter().copied();
+        self.format
+            .or(formats.find(|format| named == Some((*format).into())))
+            .unwrap_or(Format::Text)
     }
 
     pub fn wants_viewer(&self) -> bool {
@@ -202,12 +215,12 @@ impl StepOptions {
     /// For the substitution model. The linker must have linked the program.
     pub fn settings(&self, linker: &Linker) -> Result<Settings, String> {
         let foreign = [
-            (self.transitions, "--transitions"),
-            (self.live, "--live"),
-            (self.format() == Format::Svg, "--format svg"),
+            (self.transitions, "`--transitions`"),
+            (self.live, "`--live`"),
+            (self.format() == Format::Svg, "SVG"),
         ];
         if let Some(flag) = first_given(foreign) {
-            return Err(format!("`{flag}` needs `--model environment`, or `:cse` at the prompt"));
+            return Err(format!("{flag} needs `--model environment`, or `:cse` at the prompt"));
         }
         self.skip.iter().try_for_each(|name| linker.check_function_name(name))?;
         let language = linker.language;

@@ -257,6 +257,7 @@ impl Compiler<'_> {
         (fit_registers(arguments)
             && row.arity.accepts(arguments.len())
             && returns
+            && !self.is_probed(call)
             && !forces_deeply)
             .then_some(row)
     }
@@ -264,7 +265,8 @@ impl Compiler<'_> {
     fn known_function(&self, callee: &Term, arguments: &[Term]) -> Option<Variable> {
         let Kind::Name(variable) = callee.kind() else { return None };
         let (parameters, _) = self.code.direct.get(variable)?;
-        (fit_registers(arguments) && *parameters == arguments.len()).then(|| variable.clone())
+        (fit_registers(arguments) && *parameters == arguments.len() && !self.is_probed(callee))
+            .then(|| variable.clone())
     }
 }
 

@@ -67,7 +67,9 @@ impl Compiler<'_> {
         self.scoped(|this| match term.kind() {
             Kind::Logical(..) | Kind::Conditional { .. } => this.choice(term, None),
             Kind::Call { callee, arguments } => this.call(term, callee, arguments, None),
-            Kind::Value(value) if !matches!(value, Value::String(_) | Value::Opaque(_)) => {
+            Kind::Value(value)
+                if !matches!(value, Value::String(_) | Value::Opaque(_) | Value::Primitive(_)) =>
+            {
                 let word = this.heap.word(value.clone());
                 this.emit(Instruction::ReturnConstant { word }, term);
             }
@@ -218,6 +220,9 @@ impl Compiler<'_> {
     }
 
     fn constant(&mut self, term: &Term, value: &Value, to: Register) {
+        if matches!(value, Value::Primitive(_)) {
+            self.probe(term);
+        }
         let instruction = match value {
             Value::String(text) => Instruction::Literal { to, index: self.literal(text) },
             Value::Opaque(_) => {
@@ -241,6 +246,7 @@ impl Compiler<'_> {
     fn read(&mut self, term: &Term, variable: &Variable, to: Register) {
         if let Some(slot) = self.slot(variable) {
             self.emit(Instruction::GetGlobal { to, slot }, term);
+            self.probe(term);
         } else if variable.needs_box() {
             let instruction = match self.capture_offset(variable) {
                 Some(offset) => Instruction::GetCapturedBox { to, offset },
@@ -255,6 +261,7 @@ impl Compiler<'_> {
 
     /// The register that holds the assigned value afterwards.
     fn assignment(&mut self, term: &Term) -> Register {
+        self.probe(term);
         match term.kind() {
             Kind::Assign(variable, value) if let Some(to) = self.own_register(variable) => {
                 self.expression(value, to);

@@ -150,6 +150,7 @@ impl Compiler<'_> {
             Function { top: 1, first_capture: 1, locals, ..Function::default() },
             |this| {
                 this.parameters(term, &signature.parameters);
+                this.probe(term);
                 this.body(body);
             },
         );
@@ -356,6 +357,17 @@ impl Compiler<'_> {
         self.function.instructions.push(instruction);
         self.function.sites.push(Site { term: Some(blamed.clone()), live: self.function.top });
         self.function.instructions.len() - 1
+    }
+
+    fn is_probed(&self, term: &Term) -> bool {
+        self.code.probes.is_on && !term.span().is_library()
+    }
+
+    fn probe(&mut self, term: &Term) {
+        if self.is_probed(term) {
+            let index = self.code.probes.add(term);
+            self.emit(Instruction::Probe { index }, term);
+        }
     }
 
     fn here(&self) -> Address {

@@ -107,6 +107,7 @@ impl Compiler<'_> {
     }
 
     fn repeat(&mut self, term: &Term, test: &Term, body: &Term, update: impl FnOnce(&mut Self)) {
+        self.probe(term);
         // Such a test uses fuel, so it can stand after the body and be the jump back.
         if matches!(test.kind(), Kind::Binary(operator, ..) if AsLess::of(*operator).is_some()) {
             let (to_test, start) = (self.emit(Instruction::Jump { target: 0 }, term), self.here());

@@ -139,6 +139,10 @@ pub(super) fn of(instruction: &Instruction) -> Handler {
         GetElement { to, array, index } => now.get_element(to, array, index),
         SetElement { array, index, from } => now.set_element(array, index, from),
 
+        Probe { index } => {
+            now.state.probes.hit(index as usize, now.state.frames);
+            Ok(())
+        },
         Stop | Prototype { .. } => Err(Exit::Stop),
         SetOpenGlobal { .. } | DeclareGlobal { .. } | CallWithArray { .. } | Primitive { .. }
         | TypeOf { .. } | Push { .. } | PushAll { .. } | NextArgument | NextDemand => Err(Exit::General),

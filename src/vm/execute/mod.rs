@@ -14,6 +14,7 @@ use std::slice::Iter;
 
 use super::heap::Heap;
 use super::instruction::{Address, Instruction, Register};
+use super::probes::Probes;
 use super::word::Word;
 use super::{Frame, Machine, WINDOW};
 use crate::language::Chapter;
@@ -54,6 +55,7 @@ struct State<'a> {
     /// Whether the user wrote the code at an address.
     is_by_user: &'a dyn Fn(Address) -> bool,
     instructions: &'a [Threaded],
+    probes: &'a mut Probes,
     heap: &'a mut Heap,
     globals: &'a mut [Word],
     /// It ends a window past the highest base that a frame may have.
@@ -88,8 +90,12 @@ impl Machine {
     pub(super) fn execute(&mut self) -> Exit {
         let stack = &mut self.stack[..self.highest_base + WINDOW];
         let mut state = State {
-            is_by_user: &|address| self.code.span(address).is_some_and(|span| !span.is_library()),
+            is_by_user: &|address| {
+                let term = self.code.sites[address as usize].term.as_ref();
+                term.is_some_and(|term| !term.span().is_library())
+            },
             instructions: &self.code.instructions,
+            probes: &mut self.code.probes,
             heap: &mut self.heap,
             globals: &mut self.globals,
             stack: Cell::from_mut(stack).as_slice_of_cells(),

@@ -90,6 +90,25 @@ fn edit_changes_an_input_a_definition_or_a_file() {
 }
 
 #[test]
+fn edit_mends_a_name_in_its_file_or_else_as_it_was_typed() {
+    let folder = Folder::new().with("stu.js", "const a = 1;\n// Sorts.\nconst msort = x => 5;\n");
+    let mut terminal = in_shell(&folder, "VISUAL='sed -i.old s/5/6/' exec \"$0\" stu.js");
+    terminal.waits_at(">").types(":edit msort\rmsort(0)\r").waits_at("6\n>");
+    assert_eq!(folder.read("stu.js"), "const a = 1;\n// Sorts.\nconst msort = x => 6;\n");
+    terminal.types("const k = x =>   5; // five\r:edit k\r:save s.js\r").waits_at("s.js\n>");
+    assert!(folder.read("s.js").ends_with("const k = x =>   6; // five\n"));
+}
+
+#[test]
+fn a_history_survives_a_write_that_fails() {
+    let entries: String = (0..5000).map(|number| format!("{number} + 1;\n")).collect();
+    let folder = Folder::new().with(HISTORY, format!("#V2\n{entries}"));
+    let mut terminal = in_shell(&folder, "ulimit -f 8; exec \"$0\"");
+    terminal.waits_at(">").types("6 * 7\r").waits_at("42\n>");
+    assert_eq!(folder.read(HISTORY), format!("#V2\n{entries}"));
+}
+
+#[test]
 fn a_long_list_is_filled_and_a_silent_program_says_where_it_is() {
     let mut terminal = Terminal::repl(&Folder::new(), "repl");
     terminal.types("enum_list(1, 200);\r").waits_at("200)\n>").shows("list(1, 2, 3, 4,");

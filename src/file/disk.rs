@@ -1,0 +1,193 @@
+//! The files that programs and commands see, and the one decision on whether a file may be written.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Format, TextFile, identity, is_stream, ledger};
+use crate::source::{Origin, Source};
+
+/// The real files, under a layer of files that are held in memory. Clones share that layer.
+#[derive(Clone, Debug, Default)]
+pub struct Disk {
+    reach: Reach,
+    state: Arc<Mutex<State>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Reach {
+    #[default]
+    Everything,
+    /// What is written is only held, so no real file changes.
+    Scratch,
+    /// A hand-in's own files are held, and it may read no others but those that `--root` allows.
+    HandIn,
+}
+
+#[derive(Debug, Default)]
+struct State {
+    /// By [`identity`].
+    held: FxHashMap<PathBuf, Arc<[u8]>>,
+    /// The digests of the work that has been written to this disk.
+    saved: FxHashSet<u64>,
+    /// Those of all exports, once the ledger has been needed.
+    exported: Option<FxHashSet<u64>>,
+    /// Present while somebody wants to hear of them.
+    effects: Option<Effects>,
+}
+
+/// What an input has done with files.
+#[derive(Debug, Default)]
+pub struct Effects {
+    /// Each file with the text that it had.
+    pub read: Vec<(PathBuf, String)>,
+    pub has_written: bool,
+    /// A file could not be read or written, which may be different another time.
+    pub has_failed: bool,
+}
+
+/// What a new file is, which decides the files that it may replace.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// It can be made again, so it replaces any earlier export that nobody has changed.
+    Export,
+    /// It may be the only copy, so it replaces only what the same session wrote and nobody has changed.
+    Work,
+}
+
+/// A file that is about to be written.
+pub struct Target {
+    pub path: PathBuf,
+    disk: Disk,
+    purpose: Purpose,
+    force: bool,
+}
+
+impl Disk {
+    pub fn new(reach: Reach) -> Disk {
+        Disk { reach, ..Disk::default() }
+    }
+
+    pub fn reach(&self) -> Reach {
+        self.reach
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Puts these contents in the place of a file, or with `None` takes them away. Gives those that
+    /// were held before.
+    pub fn hold(&self, path: &Path, contents: Option<Arc<[u8]>>) -> Option<Arc<[u8]>> {
+        match contents {
+            Some(contents) => self.state().held.insert(identity(path), contents),
+            None => self.state().held.remove(&identity(path)),
+        }
+    }
+
+    fn held(&self, path: &Path) -> Option<Arc<[u8]>> {
+        let held = &self.state().held;
+        (!held.is_empty()).then(|| held.get(&identity(path)).cloned())?
+    }
+
+    pub fn holds(&self, path: &Path) -> bool {
+        self.held(path).is_some()
+    }
+
+    pub fn has_file(&self, path: &Path) -> bool {
+        self.holds(path) || path.is_file()
+    }
+
+    pub fn read(&self, path: &Path) -> Result<Rc<Source>, String> {
+        let file = match self.held(path) {
+            Some(bytes) => TextFile::read_from(&*bytes)
+                .map_err(|reason| format!("cannot read {}: {reason}", path.display())),
+            None => TextFile::read(path),
+        };
+        self.note(|effects| match &file {
+            Ok(file) => effects.read.push((path.to_owned(), file.text.clone())),
+            Err(_) => effects.has_failed = true,
+        });
+        Ok(Source::new(&path.to_string_lossy(), &file?.text, Origin::File(path.to_owned())))
+    }
+
+    /// Refuses a name that promises another format.
+    pub fn target(
+        &self,
+        path: PathBuf,
+        format: Format,
+        purpose: Purpose,
+        force: bool,
+    ) -> Result<Target, String> {
+        format.check_name(&path)?;
+        Ok(Target { path, disk: self.clone(), purpose, force })
+    }
+
+    /// What `act` gives, and what it does with the files of this disk.
+    pub fn observe<T>(&self, act: impl FnOnce() -> T) -> (T, Effects) {
+        self.state().effects = Some(Effects::default());
+        let result = act();
+        (result, self.state().effects.take().unwrap_or_default())
+    }
+
+    pub fn note_failure(&self) {
+        self.note(|effects| effects.has_failed = true);
+    }
+
+    fn note(&self, effect: impl FnOnce(&mut Effects)) {
+        self.state().effects.as_mut().map(effect);
+    }
+}
+
+impl Target {
+    /// Refuses if writing `contents` would lose anything.
+    pub fn check(&self, contents: &[u8]) -> Result<(), String> {
+        // A scratch file replaces nothing real, and a stream keeps what it was given before.
+        if self.force || self.disk.reach != Reach::Everything || is_stream(&self.path) {
+            return Ok(());
+        }
+        let is_expendable = match fs::read(&self.path) {
+            Ok(old) => old.is_empty() || old == contents || self.has_written(&old),
+            Err(_) => !self.path.is_file(),
+        };
+        if is_expendable {
+            return Ok(());
+        }
+        self.disk.note_failure();
+        Err(format!(
+            "{} exists already, and what it holds would be lost; to replace it, add `--force`",
+            self.path.display()
+        ))
+    }
+
+    fn has_written(&self, old: &[u8]) -> bool {
+        let (digest, mut state) = (ledger::digest(&self.path, old), self.disk.state());
+        match self.purpose {
+            Purpose::Work => state.saved.contains(&digest),
+            Purpose::Export => state.exported.get_or_insert_with(ledger::read).contains(&digest),
+        }
+    }
+
+    /// The file is written whole, or left as it was.
+    pub fn write(&self, contents: &[u8]) -> Result<(), String> {
+        self.check(contents)?;
+        self.disk.note(|effects| effects.has_written = true);
+        if self.disk.reach != Reach::Everything {
+            self.disk.hold(&self.path, Some(contents.into()));
+            return Ok(());
+        }
+        super::write(&self.path, contents).inspect_err(|_| self.disk.note_failure())?;
+        let (digest, mut state) = (ledger::digest(&self.path, contents), self.disk.state());
+        if self.purpose == Purpose::Work {
+            state.saved.insert(digest);
+        } else if !is_stream(&self.path) {
+            state.exported.as_mut().map(|exported| exported.insert(digest));
+            // Without its line in the ledger, the file only needs `--force` the next time.
+            ledger::add(digest).ok();
+        }
+        Ok(())
+    }
+}
