@@ -2,6 +2,7 @@
 
 mod brackets;
 mod characters;
+mod disguise;
 mod explain;
 mod filter;
 mod flat;

@@ -211,7 +211,8 @@ fn a_chapter_is_enforced_at_any_depth() {
 
 /// Expressions that are rich in what TypeScript could take for types.
 fn ambiguous_expressions() -> impl Strategy<Value = String> {
-    let leaves = vec!["a", "B", "type", "as", "number", "1", "-1", "\"s\"", "null", "true", "[]"];
+    let words = ["a", "B", "type", "as", "number", "is", "keyof", "async", "from", "null", "true"];
+    let leaves = [&words[..], &["1", "-1", ".5", "1.", "\"s\"", "`t`", "[]"]].concat();
     prop::sample::select(leaves).prop_map(str::to_owned).prop_recursive(4, 24, 3, |inner| {
         let forms = vec![
             "# < #",
@@ -230,6 +231,12 @@ fn ambiguous_expressions() -> impl Strategy<Value = String> {
             "a => #",
             "(a, b) => #",
             "# || #",
+            "#?#:#",
+            "#<#>=#",
+            "# < # >= #",
+            "(a) => #",
+            "(a = #)",
+            "(() => { const c = #; if (#) { #; } else { return #; } })",
         ];
         (prop::sample::select(forms), prop::collection::vec(inner, 4)).prop_map(|(form, parts)| {
             parts.iter().fold(form.to_owned(), |text, part| text.replacen('#', part, 1))
@@ -252,8 +259,45 @@ fn a_comparison_before_an_array_is_no_type() {
     assert!(outline("const p: any = pair(a < b, c > [4][0]);", "variant=typed").is_ok());
 }
 
+#[test]
+fn a_number_may_start_with_its_point_after_a_question_mark() {
+    for text in ["t?.5:1;", "f(t?.25e1:u?.5:.5);"] {
+        let untyped = outline(text, "chapter=2");
+        assert!(untyped.is_ok() && outline(text, "variant=typed") == untyped, "{text}");
+    }
+}
+
+#[test]
+fn a_foreign_type_is_refused_by_name_though_it_has_arguments() {
+    let message = "type predicates are not part of Source Typed; use `boolean`";
+    check_in("variant=typed", "function f(x: any): «x is List<number>» { return true; }", message);
+}
+
+#[test]
+fn a_type_may_end_inside_a_longer_symbol() {
+    for text in [
+        "const xs: List<-6>=null;",
+        "const xs: List<List<(-6)>>=null;",
+        "const xs: Pair<-1, List<List<-6>>>=null;",
+        "const f = (x: number): List<-6>=>null;",
+        "const f = t ? (x): List<-6>=>null : g;",
+        "type Signs<T>=List<-1 | T>;",
+    ] {
+        assert_eq!(outline(text, "variant=typed").err(), None, "{text}");
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(2000))]
+
+    #[test]
+    fn an_annotation_changes_no_expression_after_it(expression in ambiguous_expressions()) {
+        let (annotation, blanks) = (": List<-6>", "          ");
+        let text = |annotation| format!("const f = (x{annotation}){annotation}=>{expression};");
+        let untyped = outline(&text(blanks), "chapter=4");
+        prop_assume!(untyped.is_ok());
+        prop_assert_eq!(outline(&text(annotation), "chapter=4 variant=typed"), untyped);
+    }
 
     #[test]
     fn whatever_parses_untyped_parses_typed_the_same_way(expression in ambiguous_expressions()) {

@@ -5,18 +5,14 @@ use std::ops::ControlFlow;
 
 use tree_sitter::{ParseOptions, ParseState, Parser, Tree};
 
-use super::Watch;
 use super::token::{Class, Token};
+use super::{Watch, disguise};
 
 /// Error recovery can take quadratic time, so in a longer text parsing stops at the first error.
 const LONGEST_RECOVERED: usize = 20_000;
 
 /// Ordinary names in Source, which the grammar takes for keywords in some places.
 const CONTEXTUAL: [&str; 6] = ["async", "get", "of", "set", "undefined", "using"];
-
-/// TypeScript has many more such names, so there every name is blanked but these before a word.
-const TYPESCRIPT_WORDS: [&str; 9] =
-    ["abstract", "async", "declare", "is", "keyof", "namespace", "readonly", "satisfies", "type"];
 
 pub fn grammar(typed: bool) -> tree_sitter::Language {
     if typed {
@@ -96,77 +92,7 @@ pub fn skeleton(text: &str, tokens: &[Token], typed: bool, watch: &Watch) -> Vec
         }
     }
     if typed && !watch.stops() {
-        disguise_from_typescript(text, tokens, &mut bytes, watch);
+        disguise::from_typescript(text, tokens, &mut bytes, watch);
     }
     bytes
-}
-
-/// Keeps plain JavaScript from being read as TypeScript. Basic types become ordinary type names.
-fn disguise_from_typescript(text: &str, tokens: &[Token], bytes: &mut [u8], watch: &Watch) {
-    let spelling = |index: usize| tokens.get(index).map_or("", |token| token.text(text));
-    let class = |index: usize| tokens.get(index).map(|token| token.class);
-    let starts_operand = |index: usize| match class(index) {
-        Some(Class::Name) => spelling(index) != "as",
-        class => {
-            matches!(class, Some(Class::Number | Class::String))
-                || matches!(
-                    spelling(index),
-                    "(" | "-" | "!" | "true" | "false" | "null" | "void" | "typeof"
-                )
-        }
-    };
-    // The grammar commits to a literal type in `a < (-1)`, whatever follows.
-    let before_negative =
-        |index: &usize| (index + 1..).map(spelling).find(|next| *next != "(") == Some("-");
-    let count = |symbol: &str| tokens.iter().filter(|token| token.text(text) == symbol).count();
-    let has_annotations = count(":") > count("?");
-    let (mut angles, mut comparisons) = (Vec::new(), Vec::new());
-    // Whether anything since the last `;` or brace can have started a type.
-    let mut may_be_type = false;
-    for (index, token) in tokens.iter().enumerate().take_while(|_| !watch.stops()) {
-        let before = index.wrapping_sub(1);
-        let ends_operand =
-            matches!(class(before), Some(Class::Name | Class::Number | Class::String))
-                || matches!(spelling(before), ")" | "]" | "true" | "false" | "null" | "void")
-                || spelling(before).starts_with('>');
-        let is_keyword = match spelling(index) {
-            "as" => {
-                ends_operand
-                    && (starts_operand(index + 1) || matches!(spelling(index + 1), "{" | "["))
-            }
-            "from" => spelling(before) == "}" && class(index + 1) == Some(Class::String),
-            word => {
-                TYPESCRIPT_WORDS.contains(&word)
-                    && class(index + 1).is_some_and(|next| next != Class::Symbol)
-                    && spelling(index + 1) != "as"
-            }
-        };
-        may_be_type = match spelling(index) {
-            ";" | "{" | "}" => false,
-            symbol => may_be_type || is_keyword || (symbol == ":" && has_annotations),
-        };
-        match spelling(index) {
-            _ if token.class == Class::Name && !is_keyword => bytes[token.range()].fill(b'_'),
-            "<" if ends_operand && spelling(before.wrapping_sub(1)) != "function" => {
-                if may_be_type { &mut angles } else { &mut comparisons }.push(index)
-            }
-            ";" | "{" | "}" => comparisons.append(&mut angles),
-            // No operand follows a type, so in `a < b, c > (d)` the `<` is a comparison.
-            closer if closer.starts_with('>') => {
-                let opener =
-                    angles.drain(angles.len().saturating_sub(closer.matches('>').count())..).next();
-                comparisons.extend(opener.filter(|opener| match closer {
-                    ">" if spelling(index + 1) == "[" => spelling(index + 2) != "]",
-                    ">" => starts_operand(index + 1),
-                    ">=" => before_negative(opener),
-                    _ => false,
-                }));
-            }
-            _ => {}
-        }
-    }
-    // A `<` that nothing closes is a comparison too. A `>` has the same precedence, and no other reading.
-    for index in comparisons.into_iter().chain(angles) {
-        bytes[tokens[index].range().start] = b'>';
-    }
 }
