@@ -10,6 +10,8 @@ use crate::runtime::scene::{SAMPLE_RATE, Scene};
 
 /// Encoders fail only on a bad size or a failed write, and these have neither.
 const IN_MEMORY: &str = "a well-formed file is written to memory";
+/// Frames are repeated only until there are this many, which is enough for over a year.
+const MOST_COPIES: usize = 600;
 /// A WAV file counts its bytes in 32 bits.
 const MOST_WAV_SAMPLES: usize = (u32::MAX as usize - 64) / 2;
 
@@ -23,20 +25,46 @@ pub fn png(image: &Image) -> Vec<u8> {
 
 /// An APNG that loops for ever. Viewers that know only PNG show its first frame.
 pub fn animated_png(film: &Film, side: usize, poll: Poll) -> Result<Vec<u8>, Failure> {
-    let first = film.frame(0, side, poll)?;
-    let milliseconds = ((1000.0 / film.frames_per_second).round() as u16).max(1);
+    let seconds = 1.0 / film.frames_per_second;
+    // A frame that lasts longer than a delay can say is written several times.
+    let most_copies = (MOST_COPIES / film.frames).max(1);
+    let copies = ((seconds / f64::from(u16::MAX)).ceil() as usize).clamp(1, most_copies);
+    let mut frame = film.frame(0, side, poll)?;
     let mut bytes = Vec::new();
-    let mut encoder = encoder(&mut bytes, first.side);
-    encoder.set_animated(film.frames as u32, 0).expect(IN_MEMORY);
-    encoder.set_frame_delay(milliseconds, 1000).expect(IN_MEMORY);
+    let mut encoder = encoder(&mut bytes, frame.side);
+    encoder.set_animated((film.frames * copies) as u32, 0).expect(IN_MEMORY);
     let mut writer = encoder.write_header().expect(IN_MEMORY);
-    writer.write_image_data(first.pixels.as_flattened()).expect(IN_MEMORY);
-    for index in 1..film.frames {
-        let frame = film.frame(index, side, poll)?;
+    // What one delay has lost by rounding is added to the next, so that the whole lasts as it should.
+    let mut owed = 0.0;
+    for index in 0..film.frames * copies {
+        if index > 0 && index % copies == 0 {
+            frame = film.frame(index / copies, side, poll)?;
+        }
+        poll(0)?;
+        owed += seconds / copies as f64;
+        let (numerator, denominator) = fraction(owed);
+        owed -= f64::from(numerator) / f64::from(denominator);
+        writer.set_frame_delay(numerator, denominator).expect(IN_MEMORY);
         writer.write_image_data(frame.pixels.as_flattened()).expect(IN_MEMORY);
     }
     writer.finish().expect(IN_MEMORY);
     Ok(bytes)
+}
+
+/// The last convergent of the number's continued fraction that fits a delay's 16 bits.
+fn fraction(number: f64) -> (u16, u16) {
+    let most = f64::from(u16::MAX);
+    let mut rest = number.clamp(0.0, most);
+    let (mut earlier, mut latest) = ((1.0, 0.0), (rest.floor(), 1.0));
+    loop {
+        rest = 1.0 / rest.fract();
+        let term = rest.floor();
+        let next = (term * latest.0 + earlier.0, term * latest.1 + earlier.1);
+        if !term.is_finite() || next.0 > most || next.1 > most {
+            return (latest.0 as u16, latest.1 as u16);
+        }
+        (earlier, latest) = (latest, next);
+    }
 }
 
 fn encoder(bytes: &mut Vec<u8>, side: usize) -> png::Encoder<'static, &mut Vec<u8>> {

@@ -182,6 +182,33 @@ fn a_hollusion_is_a_file_of_fifty_frames() {
 }
 
 #[test]
+fn an_animation_lasts_exactly_its_time() {
+    let delays = |count: usize, seconds: f64| {
+        let frames = vec![Scene::Rune(shape(Shape::Heart), Stereo::None); count].into();
+        let exhibit = Exhibit::Animation { frames, frames_per_second: count as f64 / seconds };
+        let file = animated_png(&Film::of(&exhibit).unwrap(), 2, &mut go_on).unwrap();
+        let mut reader = ::png::Decoder::new(Cursor::new(file)).read_info().unwrap();
+        let count = reader.info().animation_control.unwrap().num_frames;
+        let delay = |_| {
+            reader.next_frame(&mut [0; 12]).unwrap();
+            let control = reader.info().frame_control.unwrap();
+            (control.delay_num, control.delay_den)
+        };
+        (0..count).map(delay).collect::<Vec<_>>()
+    };
+    assert_eq!(delays(60, 1.0), [(1, 60); 60]);
+    assert_eq!(delays(2, 200.0), [(100, 1); 2]);
+    assert_eq!(delays(7, 0.3), [(3, 70); 7]);
+    assert_eq!(delays(1, 100_000.0), [(50_000, 1); 2]);
+    for seconds in [std::f64::consts::PI, 0.001] {
+        let parts = delays(600, seconds)
+            .into_iter()
+            .map(|(above, below)| f64::from(above) / f64::from(below));
+        assert!((parts.sum::<f64>() - seconds).abs() < 1.0 / 65_535.0, "{seconds}");
+    }
+}
+
+#[test]
 fn a_sketch_shows_shape_colour_and_depth() {
     let (square, blank) = (shape(Shape::Square), Rune::new(Form::Blank));
     let back = coloured([1.0, 0.0, 0.0], &beside(&beside(&blank, &square), &blank));
