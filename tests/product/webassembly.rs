@@ -304,3 +304,23 @@ fn compiling_replaces_a_loader_but_no_other_script() {
     assert_eq!([0, 1].map(|_| folder.source("compile a.js").status), [0, 0]);
     assert_eq!((folder.source("compile b.js").status, folder.read("b.mjs")), (2, "mine".into()));
 }
+
+#[test]
+fn the_dialect_differs_from_its_specification_as_the_manual_says() {
+    let run = |program: &str| Folder::new().feed("run - --wasm", program);
+    for (program, value) in [
+        ("let n = 0; while (n < 3) { n = n + 1; } n;", "3"),
+        (
+            "let n = 0; for (let i = 0; i < 9; i = i + 1) { if (i === 2) { break; } n = n + 1; } n;",
+            "2",
+        ),
+        ("if (true) { 1; }", "1"),
+        ("[true === true, 1 === 'a', null];", "[true, false, null]"),
+        ("const f = (...xs) => xs[1]; f(...[1, 2]);", "2"),
+    ] {
+        assert_eq!(run(program).succeeds(), format!("{value}\n"));
+    }
+    for word in ["eval", "arguments", "await"] {
+        assert!(run(&format!("const {word} = 1;")).stderr.contains("is a reserved word"));
+    }
+}
