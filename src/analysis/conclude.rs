@@ -133,10 +133,12 @@ fn note_processes(
         functions.iter_mut().zip(lambdas).filter(|(function, _)| function.reachable == reachable)
     {
         if let Some(waiting) = cycles.get(lambda) {
-            function.process =
-                if waiting.is_empty() { Process::Iterative } else { Process::Recursive };
-            function.is_doubtful =
-                !waiting.is_empty() && sure_cycles.get(lambda).is_none_or(Vec::is_empty);
+            let (has_loop, sure) =
+                (function.process == Process::Iterative, sure_cycles.get(lambda));
+            (function.process, function.is_doubtful) = match waiting.is_empty() {
+                true => (Process::Iterative, !has_loop && sure.is_none()),
+                false => (Process::Recursive, sure.is_none_or(Vec::is_empty)),
+            };
             function.waiting_calls = waiting.iter().map(|call| call.span().clone()).collect();
         }
     }

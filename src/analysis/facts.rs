@@ -20,7 +20,7 @@ pub struct FunctionFacts {
     pub starts: Process,
     /// Why it is recursive: the calls that lead back to it and are not in tail position.
     pub waiting_calls: Vec<Span>,
-    /// It is recursive only through a call with several targets, which may belong to unrelated uses.
+    /// It has its process only through a call with several targets, which may belong to unrelated uses.
     pub is_doubtful: bool,
 }
 

@@ -69,14 +69,18 @@ fn concrete_value(machine: Machine, text: &str) -> Option<Result<String, String>
 }
 
 fn finite_covers_the_real_value(text: &str) -> bool {
-    let Datum::Set(predicted) = run(Machine::Finite, text).unwrap().unwrap().value else {
-        return false;
+    let predicted = match run(Machine::Finite, text).unwrap().map(|answer| answer.value) {
+        Ok(Datum::Set(predicted)) => predicted,
+        Ok(_) => return false,
+        Err(message) => return message == "`u` is not declared",
     };
     let function = |closure: &Datum| {
         if let Datum::Closure { function, .. } = closure { Some(function.clone()) } else { None }
     };
-    run(Machine::Store, text).and_then(Result::ok).is_none_or(|real| {
-        predicted.iter().any(|closure| function(closure) == function(&real.value))
+    run(Machine::Store, text).is_none_or(|real| {
+        real.is_ok_and(|real| {
+            predicted.iter().any(|closure| function(closure) == function(&real.value))
+        })
     })
 }
 
@@ -171,12 +175,24 @@ fn the_dissertations_examples_give_their_values_on_every_machine() {
 
 #[test]
 fn a_free_variable_is_an_error_when_it_is_reached() {
-    for text in ["(y => u)(x => x)", "x"] {
-        CONCRETE.into_iter().for_each(|machine| {
+    for text in ["(y => u)(x => x)", "x", "(x => x)(u)"] {
+        CONCRETE.into_iter().chain([Machine::Finite]).for_each(|machine| {
             assert!(run(machine, text).unwrap().unwrap_err().ends_with("is not declared"))
         });
-        assert_eq!(run(Machine::Finite, text).unwrap().unwrap().value, Datum::Set(Vec::new()));
     }
+    let unreached = run(Machine::Finite, &format!("{}(u)", ENDLESS[0]));
+    assert_eq!(unreached.unwrap().unwrap().value, Datum::Set(Vec::new()));
+}
+
+#[test]
+fn parameters_of_one_name_have_addresses_of_their_own() {
+    let only = |function: &str, name: &str, address: &str| {
+        let environment = vec![(name.into(), Datum::NamedAddress(address.into()))];
+        Datum::Set(vec![Datum::Closure { function: function.to_owned(), environment }])
+    };
+    let value = |text| run(Machine::Finite, text).unwrap().unwrap().value;
+    assert_eq!(value("(x => x)((x => z => z)(y => y))"), only("z => z", "x", "x.2"));
+    assert_eq!(value("(x => (x => x)(a => a))(b => b)"), only("a => a", "x", "x.1"));
 }
 
 #[test]

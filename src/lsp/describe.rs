@@ -140,6 +140,9 @@ fn process_text(function: &FunctionFacts) -> String {
             format!("A **recursive** process: `{}` is not a tail call.", one_line(call.text()))
         }
         (Process::Recursive, _, None) => "A **recursive** process.".to_owned(),
+        (Process::Iterative, ..) if function.is_doubtful => {
+            "Perhaps an **iterative** process, depending on which functions are passed.".to_owned()
+        }
         (Process::Iterative, ..) => "An **iterative** process.".to_owned(),
         (Process::None, Process::Recursive, _) => "It starts a **recursive** process.".to_owned(),
         (Process::None, Process::Iterative, _) => "It starts an **iterative** process.".to_owned(),

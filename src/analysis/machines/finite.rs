@@ -1,4 +1,4 @@
-//! Step 3. A parameter's address is its name, so there are finitely many, and each holds a set.
+//! Step 3. Each parameter in the text has one address, so there are finitely many, and each holds a set.
 //!
 //! ```text
 //! ρ ⊢ x => e ⇒ {⟨x => e, ρ⟩}        ρ ⊢ x ⇒ σ(ρ(x))
@@ -15,10 +15,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Answer, Datum, Expression, Run, Stop, expression, extended, look_up, parts, text};
-use crate::term::{Name, Term};
+use rustc_hash::FxHashMap;
 
-type Environment = Vec<(Name, Name)>;
+use super::{
+    Answer, Datum, Expression, Run, Stop, expression, extended, free, look_up, parts, text,
+};
+use crate::term::{Name, Term, Variable};
+
+/// A parameter's name and, where several have that name, which of them it is, from the left.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Address(Name, Option<usize>);
+
+type Environment = Vec<(Name, Address)>;
 
 /// A function has only one environment here, so its place in the text stands for its closure.
 type Value = BTreeSet<usize>;
@@ -26,7 +34,8 @@ type Value = BTreeSet<usize>;
 #[derive(Default)]
 struct Tables {
     closures: BTreeMap<usize, (Term, Environment)>,
-    store: BTreeMap<Name, Value>,
+    addresses: FxHashMap<Variable, Address>,
+    store: BTreeMap<Address, Value>,
     results: BTreeMap<usize, Value>,
     /// The functions that are called, in the order they were found.
     called: Vec<usize>,
@@ -34,26 +43,23 @@ struct Tables {
 }
 
 pub(super) fn run(term: &Term, run: &mut Run) -> Result<Answer, Stop> {
-    let mut tables = Tables::default();
+    let mut tables = Tables { addresses: addresses(term), ..Tables::default() };
     loop {
         let value = tables.evaluate(term, &Vec::new(), run)?;
         let mut next = 0;
         while let Some(&closure) = tables.called.get(next) {
             let (function, environment) = tables.closures[&closure].clone();
             let (parameter, body) = parts(&function);
-            let result = tables.evaluate(
-                body,
-                &extended(&environment, &parameter.name, parameter.name.clone()),
-                run,
-            )?;
+            let address = tables.addresses[parameter].clone();
+            let result =
+                tables.evaluate(body, &extended(&environment, &parameter.name, address), run)?;
             tables.has_grown |= merge(tables.results.entry(closure).or_default(), &result);
             next += 1;
         }
         run.steps += 1;
         if !std::mem::take(&mut tables.has_grown) {
-            let store = tables.store.iter().map(|(address, value)| {
-                (Datum::NamedAddress(address.clone()), tables.datum(value))
-            });
+            let store =
+                tables.store.iter().map(|(address, value)| (address.datum(), tables.datum(value)));
             return Ok(Answer { value: tables.datum(&value), store: Some(store.collect()) });
         }
     }
@@ -76,25 +82,25 @@ impl Tables {
                 return Ok([place].into());
             }
             Expression::Variable(variable) => {
-                return Ok(look_up(environment, variable)
-                    .and_then(|address| self.store.get(address))
-                    .cloned()
-                    .unwrap_or_default());
+                let address = look_up(environment, variable).ok_or_else(|| free(variable, term))?;
+                return Ok(self.store.get(address).cloned().unwrap_or_default());
             }
             Expression::Call(callee, argument) => (callee, argument),
         };
         run.depth += 1;
-        let (closures, argument) =
-            (self.evaluate(callee, environment, run)?, self.evaluate(argument, environment, run)?);
+        let closures = self.evaluate(callee, environment, run)?;
+        // A callee without a value never returns, so the argument is not reached.
+        let argument = match closures.is_empty() {
+            true => Value::new(),
+            false => self.evaluate(argument, environment, run)?,
+        };
         run.depth -= 1;
         let mut value = Value::new();
         for closure in closures.into_iter().filter(|_| !argument.is_empty()) {
-            let address = parts(&self.closures[&closure].0).0.name.clone();
+            let address = self.addresses[parts(&self.closures[&closure].0).0].clone();
             if merge(self.store.entry(address.clone()).or_default(), &argument) {
                 self.has_grown = true;
-                run.note_stored(|| {
-                    (Datum::NamedAddress(address.clone()), self.datum(&self.store[&address]))
-                });
+                run.note_stored(|| (address.datum(), self.datum(&self.store[&address])));
             }
             value.extend(
                 self.results
@@ -118,6 +124,32 @@ impl Tables {
     }
 }
 
+fn addresses(term: &Term) -> FxHashMap<Variable, Address> {
+    let mut namesakes: FxHashMap<&Name, Vec<&Variable>> = FxHashMap::default();
+    term.walk(&mut |part| {
+        part.binders()
+            .for_each(|parameter| namesakes.entry(&parameter.name).or_default().push(parameter));
+    });
+    let mut addresses = FxHashMap::default();
+    for (name, parameters) in namesakes {
+        for (number, parameter) in (1..).zip(&parameters) {
+            let number = (parameters.len() > 1).then_some(number);
+            addresses.insert((*parameter).clone(), Address(name.clone(), number));
+        }
+    }
+    addresses
+}
+
+impl Address {
+    /// No name has a `.` in it, so `x.2` cannot be taken for one.
+    fn datum(&self) -> Datum {
+        Datum::NamedAddress(match self {
+            Address(name, Some(number)) => format!("{name}.{number}").into(),
+            Address(name, None) => name.clone(),
+        })
+    }
+}
+
 /// Whether the set has grown.
 fn merge(set: &mut Value, more: &Value) -> bool {
     let before = set.len();
@@ -126,8 +158,5 @@ fn merge(set: &mut Value, more: &Value) -> bool {
 }
 
 fn data(environment: &Environment) -> Vec<(Name, Datum)> {
-    environment
-        .iter()
-        .map(|(name, address)| (name.clone(), Datum::NamedAddress(address.clone())))
-        .collect()
+    environment.iter().map(|(name, address)| (name.clone(), address.datum())).collect()
 }

@@ -25,7 +25,7 @@ pub enum Machine {
     Environment,
     /// Keeps addresses in environments, and values in a store
     Store,
-    /// Has one address for each name, and so always ends
+    /// Has one address for each parameter, and so always ends
     Finite,
 }
 

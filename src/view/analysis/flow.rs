@@ -82,15 +82,16 @@ fn listing(facts: &Facts, program: &Program, has_start: bool, watch: &Watch) -> 
                 heading,
                 Style::Function,
                 match function.is_doubtful {
-                    true => "perhaps a recursive process, depending on which functions are passed"
-                        .to_owned(),
+                    true => format!(
+                        "perhaps {}, depending on which functions are passed",
+                        with_article(function.process)
+                    ),
                     false => format!("{} process", function.process.name()),
                 },
             );
         }
         if function.starts != Process::None && function.name.is_some() {
-            let article = if function.starts == Process::Iterative { "an" } else { "a" };
-            let text = format!("starts {article} {} process", function.starts.name());
+            let text = format!("starts {}", with_article(function.starts));
             note(&function.span, heading, Style::Function, text);
         }
         function
@@ -138,6 +139,11 @@ fn listing(facts: &Facts, program: &Program, has_start: bool, watch: &Watch) -> 
     rows
 }
 
+fn with_article(process: Process) -> String {
+    let article = if process == Process::Iterative { "an" } else { "a" };
+    format!("{article} {} process", process.name())
+}
+
 /// Finding a place's line and column can take as long as the line is.
 fn goes_on_to(span: &Span, watch: &Watch) -> bool {
     !watch.stops_after(span.source.line_around(span.range().start).len() / 16)
@@ -147,8 +153,16 @@ fn totals(facts: &Facts, has_start: bool) -> String {
     let count = |holds: &dyn Fn(&FunctionFacts) -> bool| {
         facts.functions.iter().filter(|function| holds(function)).count()
     };
-    let [recursive, iterative] = [Process::Recursive, Process::Iterative]
-        .map(|process| count(&|function| function.process == process));
+    let [recursive, iterative] = [Process::Recursive, Process::Iterative].map(|process| {
+        let [certain, doubtful] = [false, true].map(|is_doubtful| {
+            count(&|function| function.process == process && function.is_doubtful == is_doubtful)
+        });
+        let name = process.name();
+        match doubtful {
+            0 => format!("{certain} {name}"),
+            _ => format!("{certain} {name}, {doubtful} perhaps {name}"),
+        }
+    });
     let uncalled = if has_start {
         format!(", {} never called", count(&|function| !function.reachable))
     } else {
@@ -157,7 +171,7 @@ fn totals(facts: &Facts, has_start: bool) -> String {
     let warnings =
         counted(facts.calls.iter().filter(|call| call.warning.is_some()).count(), "warning");
     format!(
-        "{}: {recursive} recursive, {iterative} iterative{uncalled}; {warnings}",
+        "{}: {recursive}, {iterative}{uncalled}; {warnings}",
         counted(facts.functions.len(), "function")
     )
 }
@@ -232,6 +246,7 @@ fn as_json(facts: &Facts, watch: &Watch) -> String {
         let mut object = target(&Target::Function(position));
         (object["reachable"], object["process"]) =
             (function.reachable.into(), function.process.name().into());
+        object["certain"] = (!function.is_doubtful).into();
         object["starts"] = function.starts.name().into();
         object
     };
@@ -240,6 +255,9 @@ fn as_json(facts: &Facts, watch: &Watch) -> String {
         object["targets"] = call.targets.iter().map(target).collect();
         if !call.callbacks.is_empty() {
             object["callbacks"] = call.callbacks.iter().map(target).collect();
+        }
+        if let Some(caution) = &call.caution {
+            object["caution"] = caution.as_str().into();
         }
         object
     };
