@@ -7,7 +7,7 @@ use super::heap::{Object, Pointer};
 use super::transition::Done;
 use super::{Event, Item, Machine, Thread};
 use crate::library::{Effect, Outcome};
-use crate::runtime::{Fault, Found, Host, MAX_CALL_DEPTH, Memory, check_arity};
+use crate::runtime::{Callee, Fault, Found, Host, MAX_CALL_DEPTH, Memory, check_arity};
 use crate::term::{Kind, Value};
 
 impl Machine {
@@ -47,7 +47,10 @@ impl Machine {
                     return self.enter(function.into(), arguments, call, code);
                 }
                 Value::Primitive(primitive) => primitive,
-                _ => return Err(Box::new(Fault::NotFunction(Found::of(&callee, self)))),
+                _ => {
+                    let found = Found::of(&callee, self);
+                    return Err(Box::new(Fault::NotFunction(found, Callee::of(&code[call].term))));
+                }
             };
             primitive.check_arity(arguments.len())?;
             match (primitive.apply(arguments, self, host)?, primitive.row().effect()) {

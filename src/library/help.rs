@@ -1,9 +1,10 @@
 //! What to do about a fault, in the library's terms.
 
 use super::lookup;
-use crate::runtime::{Fault, Found, Halt, Sort};
+use crate::runtime::{Callee, DelayedChain, Fault, Found, Halt, Sort};
+use crate::source::Span;
 use crate::styled::shortened;
-use crate::syntax::matching_bracket;
+use crate::syntax::{is_name, matching_bracket};
 use crate::term::{Binary, Value};
 
 /// `code` is the text that failed.
@@ -13,7 +14,7 @@ pub fn help(fault: &Fault, code: &str) -> Option<String> {
     }
     let name = match fault {
         Fault::TooEarly(name) => Some(&**name),
-        Fault::NotFunction(_) => sole_callee(code),
+        Fault::NotFunction(_, callee) => callee.written.as_ref().map(Span::text),
         _ => None,
     };
     match name.and_then(lookup).map(|(_, row)| row) {
@@ -24,13 +25,53 @@ pub fn help(fault: &Fault, code: &str) -> Option<String> {
             "your `{0}` hides the library's `{0}` here; to use both, give yours another name",
             row.name
         )),
-        None => general_help(fault, code).map(str::to_owned),
+        None => match fault {
+            Fault::NotFunction(found, callee) => about_the_callee(found, callee, code),
+            Fault::ChainTooLong(chain) => Some(about_the_chain(chain)),
+            _ => general_help(fault, code).map(str::to_owned),
+        },
+    }
+}
+
+/// Says what the callee's value is, and then what may have been meant.
+fn about_the_callee(found: &Found, callee: &Callee, code: &str) -> Option<String> {
+    let remedy = match found.sort {
+        Sort::Number if code.ends_with("()") => {
+            Some("to use the number itself, leave out the `()`")
+        }
+        Sort::Number if callee.may_be_factor && callee.written.is_none() => {
+            Some("a product needs `*`, as in `2 * (x + 1)`")
+        }
+        Sort::Number if callee.may_be_factor => Some("for a product, write `*`"),
+        Sort::Undefined => usual_cause(found, code),
+        _ => None,
+    };
+    let written = callee.written.as_ref().filter(|span| !span.is_library()).map(Span::text);
+    let Some(written) = written.filter(|written| **written != *found.brief) else {
+        return remedy.map(str::to_owned);
+    };
+    let passing =
+        is_name(written).then_some("to pass a function, write its name without calling it");
+    let fact = format!("`{}` is {} here", shortened(written, 40), found.brief);
+    Some(remedy.or(passing).map_or(fact.clone(), |remedy| format!("{fact}; {remedy}")))
+}
+
+pub fn about_the_chain(chain: &DelayedChain) -> String {
+    let span = chain.expression.span();
+    let code = shortened(span.text(), 40);
+    match span.is_library() {
+        true => "force the earlier values first, so that each finds the one before it computed"
+            .to_owned(),
+        false => format!(
+            "an argument is delayed until it is needed, but a constant is computed at once: \
+             declare `const next = {code};` and pass `next`"
+        ),
     }
 }
 
 /// For `f(...)` or `a[...]`, when `f` or `a` is not what it should be.
 fn about_the_left_part(fault: &Fault, code: &str) -> Option<String> {
-    let (Fault::NotFunction(found) | Fault::NotArray(found)) = fault else { return None };
+    let (Fault::NotFunction(found, _) | Fault::NotArray(found)) = fault else { return None };
     let (left, right) = code.split_at(matching_bracket(code, code.len())?);
     if left.trim_end_matches([' ', '\t']).ends_with('\n') {
         let bracket = right.get(..1)?;
@@ -84,15 +125,6 @@ fn general_help(fault: &Fault, code: &str) -> Option<&'static str> {
         Fault::NotBoolean(_, found) if matches!(found.sort, Sort::Null | Sort::Data) => {
             Some("test for the empty list with `is_null`")
         }
-        Fault::NotFunction(found) if found.sort == Sort::Number && code.ends_with("()") => {
-            Some("to use the number itself, leave out the `()`")
-        }
-        Fault::NotFunction(found) if found.sort == Sort::Number && sole_callee(code).is_some() => {
-            Some("for a product, write `*`; to pass a function, write its name without calling it")
-        }
-        Fault::NotFunction(found) if found.sort == Sort::Number => {
-            Some("a product needs `*`, as in `2 * (x + 1)`")
-        }
         Fault::Argument { function: "head" | "tail", found, .. } if found.sort == Sort::Null => {
             Some(
                 "null is the empty list, which has no head and no tail; test for it with `is_null` first",
@@ -101,10 +133,9 @@ fn general_help(fault: &Fault, code: &str) -> Option<&'static str> {
         Fault::NotArray(found) if found.sort == Sort::String => {
             Some("`char_at(s, i)` gives a string's characters")
         }
-        Fault::Negation(found)
-        | Fault::NotBoolean(_, found)
-        | Fault::NotFunction(found)
-        | Fault::Argument { found, .. } => usual_cause(found, code),
+        Fault::Negation(found) | Fault::NotBoolean(_, found) | Fault::Argument { found, .. } => {
+            usual_cause(found, code)
+        }
         Fault::TooEarly(_) => Some(
             "a name has no value until its declaration has finished, and functions are no exception",
         ),
@@ -116,14 +147,6 @@ fn general_help(fault: &Fault, code: &str) -> Option<&'static str> {
         }
         _ => None,
     }
-}
-
-/// The name `f`, if the code is `f(...)` and not `f(...)(...)`.
-fn sole_callee(code: &str) -> Option<&str> {
-    let (name, arguments) = code.split_once('(')?;
-    let is_name = name.starts_with(char::is_alphabetic)
-        && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
-    (is_name && !arguments.contains(")(")).then_some(name)
 }
 
 /// The usual cause of meeting such a value where it does not belong.

@@ -23,9 +23,9 @@ fn show(call: &mut Call, line: &str) -> Result<Value, Fault> {
 }
 
 pub fn error(call: &mut Call) -> Result<Value, Fault> {
-    Err(Fault::Raised(
-        raw_prefix(call)? + &notation::stringify(&call.arguments[0], call.memory, call.host)?,
-    ))
+    let text =
+        raw_prefix(call)? + &notation::stringify(&call.arguments[0], call.memory, call.host)?;
+    Err(Fault::Raised(text, Some(call.argument(0).clone())))
 }
 
 fn prefix(call: &mut Call) -> Result<String, Fault> {

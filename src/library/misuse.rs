@@ -84,11 +84,11 @@ fn retold(fault: &Fault, at: &Span, function: &Predeclared) -> Option<(String, O
     let calls_argument = at.part() == Some(Part::CallsArgument);
     let order = format!("the function comes first: `{}`", function.usage());
     Some(match fault {
-        Fault::NotFunction(found) if calls_tail => (
+        Fault::NotFunction(found, _) if calls_tail => (
             format!("the tail of a stream must be a function, but this one is {found}"),
             Some("delay the tail, as in `pair(1, () => rest)`; `list_to_stream` makes a stream of a list".to_owned()),
         ),
-        Fault::NotFunction(found) if calls_argument => (
+        Fault::NotFunction(found, _) if calls_argument => (
             format!("`{name}` needs a function, but got {found}"),
             Some(match found.sort {
                 Sort::Data => order,

@@ -13,14 +13,14 @@ mod table;
 mod tagged;
 mod variants;
 
-pub use help::help;
+pub use help::{about_the_chain, help};
 pub use modules::{MODULES, Module, rune_of};
 pub use report::diagnose;
 pub use row::{Behaviour, Effect, Forcing, Predeclared};
 pub use table::{TABLE, lookup};
 pub use variants::{lookup_anywhere, misused_operator, rows_of};
 
-use crate::runtime::{Fault, Found, Heading, Host, Memory, check_arity, operator};
+use crate::runtime::{Callee, Fault, Found, Heading, Host, Memory, check_arity, operator};
 use crate::term::{Arity, Handle, PrimitiveId, Value};
 use crate::text::Text;
 
@@ -69,7 +69,8 @@ impl PrimitiveId {
             | Behaviour::Constant(_)
             | Behaviour::Undefined
             | Behaviour::Prelude => {
-                return Err(Fault::NotFunction(Found::of(&Value::Undefined, call.memory)));
+                let found = Found::of(&Value::Undefined, call.memory);
+                return Err(Fault::NotFunction(found, Callee::UNKNOWN));
             }
         }))
     }

@@ -12,10 +12,14 @@ pub fn diagnose<'a>(
     at: &'a Span,
     activations: impl Iterator<Item = Activation<'a>> + Clone,
 ) -> Diagnostic {
-    let at = if let Fault::NeedsItself(thunk) = fault { thunk } else { at };
+    let at = match fault {
+        Fault::NeedsItself(thunk) => thunk,
+        Fault::ChainTooLong(chain) => chain.expression.span(),
+        _ => at,
+    };
     let place = trace::place(at, activations.clone());
-    let is_misuse =
-        at.source.origin == Origin::Library && !matches!(fault, Fault::Halt(_) | Fault::TooDeep);
+    let is_misuse = at.source.origin == Origin::Library
+        && !matches!(fault, Fault::Halt(_) | Fault::TooDeep | Fault::ChainTooLong(_));
     let misuse = match at.source.module {
         _ if !is_misuse => None,
         Some(module) => misuse::diagnose_in_module(fault, module, at, place),
@@ -26,7 +30,7 @@ pub fn diagnose<'a>(
     });
     match fault {
         Fault::Undeclared(name) => diagnostic = diagnostic.about_undeclared(name),
-        Fault::Raised(_) if at.source.module.is_none() => {
+        Fault::Raised(..) if at.source.module.is_none() => {
             diagnostic = diagnostic.caused_by(Cause::Raised)
         }
         Fault::Halt(_) => diagnostic = diagnostic.caused_by(Cause::Halt),

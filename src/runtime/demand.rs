@@ -1,15 +1,24 @@
 //! Finds the thunks that must be forced before a lazy value can be printed, one at a time,
 //! so that an engine can force each in its own way and come back.
 
-use super::notation::MAX_NESTING;
+use super::notation::{MAX_NESTING, MAX_TEXT_BYTES};
 use super::{Fault, Memory};
 use crate::term::{Handle, Value};
 
 /// An infinite tree has no end at any depth.
 pub const MAX_PAIRS_FORCED: usize = 1_000_000;
 
-/// `display_list` takes a longer lazy list for an infinite one, and prints its start as pairs.
-pub const LONGEST_LAZY_LIST: usize = 10_000;
+/// `display_list` must know whether a list ends, and can only follow it for a while. It always forces
+/// this many tails, whatever they cost.
+const LEAST_TAILS_FORCED: usize = 10_000;
+
+/// It goes on up to this many, as long as the engine has done no more than `MOST_WORK` for it. So an
+/// infinite list whose tails get ever dearer, as the primes' do, is given up within about a second.
+const MOST_TAILS_FORCED: usize = 1_000_000;
+const MOST_WORK: u64 = 100_000_000;
+
+/// No text that can be printed has more elements, and shared lists could have far more.
+const MOST_LIST_PAIRS: usize = MAX_TEXT_BYTES / 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
@@ -29,6 +38,12 @@ pub struct Demand {
     /// The pairs around the current one. For a spine, one earlier pair, to notice a cycle by.
     path: Vec<Value>,
     pairs_seen: usize,
+    /// The pairs met far down a list, which do not count as seen.
+    list_pairs: usize,
+    /// It is halved for each list that is given up, so that many infinite lists cost no more than two.
+    most_tails: usize,
+    /// The engine's work when the demand began.
+    first_work: Option<u64>,
 }
 
 #[derive(Clone, Debug)]
@@ -43,10 +58,21 @@ enum Place {
     Fresh,
     /// This many tails down a chain that may turn out to be a list.
     Tail(usize),
-    /// So far down that heads show only if the chain ends. They wait, from the pair given.
-    Scouting(usize, Value),
+    /// So far down that heads show only if the chain ends.
+    Scouting(Box<Scout>),
     /// On a chain that is known to end.
     ListTail,
+}
+
+/// Goes ahead along a chain, to see whether it ends.
+#[derive(Clone, Debug)]
+struct Scout {
+    /// The heads wait from this pair on.
+    first: Value,
+    /// An earlier pair, to notice a cycle by, as in Brent's method.
+    landmark: Value,
+    pairs: usize,
+    tails_forced: usize,
 }
 
 impl Demand {
@@ -56,14 +82,27 @@ impl Demand {
             pending: vec![Task { value, depth: 0, place: Place::Fresh }],
             path: Vec::new(),
             pairs_seen: 0,
+            list_pairs: 0,
+            most_tails: MOST_TAILS_FORCED,
+            first_work: None,
         }
     }
 
-    /// The next thunk to force, heads before tails.
-    pub fn next(&mut self, memory: &dyn Memory) -> Result<Option<Handle>, Fault> {
+    /// The next thunk to force, heads before tails. `work` is about how many jumps, calls and returns
+    /// the engine has made so far.
+    pub fn next(&mut self, memory: &dyn Memory, work: u64) -> Result<Option<Handle>, Fault> {
+        let is_tired = work - *self.first_work.get_or_insert(work) > MOST_WORK;
         while let Some(mut task) = self.pending.pop() {
             task.value = memory.settled(task.value);
             if let Value::Thunk(thunk) = task.value {
+                if let Place::Scouting(scout) = &mut task.place {
+                    scout.tails_forced += 1;
+                    let most = if is_tired { 0 } else { self.most_tails };
+                    if scout.tails_forced > most.max(LEAST_TAILS_FORCED) {
+                        self.most_tails /= 2;
+                        continue;
+                    }
+                }
                 self.pending.push(task);
                 return Ok(Some(thunk));
             }
@@ -72,13 +111,18 @@ impl Demand {
                     let parts = [0, 1].map(|index| memory.element(pair, index));
                     self.enter(Task { place, ..task }, parts)?;
                 }
-                (None, Place::Scouting(_, first)) if task.value == Value::Null => {
-                    self.push(first, task.depth, Place::ListTail);
+                (None, Place::Scouting(scout)) if task.value == Value::Null => {
+                    self.push(scout.first, task.depth, Place::ListTail);
                 }
                 (None, _) => {}
             }
         }
         Ok(None)
+    }
+
+    /// Memory is running short, so no list is followed further than it must be.
+    pub fn hurry(&mut self) {
+        self.most_tails = 0;
     }
 
     /// Goes on without the thunk that `next` has given.
@@ -91,7 +135,10 @@ impl Demand {
         Task { value: pair, mut depth, place }: Task,
         [head, tail]: [Value; 2],
     ) -> Result<(), Fault> {
-        self.pairs_seen += usize::from(!matches!(place, Place::Scouting(..)));
+        match place {
+            Place::Scouting(_) | Place::ListTail => self.list_pairs += 1,
+            Place::Fresh | Place::Tail(_) => self.pairs_seen += 1,
+        }
         if self.extent == Extent::Spine {
             if !self.path.contains(&pair) {
                 self.push(tail, 0, Place::Fresh);
@@ -101,7 +148,7 @@ impl Demand {
             }
             return Ok(());
         }
-        if self.pairs_seen > MAX_PAIRS_FORCED {
+        if self.pairs_seen > MAX_PAIRS_FORCED || self.list_pairs > MOST_LIST_PAIRS {
             return Err(Fault::TooLargeToPrint);
         }
         self.path.truncate(depth);
@@ -116,12 +163,21 @@ impl Demand {
             _ if self.extent != Extent::ListNotation => Place::Fresh,
             Place::Fresh => Place::Tail(1),
             Place::Tail(count) if count <= MAX_NESTING => Place::Tail(count + 1),
-            Place::Tail(count) => Place::Scouting(count + 1, pair),
-            Place::Scouting(LONGEST_LAZY_LIST, _) => return Ok(()),
-            Place::Scouting(count, first) => Place::Scouting(count + 1, first),
+            Place::Tail(_) => {
+                let (first, landmark) = (pair.clone(), pair);
+                Place::Scouting(Box::new(Scout { first, landmark, pairs: 0, tails_forced: 0 }))
+            }
+            Place::Scouting(scout) if scout.landmark == pair => return Ok(()),
+            Place::Scouting(mut scout) => {
+                scout.pairs += 1;
+                if scout.pairs.is_power_of_two() {
+                    scout.landmark = pair;
+                }
+                Place::Scouting(scout)
+            }
             Place::ListTail => Place::ListTail,
         };
-        let head_shows = !matches!(next, Place::Scouting(..));
+        let head_shows = !matches!(next, Place::Scouting(_));
         self.push(tail, depth, next);
         if head_shows {
             self.push(head, depth, Place::Fresh);
@@ -138,8 +194,9 @@ impl Demand {
         self.path.iter_mut().for_each(&mut visit);
         for task in &mut self.pending {
             visit(&mut task.value);
-            if let Place::Scouting(_, first) = &mut task.place {
-                visit(first);
+            if let Place::Scouting(scout) = &mut task.place {
+                visit(&mut scout.first);
+                visit(&mut scout.landmark);
             }
         }
     }

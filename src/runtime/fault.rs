@@ -1,7 +1,7 @@
 //! Runtime errors as facts, and their wording.
 
 use super::operator::{MAX_INDEX, MAX_SPREAD};
-use super::{Halt, Memory, notation};
+use super::{Callee, DelayedChain, Halt, Memory, notation};
 use crate::source::Span;
 use crate::styled::{counted, grouped, shortened};
 use crate::term::{Arity, Binary, Logical, Name, Value};
@@ -19,7 +19,7 @@ pub enum Fault {
     },
     Negation(Found),
     NotBoolean(Test, Found),
-    NotFunction(Found),
+    NotFunction(Found, Callee),
     Arity {
         name: Option<String>,
         arity: Arity,
@@ -47,10 +47,12 @@ pub enum Fault {
     Constant(Name),
     /// With the thunk's expression, or the user's call that a library thunk came from.
     NeedsItself(Span),
-    /// The program called `error`.
-    Raised(String),
+    /// The program called `error`, with this value if the engine still has it.
+    Raised(String, Option<Value>),
     Unparsable(String),
     TooDeep,
+    /// Forcing the chain nests too deeply.
+    ChainTooLong(DelayedChain),
     /// In WebAssembly, where calls are not counted.
     StackFull,
     /// In Yocto, with the step that had the same term.
@@ -87,7 +89,11 @@ pub struct Found {
     pub is_delay: bool,
     /// It is a lambda without a name, as `x => 1` is when `x >= 1` was meant.
     pub is_nameless: bool,
-    text: String,
+    /// A few words' worth of it.
+    pub brief: Box<str>,
+    /// A handle in it is good only until the engine runs again.
+    value: Box<Value>,
+    is_pair: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,37 +116,60 @@ impl From<Halt> for Fault {
 
 impl Found {
     pub fn of(value: &Value, memory: &dyn Memory) -> Found {
-        let brief = || notation::brief(value, memory);
-        let (sort, text) = match value {
-            Value::Undefined => (Sort::Undefined, brief()),
-            Value::Null => (Sort::Null, brief()),
-            Value::Boolean(_) => (Sort::Boolean, format!("the boolean {}", brief())),
-            Value::Number(_) => (Sort::Number, format!("the number {}", brief())),
-            Value::String(_) => (Sort::String, format!("the string {}", brief())),
-            Value::Primitive(_) | Value::Function(_) => {
-                (Sort::Function, format!("the function `{}`", brief()))
-            }
-            Value::Array(_) if memory.as_pair(value).is_some() => {
-                (Sort::Data, format!("the pair {}", brief()))
-            }
-            Value::Array(_) | Value::Thunk(_) => (Sort::Data, format!("the array {}", brief())),
-            Value::Opaque(_) => (Sort::Opaque, format!("the value {}", brief())),
+        let sort = match value {
+            Value::Undefined => Sort::Undefined,
+            Value::Null => Sort::Null,
+            Value::Boolean(_) => Sort::Boolean,
+            Value::Number(_) => Sort::Number,
+            Value::String(_) => Sort::String,
+            Value::Primitive(_) | Value::Function(_) => Sort::Function,
+            Value::Array(_) | Value::Thunk(_) => Sort::Data,
+            Value::Opaque(_) => Sort::Opaque,
         };
         let is_delay = matches!(value, Value::Function(function)
             if memory.lambda(*function).as_lambda().is_some_and(|lambda| lambda.signature.parameters.is_empty()));
         let is_nameless =
             matches!(value, Value::Function(function) if memory.function_name(*function).is_none());
-        Found { sort, is_delay, is_nameless, text }
+        let (brief, is_pair) =
+            (notation::brief(value, memory).into(), memory.as_pair(value).is_some());
+        Found { sort, is_delay, is_nameless, brief, value: Box::new(value.clone()), is_pair }
     }
 }
 
 impl std::fmt::Display for Found {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.write_str(&self.text)
+        let brief = &self.brief;
+        match self.sort {
+            Sort::Undefined | Sort::Null => write!(formatter, "{brief}"),
+            Sort::Boolean => write!(formatter, "the boolean {brief}"),
+            Sort::Number => write!(formatter, "the number {brief}"),
+            Sort::String => write!(formatter, "the string {brief}"),
+            Sort::Function => write!(formatter, "the function `{brief}`"),
+            Sort::Data if self.is_pair => write!(formatter, "the pair {brief}"),
+            Sort::Data => write!(formatter, "the array {brief}"),
+            Sort::Opaque => write!(formatter, "the value {brief}"),
+        }
     }
 }
 
 impl Fault {
+    /// The values that the fault is about, of which its message may show only the start.
+    pub fn values(&self) -> Vec<&Value> {
+        match self {
+            Fault::Operands { left, right, .. } => vec![&left.value, &right.value],
+            Fault::Negation(found)
+            | Fault::NotBoolean(_, found)
+            | Fault::NotFunction(found, _)
+            | Fault::Argument { found, .. }
+            | Fault::Refused { found, .. }
+            | Fault::NotArray(found)
+            | Fault::Index(found)
+            | Fault::NotSpreadable(found) => vec![&found.value],
+            Fault::Raised(_, value) => value.iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
     pub fn message(&self) -> String {
         match self {
             Fault::Operands { operator, left, right } => {
@@ -162,7 +191,7 @@ impl Fault {
             Fault::NotBoolean(Test::Left(operator), found) => {
                 format!("`{}` needs a boolean on its left, but got {found}", operator.symbol())
             }
-            Fault::NotFunction(found) => {
+            Fault::NotFunction(found, _) => {
                 format!("only a function can be called, but this is {found}")
             }
             Fault::Arity { name, arity, given } => {
@@ -208,12 +237,15 @@ impl Fault {
             Fault::NeedsItself(_) => {
                 "this delayed value needs itself in order to be computed".to_owned()
             }
-            Fault::Raised(text) => text.clone(),
+            Fault::Raised(text, _) => text.clone(),
             Fault::Unparsable(reason) => {
                 format!("the string is not a Source program: {}", shortened(reason, 200))
             }
             Fault::TooDeep => {
                 format!("the recursion is too deep: {} calls are waiting", grouped(MAX_CALL_DEPTH))
+            }
+            Fault::ChainTooLong(chain) => {
+                format!("{}, which is too long to be forced", chain.description())
             }
             Fault::StackFull => "the recursion is too deep: the stack is full".to_owned(),
             Fault::Repeats(step) => {

@@ -1,6 +1,7 @@
 //! What the engines share: operators, memory, the host, faults and the value notation.
 //! Nothing here knows the library's names.
 
+mod cause;
 pub mod chain;
 pub mod datum;
 mod demand;
@@ -17,6 +18,7 @@ mod readiness;
 pub mod scene;
 pub mod trace;
 
+pub use cause::{Callee, DelayedChain};
 pub use chain::is_list;
 pub use demand::{Demand, Extent};
 pub use elements::Elements;

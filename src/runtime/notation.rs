@@ -41,7 +41,7 @@ impl Notation {
         if !matches!(value, Value::Array(_)) {
             return Ok(leaf_text(value, memory));
         }
-        let mut writer = Writer { notation: self, memory, path: Vec::new() };
+        let mut writer = Writer::new(self, memory);
         let mut output = Output::new(host);
         writer.write(value, self.lists, 0, &mut output)?;
         Ok(output.text)
@@ -81,6 +81,8 @@ struct Writer<'a> {
     memory: &'a dyn Memory,
     /// The arrays around the one being printed.
     path: Vec<Handle>,
+    /// The pairs known to start no list. Finding that out again for each tail would walk the whole chain.
+    improper: FxHashSet<Handle>,
 }
 
 /// An array, seen as what it prints as.
@@ -93,8 +95,12 @@ struct Sequence<'a> {
 }
 
 impl<'a> Writer<'a> {
+    fn new(notation: Notation, memory: &'a dyn Memory) -> Writer<'a> {
+        Writer { notation, memory, path: Vec::new(), improper: FxHashSet::default() }
+    }
+
     /// The text of a value that has no parts to print, or else its parts.
-    fn inspect(&self, value: &Value, lists: bool) -> Result<Sequence<'a>, String> {
+    fn inspect(&mut self, value: &Value, lists: bool) -> Result<Sequence<'a>, String> {
         let memory = self.memory;
         let &Value::Array(array) = value else { return Err(leaf_text(value, memory)) };
         if self.path.contains(&array) {
@@ -102,7 +108,11 @@ impl<'a> Writer<'a> {
         } else if self.path.len() > MAX_NESTING {
             return Err("...<truncated>".to_owned());
         }
-        let is_list = lists && is_list(value, memory);
+        let is_list = lists && !self.improper.contains(&array) && is_list(value, memory);
+        if lists && !is_list && memory.length(array) == 2 {
+            self.improper
+                .extend([array].into_iter().chain(memory.as_pair(&memory.element(array, 1))));
+        }
         let items: Box<dyn Iterator<Item = Value>> = match is_list {
             true => Box::new(super::chain::elements(value, memory)),
             false => {
@@ -203,7 +213,7 @@ pub fn brief(value: &Value, memory: &dyn Memory) -> String {
         // One grapheme may take a dozen code units.
         Value::String(text) => shortened(&text.start(text.len().min(16 * ROOM)).quoted(), ROOM),
         Value::Array(_) => {
-            let mut writer = Writer { notation: Notation::PAIRS, memory, path: Vec::new() };
+            let mut writer = Writer::new(Notation::PAIRS, memory);
             let mut line = String::new();
             let whole = writer.write_flat(value, false, &mut line, &mut { ROOM });
             if whole.is_some() { line } else { line + "…" }

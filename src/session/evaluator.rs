@@ -41,7 +41,7 @@ impl Evaluator {
     }
 
     /// For the stepper, which has no use for the other machine's.
-    pub fn checkpoint(&self, program: &Program) -> Option<Checkpoint> {
+    pub fn checkpoint(&mut self, program: &Program) -> Option<Checkpoint> {
         if let Evaluator::Vm(machine) = self { machine.checkpoint(program) } else { None }
     }
 

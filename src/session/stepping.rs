@@ -2,6 +2,7 @@
 
 use clap::{CommandFactory, Parser};
 
+use super::evaluator::Evaluator;
 use super::last_input::{Before, LastInput};
 use super::{Failure, Form, Run, Session};
 use super::{flags, forced};
@@ -146,6 +147,9 @@ impl Session {
         self.linker.allows_symbols = allows_symbols;
         let linked = self.linker.link_input(&source, LastSemicolon::Optional);
         self.linker.allows_symbols = false;
+        if let (Evaluator::Vm(machine), Ok(program)) = (&mut self.machine, &linked) {
+            machine.keep_meanings(program);
+        }
         Ok(linked?)
     }
 }

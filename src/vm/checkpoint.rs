@@ -19,7 +19,7 @@ pub struct Checkpoint {
 
 impl Machine {
     /// The data before `program` runs. `None` if there is too much to copy.
-    pub fn checkpoint(&self, program: &Program) -> Option<Checkpoint> {
+    pub fn checkpoint(&mut self, program: &Program) -> Option<Checkpoint> {
         /// A string or an array's handle costs about as much to copy as this many words.
         const TABLE_ENTRY: usize = 8;
         let Heap { words, strings, arrays, opaques, .. } = &self.heap;
@@ -29,6 +29,9 @@ impl Machine {
         for array in arrays {
             room = room.checked_sub(array.stored())?;
         }
+        // The stepper must find the delayed expressions as the run will.
+        self.keep_meanings(program);
+        let Heap { words, strings, arrays, opaques, .. } = &self.heap;
         let declaration = |statement: &Term| {
             let slot = statement.as_declaration()?.0.slot()? as usize;
             Some((slot, self.declarations.get(slot)?.clone()))

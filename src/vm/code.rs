@@ -1,6 +1,6 @@
 //! All the code that a machine has compiled, and what is known about each instruction.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::execute::{STRETCH, Threaded};
 use super::instruction::{Address, Instruction, Register};
@@ -18,6 +18,8 @@ pub struct Code {
     pub direct: FxHashMap<Variable, (usize, Address)>,
     /// How many global slots the code uses.
     pub slots: usize,
+    /// The global slots that any delayed code reads.
+    pub delayed_slots: FxHashSet<u32>,
     /// The most registers that any frame uses.
     pub widest_frame: usize,
     pub probes: Probes,
@@ -31,12 +33,15 @@ pub struct Site {
 }
 
 /// What a closure or thunk was compiled from.
+#[derive(Clone)]
 pub struct Prototype {
     pub term: Term,
     pub name: Option<Name>,
     pub captures: Vec<Variable>,
     /// The variable by which the function mentions itself. It is register 0, not a capture.
     pub own: Option<Variable>,
+    /// In Lazy, it is an argument or lies inside one.
+    pub is_delayed: bool,
 }
 
 impl Code {
@@ -51,6 +56,7 @@ impl Code {
             prototypes: Vec::new(),
             direct: FxHashMap::default(),
             slots: 0,
+            delayed_slots: FxHashSet::default(),
             widest_frame: 8,
             probes: Probes::default(),
         };

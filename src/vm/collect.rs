@@ -13,7 +13,7 @@ use super::code::Code;
 use super::heap::{Heap, SMALLEST_BUDGET};
 use super::word::{Tag, Word};
 use super::{Machine, STACK_STEP};
-use crate::runtime::{Elements, Fault, Halt, Host};
+use crate::runtime::{Demand, Elements, Fault, Halt, Host};
 use crate::term::{Opaque, Value};
 use crate::text::Text;
 
@@ -46,12 +46,25 @@ impl Machine {
         let visited = self.copy_live_objects(top);
         let live = self.heap.words.len();
         let budget = self.next_budget(visited, host)?;
+        if budget < visited * GROWTH {
+            self.demands.iter_mut().for_each(Demand::hurry);
+        }
         if live + budget > MOST_WORDS {
             return Err(Halt::Memory { limit: MOST_WORDS * size_of::<Word>() }.into());
         }
         self.heap.limit = live + budget;
         self.heap.words.reserve_exact(budget + STACK_STEP);
         Ok(())
+    }
+
+    /// Collects without asking for room, and gives back all that is not in use.
+    pub(super) fn reclaim(&mut self, top: usize) {
+        self.copy_live_objects(top);
+        self.heap.spare = Vec::new();
+        self.heap.limit = self.heap.words.len() + SMALLEST_BUDGET;
+        // With no room left over, the next object would make the heap double.
+        self.heap.words.shrink_to(self.heap.limit + STACK_STEP);
+        self.heap.words.reserve_exact(SMALLEST_BUDGET + STACK_STEP);
     }
 
     /// How many words to allocate before the next collection. Near the memory limit it is cut, as

@@ -1,18 +1,17 @@
 //! Every case that the inner loop leaves: strings, primitives, rest parameters and all errors.
 
+mod forcing;
+
 use super::instruction::{Address, AsLess, Instruction, Register};
 use super::word::Word;
 use super::{Frame, Machine, routines};
 use crate::library::{Forcing, Outcome};
-use crate::runtime::{self, Computed, Demand, Fault, Found, Host, Memory, operator};
-use crate::term::{Binary, Handle, Kind, Name, PrimitiveId, Role, Unary, Value, Variable};
+use crate::runtime::{self, Callee, Computed, Fault, Found, Host, Memory, operator};
+use crate::term::{Binary, Handle, Kind, Name, Role, Unary, Value, Variable};
 
 impl Machine {
     /// Runs the instruction at `pc`, whatever its operands.
     pub(super) fn general(&mut self, host: &mut dyn Host) -> Result<(), Fault> {
-        if self.heap.is_full() {
-            self.collect(self.live_top(), host)?;
-        }
         let next = match self.code.instructions[self.pc as usize].instruction {
             Instruction::Add { to, left, right }
                 if let Some(text) = self.heap.join(self.word(left), self.word(right)) =>
@@ -152,14 +151,14 @@ impl Machine {
                         self.computed.insert(slot, Computed::of(&self.read(from), self));
                     }
                 }
-                (self.globals[slot as usize], self.declarations[slot as usize]) =
-                    (self.word(from), variable);
+                self.may_reclaim |= self.replace_global(slot, self.word(from));
+                self.declarations[slot as usize] = variable;
                 return Ok(());
             }
             Instruction::SetOpenGlobal { slot, from } => {
                 match &self.declarations[slot as usize] {
                     Some(declared) if declared.role.is_assignable() => {
-                        self.globals[slot as usize] = self.word(from)
+                        self.replace_global(slot, self.word(from));
                     }
                     Some(declared) => return Err(Fault::Constant(declared.name.clone())),
                     None => return Err(self.missing_variable()),
@@ -178,6 +177,13 @@ impl Machine {
         };
         self.write(to, value);
         Ok(())
+    }
+
+    /// Whether that has let go of an object.
+    fn replace_global(&mut self, slot: u32, word: Word) -> bool {
+        let lets_go = std::mem::replace(&mut self.globals[slot as usize], word).is_reference();
+        self.has_let_go |= lets_go;
+        lets_go
     }
 
     fn operator(&self) -> Binary {
@@ -285,7 +291,11 @@ impl Machine {
             let primitive = match callee {
                 Value::Function(function) => break function,
                 Value::Primitive(primitive) => primitive,
-                _ => return Err(Fault::NotFunction(Found::of(&callee, self))),
+                _ => {
+                    let call = self.code.site(self.pc).term.as_ref();
+                    let written = call.map_or(Callee::UNKNOWN, Callee::of);
+                    return Err(Fault::NotFunction(Found::of(&callee, self), written));
+                }
             };
             primitive.check_arity(arguments.len())?;
             if self.language.is_lazy() && primitive.row().forcing != Forcing::Delays {
@@ -342,41 +352,6 @@ impl Machine {
         }
         self.stack[self.base..][..registers.len()].copy_from_slice(registers);
         Ok(())
-    }
-
-    /// One turn of the routine that forces a primitive's arguments and then applies it.
-    fn next_argument(&mut self, host: &mut dyn Host) -> Result<Option<Address>, Fault> {
-        let (primitive, arguments) =
-            (PrimitiveId(self.word(0).index() as u16), Handle(self.word(1).0));
-        let (done, count) = (self.word(2).float() as usize, self.length(arguments));
-        if done < count {
-            self.write(2, Value::Number((done + 1) as f64));
-            self.write(3, self.element(arguments, done));
-            return Ok(None);
-        }
-        if let Forcing::Deep(extent) = primitive.row().forcing {
-            if done == count {
-                self.write(2, Value::Number((done + 1) as f64));
-                self.demands.push(Demand::new(self.element(arguments, 0), extent));
-            }
-            if self.next_demanded(3)? {
-                return Ok(None);
-            }
-        }
-        let Outcome::Return(value) = primitive.apply(&self.spread(1, host)?, self, host)? else {
-            unreachable!("Lazy has no primitive that hands back a call")
-        };
-        self.write(0, value);
-        Ok(Some(routines::RETURN))
-    }
-
-    /// Puts the innermost demand's next thunk in a register, or else drops the demand.
-    fn next_demanded(&mut self, to: Register) -> Result<bool, Fault> {
-        let Some(mut demand) = self.demands.pop() else { return Ok(false) };
-        let Some(thunk) = demand.next(self)? else { return Ok(false) };
-        self.demands.push(demand);
-        self.write(to, Value::Thunk(thunk));
-        Ok(true)
     }
 
     fn missing_variable(&self) -> Fault {

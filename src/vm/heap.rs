@@ -50,11 +50,6 @@ impl Heap {
             || !self.opaques.is_empty()
     }
 
-    pub fn shrink(&mut self) {
-        self.spare = Vec::new();
-        self.words.shrink_to_fit();
-    }
-
     #[inline]
     pub fn allocate<const N: usize>(&mut self, tag: Tag, words: [Word; N]) -> Word {
         let object = Word::new(tag, self.words.len());

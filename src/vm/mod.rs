@@ -4,6 +4,7 @@
 //! `execute` is the inner loop and knows only the common case of each instruction. It hands
 //! everything else, errors included, to `general`, which uses the shared `runtime` and `library`.
 
+mod chain;
 mod checkpoint;
 mod code;
 mod collect;
@@ -14,6 +15,7 @@ mod heap;
 mod instruction;
 mod memory;
 mod probes;
+mod redeclare;
 mod routines;
 #[cfg(test)]
 mod tests;
@@ -33,7 +35,7 @@ use crate::diagnostic::Diagnostic;
 use crate::language::Language;
 use crate::library;
 use crate::program::Program;
-use crate::runtime::{Activation, Computed, Demand, Extent, Fault, Host, MAX_CALL_DEPTH};
+use crate::runtime::{Activation, Computed, Demand, Extent, Fault, Halt, Host, MAX_CALL_DEPTH};
 use crate::source::Span;
 use crate::syntax::Watch;
 use crate::term::{Term, Value, Variable};
@@ -68,6 +70,15 @@ pub struct Machine {
     /// No frame has started beyond this since the last collection.
     highest_base: usize,
     fuel: u32,
+    /// About how many jumps, calls and returns there have been.
+    work: u64,
+    /// Whether what earlier inputs left may be garbage by now, and worth collecting before memory is
+    /// said to have run out.
+    may_reclaim: bool,
+    /// Whether this input has overwritten a global that held an object.
+    has_let_go: bool,
+    /// Whether any input has run out of memory.
+    has_run_out: bool,
 }
 
 /// Where a call returns to.
@@ -98,6 +109,10 @@ impl Machine {
             base: 0,
             highest_base: 0,
             fuel: 0,
+            work: 0,
+            may_reclaim: false,
+            has_let_go: false,
+            has_run_out: false,
         }
     }
 
@@ -110,6 +125,8 @@ impl Machine {
         mut module_done: impl FnMut(&Term),
     ) -> Result<Value, Diagnostic> {
         self.language = program.language;
+        self.may_reclaim = !self.globals.is_empty();
+        self.keep_meanings(program);
         let is_missing = |declaration: &&Term| {
             let slot = declaration.as_declaration().and_then(|(variable, _)| variable.slot());
             slot.is_some_and(|slot| !matches!(self.declarations.get(slot as usize), Some(Some(_))))
@@ -181,28 +198,50 @@ impl Machine {
         self.stack.resize(self.stack.len().max(self.highest_base + WINDOW), Word::UNDEFINED);
         self.stack[0] = first_register;
         self.frames.push(Frame { resume: routines::STOP, base: 0, entry: 0 });
-        let result = self.run_to_stop(host).map(|()| self.value(self.stack[0]));
-        let result = result.map_err(|fault| self.diagnose(&fault, span));
+        let result = self.run_to_stop(host);
+        self.has_run_out |= matches!(result, Err(Fault::Halt(Halt::Memory { .. })));
+        // What has filled the memory may just have been let go, and all else needs the room too.
+        if std::mem::take(&mut self.has_let_go) && self.has_run_out && result.is_ok() {
+            self.reclaim(1);
+        }
+        let result = result.map(|()| self.value(self.stack[0]));
+        let result = result.map_err(|fault| self.explain(fault, span));
         self.unwind(result.is_err());
         result
     }
 
     fn run_to_stop(&mut self, host: &mut dyn Host) -> Result<(), Fault> {
         loop {
-            match self.execute() {
+            let prepared = match self.execute() {
                 Exit::Stop => return Ok(()),
-                Exit::General => self.general(host)?,
-                Exit::HeapFull if self.heap.is_full() => self.collect(self.live_top(), host)?,
-                Exit::HeapFull => self.heap.words.reserve(STACK_STEP),
-                Exit::StackFull => self.grow_stack(host)?,
-                Exit::FramesFull => self.grow_frames(host)?,
-                Exit::OutOfFuel => self.refuel(host)?,
+                Exit::General | Exit::HeapFull if self.heap.is_full() => {
+                    self.collect(self.live_top(), host)
+                }
+                Exit::General => {
+                    self.general(host)?;
+                    continue;
+                }
+                Exit::HeapFull => {
+                    self.heap.words.reserve(STACK_STEP);
+                    continue;
+                }
+                Exit::StackFull => self.grow_stack(host),
+                Exit::FramesFull => self.grow_frames(host),
+                Exit::OutOfFuel => self.refuel(host),
+            };
+            // The instruction has not begun, so it can be tried again.
+            match prepared {
+                Err(Fault::Halt(Halt::Memory { .. })) if std::mem::take(&mut self.may_reclaim) => {
+                    self.reclaim(self.live_top());
+                }
+                prepared => prepared?,
             }
         }
     }
 
     fn refuel(&mut self, host: &mut dyn Host) -> Result<(), Fault> {
         self.fuel = POLL_INTERVAL;
+        self.work += u64::from(POLL_INTERVAL);
         host.offer_place(&|| self.place());
         Ok(host.poll(0)?)
     }
@@ -257,6 +296,26 @@ impl Machine {
         places.find(|span| !span.is_library()).cloned()
     }
 
+    /// When a lazy program runs out of room, a chain of thunks is as likely a cause as a recursion.
+    fn explain(&self, fault: Fault, fallback: &Span) -> Diagnostic {
+        let is_lazy = self.language.is_lazy();
+        match fault {
+            Fault::TooDeep if is_lazy && let Some(chain) = self.chain_being_forced() => {
+                self.diagnose(&Fault::ChainTooLong(chain), fallback)
+            }
+            Fault::Halt(Halt::Memory { .. }) if is_lazy => {
+                let report = self.diagnose(&fault, fallback);
+                if let Some(chain) = self.chain_being_forced() {
+                    report.note(chain.description()).help(library::about_the_chain(&chain))
+                } else {
+                    let chain = self.chain_being_built();
+                    chain.iter().fold(report, |report, chain| report.note(chain.description()))
+                }
+            }
+            _ => self.diagnose(&fault, fallback),
+        }
+    }
+
     fn diagnose(&self, fault: &Fault, fallback: &Span) -> Diagnostic {
         let span = |address| self.code.span(address);
         let activations = self.activations().filter_map(|(entry, call)| {
@@ -282,8 +341,7 @@ impl Machine {
             (self.stack, self.highest_base) = (Vec::new(), 0);
         }
         if failed && self.heap.is_large() {
-            self.copy_live_objects(0);
-            self.heap.shrink();
+            self.reclaim(0);
         }
     }
 }

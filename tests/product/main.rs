@@ -8,6 +8,7 @@ mod files;
 mod frames;
 mod imports;
 mod layers;
+mod lazy;
 mod limits;
 mod listings;
 mod lsp;

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::Folder;
+use crate::support::{ENGINES, Folder};
 
 const TWO_TASKS: &str =
     "function f() { return 1; }\ndisplay(f());\nfunction f() { return 2; }\ndisplay(f());\n";
@@ -50,4 +50,36 @@ fn an_import_without_names_runs_the_module_once() {
         .with("a.js", "import \"./lib.js\";\nimport \"./lib.js\";\n2;");
     assert_eq!(folder.source("run a.js").succeeds(), "1\n2\n");
     assert_eq!(folder.source("run --typed a.js").succeeds(), "1\n2\n");
+}
+
+#[test]
+fn a_call_of_what_is_no_function_says_what_it_is() {
+    let passing = "to pass a function, write its name without calling it";
+    for (program, help) in [
+        ("const h = g => g(2); h(h);", format!("`g` is 2 here; {passing}")),
+        ("const at = (f, x) => f(x + 1); at('a', 1);", format!("`f` is \"a\" here; {passing}")),
+        ("const id = x => x; id(2)(3);", "`id(2)` is 2 here".to_owned()),
+        ("const f = x => x(x + 1); f(3);", "`x` is 3 here; for a product, write `*`".to_owned()),
+        ("2(3 + 4);", "a product needs `*`, as in `2 * (x + 1)`".to_owned()),
+    ] {
+        for engine in ENGINES {
+            let stderr = Folder::new().feed(&format!("run - --engine {engine}"), program).stderr;
+            assert!(stderr.ends_with(&format!("help: {help}\n")), "{engine}: {stderr}");
+        }
+    }
+}
+
+#[test]
+fn the_json_of_an_analysis_says_what_is_not_certain() {
+    let processes = |program: &str| {
+        let found = Folder::new().feed("analyze - --json", program).json();
+        let summary = |each: &serde_json::Value| json!([each["process"], each["certain"]]);
+        json!(found["functions"].as_array().unwrap().iter().map(summary).collect::<Vec<_>>())
+    };
+    let uses = "const a = x => x; const b = x => app(a, x); app(b, 1);";
+    for (body, process) in [("1 + f(x)", "recursive"), ("f(x)", "iterative")] {
+        let found = processes(&format!("const app = (f, x) => {body}; {uses}"));
+        assert_eq!(found, json!([[process, false], ["none", true], [process, false]]));
+    }
+    assert_eq!(processes("const f = n => 1 + f(n); f(1);"), json!([["recursive", true]]));
 }

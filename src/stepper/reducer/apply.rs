@@ -6,7 +6,7 @@ use super::reduce::Reduced;
 use super::store::{Function, Object, Thunk};
 use super::{Body, Control, Event, Order, Reducer, Reduction, Rule};
 use crate::library::{Forcing, Outcome};
-use crate::runtime::{self, Fault, Found, Host, MAX_CALL_DEPTH, Memory};
+use crate::runtime::{self, Callee, Fault, Found, Host, MAX_CALL_DEPTH, Memory};
 use crate::term::{
     Handle, Kind, Lambda, Name, PrimitiveId, Replacement, Term, Unary, Value, Variable,
 };
@@ -27,7 +27,7 @@ impl Reducer {
             .function(&callee)
             .and_then(|function| Some((function, function.lambda.as_lambda()?)))
         else {
-            return Err(Fault::NotFunction(Found::of(&callee, &self.store)));
+            return Err(Fault::NotFunction(Found::of(&callee, &self.store), Callee::of(term)));
         };
         let name = function.name.as_deref().filter(|_| function.declared);
         runtime::check_arity(name, lambda.signature.arity(), arguments.len())?;

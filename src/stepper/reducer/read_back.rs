@@ -25,7 +25,7 @@ pub struct ReadBack<'a> {
     /// Objects that have a handle here but no contents yet. A queue keeps this off the native stack,
     /// and makes what is mentioned first the oldest.
     unfilled: VecDeque<(Value, Handle)>,
-    terms_seen: FxHashSet<(usize, u32, u32)>,
+    terms_seen: FxHashSet<usize>,
 }
 
 impl<'a> ReadBack<'a> {
@@ -119,7 +119,7 @@ impl<'a> ReadBack<'a> {
 
     fn closure(&mut self, handle: Handle, earlier: &dyn Definitions) -> Term {
         let closure = earlier.closure(handle);
-        if self.terms_seen.insert(closure.term.span().key()) {
+        if self.terms_seen.insert(closure.term.identity()) {
             self.mention(&closure.term);
         }
         let bind = |(variable, capture): (Variable, Capture)| {

@@ -290,7 +290,8 @@ impl Reducer {
 
     fn continue_demand(&mut self) -> Result<(), Fault> {
         let Some(Frame::Demand(demand)) = self.frames.top_mut() else { return Ok(()) };
-        while let Some(thunk) = demand.0.next(&self.store)? {
+        // The evaluator makes about four jumps for each object that is made here.
+        while let Some(thunk) = demand.0.next(&self.store, 4 * self.store.made())? {
             match self.store[thunk] {
                 Object::Thunk(Thunk::Unknown(_)) => demand.0.pass_over(),
                 _ => return self.force(thunk),

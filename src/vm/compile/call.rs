@@ -226,6 +226,8 @@ impl Compiler<'_> {
 
     /// In Lazy, the argument is either delayed or forced.
     fn push_argument(&mut self, argument: &Term, delayed: bool) {
+        let was_delayed = self.is_delayed;
+        self.is_delayed |= delayed && self.language.is_lazy();
         if delayed && self.must_delay(argument) {
             self.thunk(argument, self.function.top);
             self.reserve(argument);
@@ -235,6 +237,7 @@ impl Compiler<'_> {
                 self.force(argument, register);
             }
         }
+        self.is_delayed = was_delayed;
     }
 
     /// Evaluating a literal, a lambda or a declared name early cannot be noticed.

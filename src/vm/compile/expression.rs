@@ -36,7 +36,7 @@ impl Compiler<'_> {
             Kind::Unary(..) | Kind::Binary(..) => this.truth(term, to),
             Kind::Logical(..) | Kind::Conditional { .. } => this.choice(term, Some(to)),
             Kind::Call { callee, arguments } => this.call(term, callee, arguments, Some(to)),
-            Kind::Lambda(lambda) => this.closure(term, lambda, None, to),
+            Kind::Lambda(lambda) => drop(this.closure(term, lambda, None, to)),
             Kind::Array(elements) => {
                 let array = this.array(term, elements);
                 this.copy(to, array, term);
@@ -245,6 +245,7 @@ impl Compiler<'_> {
 
     fn read(&mut self, term: &Term, variable: &Variable, to: Register) {
         if let Some(slot) = self.slot(variable) {
+            self.code.delayed_slots.extend(self.is_delayed.then_some(slot));
             self.emit(Instruction::GetGlobal { to, slot }, term);
             self.probe(term);
         } else if variable.needs_box() {

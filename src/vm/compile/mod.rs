@@ -10,11 +10,14 @@
 //! - A function is compiled apart, with jumps counted from its own start, and is appended to the code
 //!   when it is whole. Only then are its captures known, so what makes its closure is emitted after.
 
+mod again;
 mod call;
 mod expression;
 mod statement;
 
 use rustc_hash::FxHashMap;
+
+pub use again::again;
 
 use super::code::{Code, Prototype, Site};
 use super::execute::Threaded;
@@ -39,6 +42,8 @@ struct Compiler<'a> {
     watch: &'a Watch<'a>,
     readiness: Readiness,
     function: Function,
+    /// Whether the code being compiled lies in a lazy argument.
+    is_delayed: bool,
     /// Equal literals share one string, so that comparing them is mostly comparing words.
     literals: FxHashMap<Vec<u16>, u32>,
     /// Direct calls, to be given their entries once everything is compiled.
@@ -83,19 +88,9 @@ pub fn top_level(
 ) -> Result<Address, Diagnostic> {
     note_direct_functions(statements, code);
     let function = Function { top: 2, completion: Some(1), ..Function::default() };
-    let (literals, direct_calls) = Default::default();
     let readiness = Readiness::of(statements);
-    let mut compiler = Compiler {
-        language,
-        code,
-        heap,
-        watch,
-        readiness,
-        function,
-        literals,
-        direct_calls,
-        too_large: None,
-    };
+    let mut compiler =
+        Compiler { readiness, ..Compiler::new(function, language, code, heap, watch) };
     if let (Some(first), Some(last)) = (statements.first(), statements.last()) {
         compiler.emit(Instruction::Constant { to: 1, word: Word::UNDEFINED }, first);
         compiler.statements(statements);
@@ -103,10 +98,7 @@ pub fn top_level(
     }
     let function = std::mem::take(&mut compiler.function);
     let entry = compiler.append(function);
-    let Compiler { direct_calls, too_large, .. } = compiler;
-    link_direct_calls(direct_calls, code);
-    code.pad();
-    too_large.map_or(Ok(entry), Err)
+    compiler.finish().map(|()| entry)
 }
 
 /// A top-level function that cannot be assigned is called by its address. These are noted first, as
@@ -133,15 +125,43 @@ fn link_direct_calls(calls: Vec<(usize, Variable)>, code: &mut Code) {
     }
 }
 
-impl Compiler<'_> {
-    /// `declared` is the variable whose value this lambda is, if any.
+impl<'a> Compiler<'a> {
+    fn new(
+        function: Function,
+        language: Language,
+        code: &'a mut Code,
+        heap: &'a mut Heap,
+        watch: &'a Watch<'a>,
+    ) -> Compiler<'a> {
+        let (readiness, is_delayed, literals, direct_calls, too_large) = Default::default();
+        Compiler {
+            language,
+            code,
+            heap,
+            watch,
+            readiness,
+            function,
+            is_delayed,
+            literals,
+            direct_calls,
+            too_large,
+        }
+    }
+
+    fn finish(self) -> Result<(), Diagnostic> {
+        link_direct_calls(self.direct_calls, self.code);
+        self.code.pad();
+        self.too_large.map_or(Ok(()), Err)
+    }
+
+    /// `declared` is the variable whose value this lambda is, if any. Gives the closure's header.
     fn closure(
         &mut self,
         term: &Term,
         Lambda { signature, body, written }: &Lambda,
         declared: Option<&Variable>,
         to: Register,
-    ) {
+    ) -> Word {
         // A local function finds itself in register 0, and so need not capture its own name.
         let own = declared
             .filter(|own| own.slot().is_none() && !own.needs_box() && !own.role.is_assignable());
@@ -162,6 +182,7 @@ impl Compiler<'_> {
             name: declared.map(|own| own.name.clone()),
             captures: Vec::new(),
             own: own.cloned(),
+            is_delayed: self.is_delayed,
         };
         let parameters = if signature.rest { u16::MAX } else { signature.parameters.len() as u16 };
         let entry = self.instantiate(function, prototype, |this, captures, entry| {
@@ -176,6 +197,7 @@ impl Compiler<'_> {
         {
             *direct = entry;
         }
+        Word::header(entry, parameters)
     }
 
     /// The caller has put the arguments in the first registers. Those that need a box get one in place.
@@ -201,19 +223,27 @@ impl Compiler<'_> {
     }
 
     /// A delayed argument is a function of no parameters, whose object has a word for its state.
-    fn thunk(&mut self, term: &Term, to: Register) {
+    fn thunk(&mut self, term: &Term, to: Register) -> Word {
         let function = self
             .nested(Function { top: 1, first_capture: 2, ..Function::default() }, |this| {
                 this.tail(term)
             });
-        let prototype =
-            Prototype { term: term.clone(), name: None, captures: Vec::new(), own: None };
-        self.instantiate(function, prototype, |this, captures, entry| Instruction::Thunk {
-            to,
-            first: this.gather_captures(captures, term),
-            count: captures.len() as u16,
-            header: Word::header(entry, term.span().is_library().into()),
-        });
+        let prototype = Prototype {
+            term: term.clone(),
+            name: None,
+            captures: Vec::new(),
+            own: None,
+            is_delayed: true,
+        };
+        let header = |entry| Word::header(entry, term.span().is_library().into());
+        let entry =
+            self.instantiate(function, prototype, |this, captures, entry| Instruction::Thunk {
+                to,
+                first: this.gather_captures(captures, term),
+                count: captures.len() as u16,
+                header: header(entry),
+            });
+        header(entry)
     }
 
     fn nested(&mut self, function: Function, compile: impl FnOnce(&mut Self)) -> Function {

@@ -91,7 +91,7 @@ impl Compiler<'_> {
     fn declaration(&mut self, term: &Term, variable: &Variable, value: &Term) {
         let from = self.function.top;
         match value.as_lambda() {
-            Some(lambda) => self.closure(value, lambda, Some(variable), from),
+            Some(lambda) => drop(self.closure(value, lambda, Some(variable), from)),
             None => self.expression(value, from),
         }
         self.reserve(term);

@@ -149,7 +149,7 @@ pub fn run(
                 Err(fault) => fault,
             }
         }
-        Ended::Failed(message) => Fault::Raised(message),
+        Ended::Failed(message) => Fault::Raised(message, None),
         Ended::StackFull if limit.bounds_the_stack() => Halt::Memory { limit: limit.bytes }.into(),
         Ended::StackFull => Fault::StackFull,
         Ended::Halted(halt) => halt.into(),

@@ -4,7 +4,7 @@
 //! code for that is larger than most programs, and would take longer to compile than they take to run.
 
 use crate::library::{self, Outcome};
-use crate::runtime::{self, Fault, Found, Heading, Host, Memory, operator};
+use crate::runtime::{self, Callee, Fault, Found, Heading, Host, Memory, operator};
 use crate::term::{Binary, Handle, PrimitiveId, Term, Value};
 use crate::text::Text;
 use crate::wasm::compile::Listed;
@@ -43,10 +43,10 @@ impl Remains<'_> {
                 return returned.map(|()| String::new());
             }
             Ending::Described { message, value: EMPTY } => {
-                Fault::Raised(self.text(message).to_string())
+                Fault::Raised(self.text(message).to_string(), None)
             }
             Ending::Described { message, value } => {
-                Fault::Raised(format!("{}{}", self.text(message), self.found(value)))
+                Fault::Raised(format!("{}{}", self.text(message), self.found(value)), None)
             }
             Ending::Operands { symbol, left, right } => {
                 let symbol = self.text(symbol).to_string();
@@ -62,7 +62,7 @@ impl Remains<'_> {
                 let (arity, given) = (self.listed(callee).arity(), f64::from_bits(count) as usize);
                 Fault::Arity { name, arity, given }
             }
-            Ending::Call { callee, .. } => Fault::NotFunction(self.found(callee)),
+            Ending::Call { callee, .. } => Fault::NotFunction(self.found(callee), Callee::UNKNOWN),
             Ending::Element { array, index } => {
                 let place = operator::place(&self.value(array), &self.value(index), self);
                 return place.map(|_| String::new());
