@@ -27,7 +27,7 @@ use choice::Choice;
 use code::{Code, NodeId};
 use heap::{Heap, Pointer};
 use stack::Stack;
-use threads::Parked;
+use threads::{Failure, Parked};
 
 use crate::diagnostic::Diagnostic;
 use crate::language::{Language, Variant};
@@ -51,9 +51,11 @@ pub struct Machine {
     heap: Heap,
     /// The declaration that last filled each slot of the program's frame.
     declarations: Rc<Vec<Option<Variable>>>,
-    error: Option<Rc<Diagnostic>>,
+    error: Option<Rc<Failure>>,
     /// Set if the error is that the host stopped the run.
     halt: Option<Halt>,
+    /// Whether any run has run out of memory. What it has left may be let go by any later one.
+    pub has_run_out: bool,
     /// In Non-Det, from the oldest to the latest.
     choices: Vec<Choice>,
     is_exhausted: bool,
@@ -138,6 +140,7 @@ impl Machine {
             declarations: Rc::default(),
             error: None,
             halt: None,
+            has_run_out: false,
             choices: Vec::new(),
             is_exhausted: false,
             threads: Vec::new(),
@@ -219,7 +222,7 @@ impl Machine {
     }
 
     pub fn error(&self) -> Option<&Diagnostic> {
-        self.error.as_deref()
+        self.error.as_ref().map(|failure| &failure.report)
     }
 
     /// The item that was taken. `None` if the run is over, or ends here with an error.
@@ -261,7 +264,13 @@ impl Machine {
             self.collect();
             polled = host.poll(0);
         }
-        polled.map_err(|halt| Box::new(halt.into()))
+        match polled {
+            // A short input must be able to let go of what an earlier one has filled the memory with.
+            Err(Halt::Memory { .. }) if self.has_run_out && self.statistics.transitions == 0 => {
+                Ok(())
+            }
+            polled => polled.map_err(|halt| Box::new(halt.into())),
+        }
     }
 
     /// The item that failed goes back on the control, to be seen there.
@@ -272,7 +281,9 @@ impl Machine {
         let entry = self.thread.entry.map(span);
         let activations =
             std::iter::once(None).chain(waiting).map(|waiting| Activation { waiting, entry });
-        self.error = Some(Rc::new(library::diagnose(fault, self.blamed(item), activations)));
+        let report = library::diagnose(fault, self.blamed(item), activations);
+        self.error = Some(Rc::new(self.failure(fault, report)));
+        self.has_run_out |= matches!(fault, Fault::Halt(Halt::Memory { .. }));
         self.halt = if let Fault::Halt(halt) = fault { Some(*halt) } else { None };
         self.thread.control.push(item);
     }

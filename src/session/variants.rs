@@ -111,7 +111,7 @@ impl Session {
         machine.declared().for_each(|variable| self.linker.declare(variable));
         let mut idle = machine.idle();
         // Otherwise the value must stay, and nothing in the machine refers to it any more.
-        if result.is_err() {
+        if result.as_ref().map_or(true, |value| idle.has_run_out && value.handle().is_none()) {
             idle.tidy();
         }
         self.machine = Evaluator::Cse(Box::new(idle));

@@ -240,3 +240,20 @@ fn a_failure_is_not_lost_with_the_output() {
     let (_, unread) = std::io::pipe().unwrap();
     assert_eq!(status(unread.into()), Some(1));
 }
+
+#[test]
+fn data_that_has_filled_the_memory_can_be_let_go_at_the_prompt() {
+    for variant in ["--chapter 3", "--non-det"] {
+        for lets_go in ["xs = null;", "set_tail(xs, null);", "const xs = 0;"] {
+            let inputs = [
+                "let xs = list(1);",
+                "while (true) { set_tail(xs, pair(1, tail(xs))); }",
+                lets_go,
+                "const f = n => n === 0 ? 0 : 1 + f(n - 1); f(100000);",
+            ];
+            let words = format!("repl {variant} --max-memory 48M");
+            let result = Folder::new().feed(&words, &inputs.join("\n"));
+            assert!(result.stdout.ends_with("100000\n"), "{variant} {lets_go} {result:?}");
+        }
+    }
+}

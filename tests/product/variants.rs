@@ -272,3 +272,24 @@ fn a_combination_that_makes_no_sense_is_refused_by_name() {
         );
     }
 }
+
+#[test]
+fn outcomes_that_read_the_same_say_how_they_differ() {
+    for (first, second, differences) in [
+        (
+            "enum_list(1, 130)",
+            "enum_list(1, 120)",
+            ["is a list of 120 elements", "is a list of 130 elements"],
+        ),
+        ("0", "-0", ["is -0, which prints as 0", "is 0, and not -0"]),
+    ] {
+        let program =
+            format!("let x = 1; concurrent_execute(() => x = {first}, () => x = {second});");
+        let table = source(&program, "run --concurrent --outcomes").succeeds();
+        let found = source(&program, "run --concurrent --outcomes --json").json();
+        for (index, difference) in differences.into_iter().enumerate() {
+            assert_eq!(found["outcomes"][index]["difference"], format!("`x` {difference}"));
+            assert!(table.contains(difference), "{table}");
+        }
+    }
+}

@@ -205,8 +205,8 @@ impl Machine {
     pub fn next_action(&self, thread: ThreadId) -> Option<Action> {
         let thread = match self.threads.get(thread)? {
             Parked::Ready(thread) => thread,
-            Parked::Failing(error) => {
-                return Some(Action { span: error.span.clone(), deed: Deed::Fail });
+            Parked::Failing(failure) => {
+                return Some(Action { span: failure.report.span.clone(), deed: Deed::Fail });
             }
             Parked::Ended => return None,
         };

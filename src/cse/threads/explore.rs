@@ -8,12 +8,12 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fingerprint::{Fingerprint, Fingerprinter, Signature};
+use super::outcome::{Key, Outcome};
 use super::{Ending, Schedule, ThreadId};
 use crate::cse::Machine;
+use crate::cse::code::Code;
 use crate::cse::probe::Probe;
-use crate::diagnostic::Diagnostic;
-use crate::runtime::{Fault, Halt, Host, brief, stringify};
-use crate::term::{Name, Role};
+use crate::runtime::{Halt, Host};
 
 /// Unless a limit is given, the search ends at this many states, or this much work on large
 /// states or long turns. Either takes some seconds.
@@ -30,16 +30,6 @@ pub struct Exploration {
     pub doubt: Option<Doubt>,
 }
 
-#[derive(Clone, Debug)]
-pub struct Outcome {
-    pub output: String,
-    pub variables: Variables,
-    pub ending: Ending,
-    pub schedule: Schedule,
-    /// Of the error or the deadlock.
-    pub report: Option<Diagnostic>,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Doubt {
     TooManyStates,
@@ -47,9 +37,6 @@ pub enum Doubt {
     /// The program asks the clock or the dice, and only some of their answers were tried.
     Chance,
 }
-
-/// The top-level `let` variables, each with the notation of its value if it has one.
-pub type Variables = Vec<(Name, Option<String>)>;
 
 type StateId = u32;
 
@@ -91,7 +78,7 @@ struct Search<'a> {
     edges: Vec<(StateId, StateId)>,
     open: VecDeque<Open>,
     outcomes: Vec<Outcome>,
-    outcome_keys: FxHashSet<(String, Variables, Ending)>,
+    outcome_keys: FxHashSet<Key>,
     transitions: usize,
 }
 
@@ -101,7 +88,15 @@ pub fn explore(mut machine: Machine, limit: Option<usize>, host: &mut dyn Host) 
     machine.start_threads(&mut search.probe);
     let output = search.outputs.extended(0, &mut search.probe.lines);
     let start = Open { id: 0, machine, signatures: Vec::new(), output };
-    let stopped = search.arrive(start.clone(), 0).and_then(|_| search.run(limit)).err();
+    let mut stopped = search.run(&start, limit).err();
+    // Threads of the same text have been taken for one another, so an error has been found in only
+    // one of them. Its line is part of the outcome, so the search is made again with them apart.
+    let repeated = repeated_failing_code(&search.outcomes, &start.machine.code);
+    if stopped.is_none() && !repeated.is_empty() {
+        search.fingerprinter = Fingerprinter::telling_apart(&start.machine.code, &repeated);
+        (search.ids, search.known, search.edges) = Default::default();
+        stopped = search.run(&start, limit).err();
+    }
     search.open.clear();
     // What has been found is told, whichever limit has been passed.
     search.probe.heeds_limits = false;
@@ -109,6 +104,18 @@ pub fn explore(mut machine: Machine, limit: Option<usize>, host: &mut dyn Host) 
     let endless = search.find_dead_ends(&start);
     let doubt = stopped.or((search.probe.chances > 0).then_some(Doubt::Chance));
     Exploration { outcomes: search.outcomes, states: search.known.len(), endless, doubt }
+}
+
+/// The texts of the code at which errors lie, where the same text stands on another line too.
+fn repeated_failing_code<'a>(outcomes: &[Outcome], code: &'a Code) -> FxHashSet<&'a str> {
+    let errors = outcomes.iter().filter(|outcome| outcome.ending == Ending::Error);
+    let places = errors.filter_map(|outcome| Some(&outcome.report.as_ref()?.span));
+    let lines: FxHashMap<_, _> = places.map(|span| (span.text(), span.position().line)).collect();
+    let spans = code.nodes().iter().filter(|node| !node.is_library).map(|node| node.term.span());
+    spans
+        .filter(|span| lines.get(span.text()).is_some_and(|line| *line != span.position().line))
+        .map(|span| span.text())
+        .collect()
 }
 
 impl<'a> Search<'a> {
@@ -130,7 +137,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn run(&mut self, limit: Option<usize>) -> Result<(), Doubt> {
+    fn run(&mut self, start: &Open, limit: Option<usize>) -> Result<(), Doubt> {
+        self.arrive(start.clone(), 0)?;
         while let Some(state) = self.open.pop_front() {
             let work = self.transitions + self.fingerprinter.work / 4;
             let is_too_large = match limit {
@@ -205,14 +213,13 @@ impl<'a> Search<'a> {
         ending: Ending,
         last: Option<ThreadId>,
     ) -> Result<(), Doubt> {
-        let machine = &state.machine;
-        let variables = machine.variables(&mut self.probe).map_err(Doubt::Halt)?;
-        let output = self.outputs.text(state.output);
-        if self.outcome_keys.insert((output.clone(), variables.clone(), ending)) {
+        let key = state.machine.key(self.outputs.text(state.output), ending);
+        if !self.outcome_keys.contains(&key) {
             let mut schedule = self.schedule(state.id);
             schedule.extend(last);
-            let report = machine.error().cloned().or_else(|| machine.deadlock_report());
-            self.outcomes.push(Outcome { output, variables, ending, schedule, report });
+            let outcome = state.machine.described(&key, schedule, &mut self.probe);
+            self.outcomes.push(outcome.map_err(Doubt::Halt)?);
+            self.outcome_keys.insert(key);
         }
         Ok(())
     }
@@ -289,20 +296,5 @@ impl Outputs {
         let backwards: Vec<_> =
             std::iter::successors(last_line(id), |(before, _)| last_line(*before)).collect();
         backwards.into_iter().rev().flat_map(|(_, line)| [line, "\n"]).collect()
-    }
-}
-
-impl Machine {
-    pub fn variables(&self, host: &mut dyn Host) -> Result<Variables, Halt> {
-        let mut variables = Vec::new();
-        for binding in self.top_level().filter(|binding| binding.variable.role == Role::Let) {
-            let text = binding.value.map(|value| match stringify(&value, self, host) {
-                Ok(text) => Ok(text),
-                Err(Fault::Halt(halt)) => Err(halt),
-                Err(_) => Ok(brief(&value, self)),
-            });
-            variables.push((binding.variable.name.clone(), text.transpose()?));
-        }
-        Ok(variables)
     }
 }

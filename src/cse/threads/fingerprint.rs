@@ -3,10 +3,11 @@
 //! Objects count by the order in which they are reached, and code by its text. Threads are sorted,
 //! so two states that differ only in which of several like threads has done what are one.
 
+use std::hash::{Hash, Hasher};
 use std::mem::discriminant;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Parked, ThreadId};
 use crate::cse::code::{Code, NodeId, Operation};
@@ -62,8 +63,13 @@ enum Tag {
 
 impl Fingerprinter {
     pub fn new(code: &Code) -> Fingerprinter {
+        Fingerprinter::telling_apart(code, &FxHashSet::default())
+    }
+
+    /// Code with one of the texts in `by_line` counts by its line as well.
+    pub fn telling_apart(code: &Code, by_line: &FxHashSet<&str>) -> Fingerprinter {
         let (hash, reached, numbers, opaques, work) = Default::default();
-        Fingerprinter { shapes: shapes(code), hash, reached, numbers, opaques, work }
+        Fingerprinter { shapes: shapes(code, by_line), hash, reached, numbers, opaques, work }
     }
 
     /// `None` for a thread that has ended.
@@ -71,7 +77,7 @@ impl Fingerprinter {
         self.start(machine);
         match &machine.threads[thread] {
             Parked::Ended => return None,
-            Parked::Failing(_) => {}
+            Parked::Failing(failure) => self.hash = failure.fingerprint,
             Parked::Ready(thread) => self.thread(thread, &machine.code),
         }
         let is_shared = |pointer: &Pointer| machine.heap.entry(*pointer).is_shared;
@@ -203,20 +209,43 @@ impl Fingerprinter {
         self.word(number << 8 | tag as u64);
     }
 
-    /// Each half is a folded multiplication, with constants from the digits of π.
     #[inline]
     fn word(&mut self, word: u64) {
+        self.hash.write_u64(word);
+        self.work += 1;
+    }
+}
+
+impl Fingerprint {
+    pub fn add(&mut self, data: impl Hash) {
+        data.hash(self);
+    }
+}
+
+impl Hasher for Fingerprint {
+    /// Each half is a folded multiplication, with constants from the digits of π.
+    #[inline]
+    fn write_u64(&mut self, word: u64) {
         let fold = |left: u64, right: u64| {
             let product = u128::from(left) * u128::from(right);
             (product >> 64) as u64 ^ product as u64
         };
-        let Fingerprint(first, second) = self.hash;
-        self.hash = Fingerprint(
+        let Fingerprint(first, second) = *self;
+        *self = Fingerprint(
             fold(first ^ word ^ 0x243f_6a88_85a3_08d3, 0x1319_8a2e_0370_7345) ^ second,
             fold(second ^ word.rotate_left(32) ^ 0xa409_3822_299f_31d0, 0x4528_21e6_38d0_1377)
                 ^ first.rotate_left(23),
         );
-        self.work += 1;
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        for chunk in bytes.chunks(8) {
+            self.write_u64(chunk.iter().fold(0, |word, byte| word << 8 | u64::from(*byte)));
+        }
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
     }
 }
 
@@ -234,7 +263,7 @@ fn only_returns<'a>(mut items: impl Iterator<Item = &'a Item>, code: &Code) -> b
 }
 
 /// Nodes do the same if they are written the same, and their names mean the same. Parts come first.
-fn shapes(code: &Code) -> Vec<u32> {
+fn shapes(code: &Code, by_line: &FxHashSet<&str>) -> Vec<u32> {
     let (mut shapes, mut known) = (Vec::<u32>::new(), FxHashMap::default());
     for node in code.nodes() {
         let (address, constant) = match &node.operation {
@@ -245,8 +274,9 @@ fn shapes(code: &Code) -> Vec<u32> {
             _ => (None, None),
         };
         let parts: Vec<_> = node.parts.iter().map(|part| shapes[part.index()]).collect();
-        let key =
-            (discriminant(&node.operation), node.term.span().text(), address, constant, parts);
+        let span = node.term.span();
+        let line = by_line.contains(span.text()).then(|| span.position().line);
+        let key = (discriminant(&node.operation), span.text(), line, address, constant, parts);
         let next = known.len() as u32;
         shapes.push(*known.entry(key).or_insert(next));
     }

@@ -2,15 +2,18 @@
 //! *turn* is that one access, with all the private work that follows it.
 
 mod access;
+mod digest;
 mod explore;
 mod fingerprint;
-
+mod outcome;
 mod schedule;
 
 use std::rc::Rc;
 
 pub use access::{Action, Deed, Place};
-pub use explore::{Doubt, Exploration, Outcome, Variables, explore};
+pub use explore::{Doubt, Exploration, explore};
+pub(super) use outcome::Failure;
+pub use outcome::{Outcome, Variables, Whole};
 pub use schedule::{Ending, Schedule, Scheduler};
 
 use super::code::{Code, NodeId, Operation};
@@ -19,7 +22,6 @@ use super::heap::{Object, Pointer};
 use super::probe::Probe;
 use super::transition::Done;
 use super::{Item, Machine, Thread};
-use crate::diagnostic::Diagnostic;
 use crate::library::Effect;
 use crate::runtime::Host;
 use crate::term::Value;
@@ -35,7 +37,7 @@ pub type ThreadId = usize;
 pub(super) enum Parked {
     Ready(Rc<Thread>),
     /// Its error ends the program, but the others may take turns before it does.
-    Failing(Rc<Diagnostic>),
+    Failing(Rc<Failure>),
     Ended,
 }
 

@@ -283,3 +283,64 @@ proptest! {
         }
     }
 }
+
+/// The line and the message of each outcome that is an error.
+fn errors(text: &str) -> Vec<(usize, String)> {
+    let found = explored(text);
+    let reports = found.outcomes.iter().filter_map(|outcome| outcome.report.as_ref());
+    let mut errors: Vec<_> =
+        reports.map(|report| (report.span.position().line, report.message.clone())).collect();
+    errors.sort();
+    assert_eq!(found.doubt, None);
+    errors
+}
+
+#[test]
+fn different_errors_are_different_outcomes() {
+    assert_eq!(
+        errors("concurrent_execute(() => error('A'), () => head(null));"),
+        [(1, "\"A\"".to_owned()), (1, "`head` needs a pair, but got null".to_owned())]
+    );
+    // The thread reads 1 or 2, and the error comes when `cell` is 1 again.
+    let reads = "const cell = [1]; concurrent_execute(() => error(cell[0]), () => { cell[0] = 2; cell[0] = 1; });";
+    assert_eq!(errors(reads), [(1, "1".to_owned()), (1, "2".to_owned())]);
+    assert_eq!(errors("const f = () => error('A'); concurrent_execute(f, f);").len(), 1);
+}
+
+#[test]
+fn errors_that_read_the_same_differ_by_their_values() {
+    for fails in ["error", "(xs => xs + 1)", "(xs => xs(1))"] {
+        let text = format!(
+            "concurrent_execute(() => {fails}(enum_list(1, 120)), () => {fails}(enum_list(1, 130)));"
+        );
+        assert_eq!(errors(&text).len(), 2, "{fails}");
+    }
+}
+
+#[test]
+fn threads_of_the_same_text_fail_each_on_its_own_line() {
+    let thread = "() => { x = x + 1; if (x === 2) { error(2); } }";
+    let text = format!("let x = 0; concurrent_execute(\n{thread},\n{thread});");
+    assert_eq!(errors(&text), [(2, "2".to_owned()), (3, "2".to_owned())]);
+}
+
+#[test]
+fn outcomes_are_compared_as_values() {
+    for (first, second, outcomes) in [
+        ("enum_list(1, 120)", "enum_list(1, 130)", 2),
+        ("enum_list(1, 120)", "build_list(i => i + 1, 120)", 1),
+        ("adder(1)", "adder(2)", 2),
+        ("adder(1)", "adder(3 - 2)", 1),
+        ("twice(list(1))", "pair(list(1), list(1))", 2),
+        ("ring(1)", "ring(1)", 1),
+        ("0", "-0", 2),
+        ("0 / 0", "-NaN", 1),
+    ] {
+        let text = format!(
+            "const adder = n => y => y + n; const twice = p => pair(p, p); \
+            function ring(n) {{ const p = list(n); set_tail(p, p); return p; }} \
+            let x = 1; concurrent_execute(() => x = {first}, () => x = {second});"
+        );
+        assert_eq!(explored(&text).outcomes.len(), outcomes, "{first} and {second}");
+    }
+}

@@ -2,10 +2,11 @@
 
 use std::cmp::Ordering;
 
+use rustc_hash::FxHashMap;
 use serde_json::{Map, Value as Json, json};
 
 use super::choices::one_line;
-use crate::cse::threads::{Doubt, Ending, Exploration, Outcome, Schedule};
+use crate::cse::threads::{Doubt, Ending, Exploration, Outcome, Schedule, Whole};
 use crate::runtime::Fault;
 use crate::styled::{Style, Styled, counted};
 use crate::term::Name;
@@ -13,7 +14,7 @@ use crate::view::json::{diagnostic, merged};
 
 const LONGEST_VALUE: usize = 60;
 
-/// By their endings, their variables, and their output. Numbers go by size.
+/// By their endings, their variables, their output and their errors. Numbers go by size.
 pub fn sort(outcomes: &mut [Outcome]) {
     let by_value = |left: &Option<String>, right: &Option<String>| {
         let number =
@@ -30,22 +31,36 @@ pub fn sort(outcomes: &mut [Outcome]) {
         variables
             .fold(left.ending.cmp(&right.ending), Ordering::then)
             .then(left.output.cmp(&right.output))
+            .then_with(|| error(left).cmp(&error(right)))
+            .then_with(|| lengths(left).cmp(lengths(right)))
     });
 }
 
+fn error(outcome: &Outcome) -> Option<(usize, &str)> {
+    let report = outcome.report.as_ref().filter(|_| outcome.ending == Ending::Error)?;
+    Some((report.span.position().line, &report.message))
+}
+
+fn lengths(outcome: &Outcome) -> impl Iterator<Item = Option<usize>> {
+    outcome.wholes.iter().map(|whole| whole.list_length)
+}
+
 pub fn json(found: &Exploration) -> Json {
-    let outcome = |outcome: &Outcome| {
-        let fields = json!({
+    let outcome = |(outcome, difference): (&Outcome, Option<String>)| {
+        let mut fields = json!({
             "output": outcome.output,
             "variables": variables_json(&outcome.variables),
             "ending": outcome.ending.name(),
             "schedule": outcome.schedule.to_string(),
         });
+        if let Some(difference) = difference {
+            fields["difference"] = difference.into();
+        }
         let report = outcome.report.as_ref().map(|report| json!({ "error": diagnostic(report) }));
         merged(fields, report.unwrap_or_default())
     };
     json!({
-        "outcomes": found.outcomes.iter().map(outcome).collect::<Vec<_>>(),
+        "outcomes": found.outcomes.iter().zip(hidden_differences(&found.outcomes)).map(outcome).collect::<Vec<_>>(),
         "complete": found.doubt.is_none(),
         "states": found.states,
         "endless": found.endless.as_ref().map(Schedule::to_string),
@@ -71,7 +86,8 @@ pub fn table(found: &Exploration, width: usize) -> Vec<Styled> {
     let descriptions: Vec<_> = found.outcomes.iter().map(description).collect();
     let widths = descriptions.iter().map(Styled::width).filter(|own| *own < width * 2 / 3);
     let (column, mut rows) = (widths.max().unwrap_or(0) + 3, Vec::new());
-    for (outcome, mut row) in found.outcomes.iter().zip(descriptions) {
+    let outcomes = found.outcomes.iter().zip(hidden_differences(&found.outcomes));
+    for ((outcome, difference), mut row) in outcomes.zip(descriptions) {
         let flag = schedule_flag(&outcome.schedule);
         if row.width() < column && column + flag.len() <= width {
             row.pad_to(column);
@@ -79,15 +95,60 @@ pub fn table(found: &Exploration, width: usize) -> Vec<Styled> {
             rows.push(std::mem::replace(&mut row, Styled::plain("    ")));
         }
         rows.push(row.with(Style::Faint, &flag));
-        let report = outcome.report.iter().flat_map(|report| match outcome.ending {
-            Ending::Deadlock => report.notes.clone(),
-            _ => vec![format!("line {}: {}", report.span.position().line, report.message)],
-        });
-        rows.extend(
-            report.map(|line| Styled::new(Style::Faint, &format!("    {}", one_line(&line, 200)))),
-        );
+        let remarks = report_lines(outcome).into_iter().chain(difference);
+        rows.extend(remarks.map(|line| Styled::new(Style::Faint, &format!("    {line}"))));
     }
     rows
+}
+
+fn report_lines(outcome: &Outcome) -> Vec<String> {
+    let lines = match error(outcome) {
+        Some((line, message)) => vec![format!("line {line}: {message}")],
+        None => outcome.report.iter().flat_map(|report| report.notes.clone()).collect(),
+    };
+    lines.iter().map(|line| one_line(line, 200)).collect()
+}
+
+/// For each outcome whose rows read the same as another's, what sets it apart.
+fn hidden_differences(outcomes: &[Outcome]) -> Vec<Option<String>> {
+    let rows = |outcome: &Outcome| (description(outcome).text(), report_lines(outcome));
+    let mut alike: FxHashMap<_, Vec<usize>> = FxHashMap::default();
+    for (index, outcome) in outcomes.iter().enumerate() {
+        alike.entry(rows(outcome)).or_default().push(index);
+    }
+    let mut differences = vec![None; outcomes.len()];
+    for group in alike.values().filter(|group| group.len() > 1) {
+        for (position, index) in group.iter().enumerate() {
+            let other = group[if position == 0 { 1 } else { position - 1 }];
+            differences[*index] = Some(difference(&outcomes[*index], &outcomes[other]));
+        }
+    }
+    differences
+}
+
+fn difference(own: &Outcome, other: &Outcome) -> String {
+    let wholes = own.wholes.iter().zip(&other.wholes);
+    match own.variables.iter().zip(wholes).find(|(_, (own, other))| own != other) {
+        Some(((name, _), (own, other))) => format!("`{name}` {}", value_difference(own, other)),
+        None if own.error != other.error => {
+            "the error's value differs in a part that is not shown".to_owned()
+        }
+        None if own.output != other.output => {
+            "the output differs in a part that is not shown".to_owned()
+        }
+        None => "the variables differ in what they share".to_owned(),
+    }
+}
+
+fn value_difference(own: &Whole, other: &Whole) -> String {
+    match own.list_length {
+        Some(length) if own.list_length != other.list_length => {
+            format!("is a list of {}", counted(length, "element"))
+        }
+        _ if own.is_negative_zero => "is -0, which prints as 0".to_owned(),
+        _ if other.is_negative_zero => "is 0, and not -0".to_owned(),
+        _ => "differs in a part that is not shown, or in what it shares or has captured".to_owned(),
+    }
 }
 
 fn schedule_flag(schedule: &Schedule) -> String {
