@@ -1,18 +1,21 @@
 //! `source verify`.
 
 use std::path::Path;
+use std::rc::Rc;
 
 use serde_json::{Value as Json, json};
 
 use super::arguments::{self};
 use super::{Context, Status, programs};
+use crate::diagnostic::Diagnostic;
 use crate::language::Chapter;
 use crate::program::Linker;
 use crate::session::{Console, Failure, Run};
+use crate::source::Source;
 use crate::stepper::Order;
-use crate::styled::{Style, Styled, counted};
+use crate::styled::{Style, Styled, counted, printable};
 use crate::term::Layout;
-use crate::verify::{self, Count, Ending, Report};
+use crate::verify::{self, Count, Ending, Exercise, Flaw, Grade, Mistake, Report, Summary};
 use crate::view::json;
 use crate::view::steps::StepOptions;
 
@@ -27,95 +30,130 @@ pub fn verify(
     let context = outer.within(&arguments.bounds);
     let program = programs::read_file(&arguments.program, outer)?;
     let work = programs::read_file(&arguments.work, outer)?;
-    let delays = arguments.order.is_some_and(|order| order != Order::Applicative);
-    let language = programs::language_up_to(
-        &program,
-        arguments.language.choice(),
-        (delays || arguments.simplify).then_some(Chapter::Two),
-    )?;
-    verify::check_language(language)?;
-    let linker = Linker::new(language, context.access());
-    let (order, simplify) = (arguments.order, arguments.simplify);
-    let rules = StepOptions { order, simplify, ..StepOptions::default() }.settings(&linker)?.rules;
-    let checked = verify::check_work(
-        linker,
-        &program,
-        &work,
-        rules,
-        &mut Run::new(console, context.limits()),
-    );
-    let is_right = matches!(checked, Ok(Report { ending: Ending::Value, .. }));
+    let exercise = exercise(program, arguments, &context)?;
+    let checked = check(&exercise, &work, &context, console);
+    let is_right = checked.as_ref().is_ok_and(|report| report.summary().grade == Grade::Right);
     match (checked, arguments.json) {
-        (Ok(report), false) => tell(&report, rules.order, console),
-        (Err(error), false) => return Err(error.into()),
-        (checked, true) => {
-            let error = json!({ "error": checked.as_ref().err().map(json::diagnostic) });
-            let report = checked.unwrap_or(Report { lines: Vec::new(), ending: Ending::Empty });
-            console.print(&Styled::plain(&json::line(&json::merged(as_json(&report), error))));
-        }
+        (Ok(report), false) => tell(&report, exercise.rules.order, console),
+        (Ok(report), true) => print_json(&as_json(&report), console),
+        (Err(Failure::Program(error)), true) => print_json(&error_as_json(&error), console),
+        (Err(failure), _) => return Err(failure),
     }
     Ok(if is_right { Status::Success } else { Status::Failed })
 }
 
+fn exercise(
+    program: Rc<Source>,
+    arguments: &arguments::Verify,
+    context: &Context,
+) -> Result<Exercise, Failure> {
+    let (order, simplify) = (arguments.order, arguments.simplify);
+    let delays = order.is_some_and(|order| order != Order::Applicative);
+    let language = programs::language_up_to(
+        &program,
+        arguments.language.choice(),
+        (delays || simplify).then_some(Chapter::Two),
+    )?;
+    verify::check_language(language)?;
+    let options = StepOptions { order, simplify, ..StepOptions::default() };
+    Ok(Exercise {
+        program,
+        language,
+        access: context.access(),
+        rules: options.settings(&Linker::new(language, context.access()))?.rules,
+        question: arguments.question.as_deref().map(Source::input),
+        most_calls: arguments.max_calls,
+    })
+}
+
+/// Checks one piece of work within the limits, and prints nothing. It fails only if the program or
+/// the question does.
+fn check(
+    exercise: &Exercise,
+    work: &Rc<Source>,
+    context: &Context,
+    console: &mut dyn Console,
+) -> Result<Report, Failure> {
+    exercise.check(work, &mut Run::new(console, context.limits())).map_err(|flaw| match flaw {
+        Flaw::Program(error) => Failure::Program(error),
+        Flaw::Question(error) => Failure::Usage(format!("`--question`: {}", error.message)),
+    })
+}
+
 fn tell(report: &Report, order: Order, console: &mut dyn Console) {
     let order = verify::order_name(order);
-    let total = report.lines.iter().fold(Count::default(), |total, (_, count)| total.plus(*count));
+    let Summary { grade, reason, .. } = report.summary();
     let follows = format!("every line follows in {order} order");
-    let verdict = match &report.ending {
+    let details = match &report.ending {
         Ending::Value => {
-            let (steps, calls) = (counted(total.reductions, "step"), counted(total.calls, "call"));
-            return console.print(&Styled::new(
-                Style::Success,
-                &format!("right: {follows}, to the value ({steps}, {calls})"),
-            ));
+            let Count { reductions, calls } = report.total();
+            let (steps, calls) = (counted(reductions, "step"), counted(calls, "call"));
+            format!("{follows}, to the value ({steps}, {calls})")
         }
         Ending::Unfinished(Some(next)) => format!(
-            "unfinished: {follows}, but the last is not a value\nthe next line could be `{}`",
+            "{follows}, but the last is not a value\nthe next line could be `{}`",
             Layout::ONE_LINE.text(&next.term.abbreviated(200))
         ),
-        Ending::Unfinished(None) => {
-            format!("unfinished: {follows}, but the last does not write the value out")
-        }
-        Ending::Stuck(error) => {
-            format!("no value: {follows}, and the last fails: {}", error.message)
-        }
+        Ending::Unfinished(None) => format!("{follows}, but the last does not write the value out"),
+        Ending::Stuck(error) => format!("{follows}, and the last fails: {}", error.message),
         Ending::Wrong { line, wrong } => {
             console.report(&wrong.diagnostic());
-            format!("wrong: line {line} is the first that does not follow in {order} order")
+            match wrong.mistake {
+                Mistake::Question(_) => format!("line {line} is not the question"),
+                Mistake::Skip { .. } => format!("line {line} skips too many calls"),
+                _ => format!("line {line} is the first that does not follow in {order} order"),
+            }
         }
-        Ending::Undecided { line, reason } => format!(
-            "undecided: line {line} may or may not follow: {}\nthe lines before it follow in {order} order",
-            reason.reason()
+        Ending::Unreadable { line, error } => {
+            console.report(error);
+            format!("line {line} cannot be read, so the work is checked only up to there")
+        }
+        Ending::Undecided { line, .. } => format!(
+            "line {line} may or may not follow: {reason}\nthe lines before it follow in {order} order"
         ),
-        Ending::Empty => "unfinished: the work holds no expression".to_owned(),
+        Ending::Empty => reason,
     };
-    console.print(&Styled::new(Style::Error, &crate::styled::printable(&verdict)));
+    let style = if grade == Grade::Right { Style::Success } else { Style::Error };
+    console.print(&Styled::new(style, &printable(&format!("{}: {details}", grade.name()))));
+}
+
+fn print_json(fields: &Json, console: &mut dyn Console) {
+    console.print(&Styled::plain(&json::line(fields)));
 }
 
 fn as_json(report: &Report) -> Json {
-    let (first_wrong, gave_up) = match &report.ending {
-        Ending::Wrong { line, wrong } => {
-            let details = json!({
-                "line": line,
-                "message": wrong.diagnostic().message,
-                "column": wrong.span.position().column,
-                "mistake": wrong.mistake.name(),
-                "found": wrong.span.text(),
-                "expected": wrong.expected,
-                "next": wrong.next_text(),
-            });
-            (Some(details), None)
+    let Summary { grade, line, reason } = report.summary();
+    let fault = match &report.ending {
+        Ending::Wrong { wrong, .. } => {
+            Some((&wrong.span, wrong.mistake.name(), wrong.expected.clone(), wrong.next_text()))
         }
-        Ending::Undecided { line, reason } => {
-            (None, Some(json!({ "line": line, "message": reason.reason() })))
-        }
-        _ => (None, None),
+        Ending::Unreadable { error, .. } => Some((&error.span, "syntax", None, None)),
+        _ => None,
     };
-    let line = |(line, count): &(usize, Count)| json!({ "line": line, "reductions": count.reductions, "calls": count.calls });
+    let first_wrong = fault.map(|(span, mistake, expected, next)| {
+        json!({
+            "line": line,
+            "message": reason,
+            "column": span.position().column,
+            "mistake": mistake,
+            "found": span.text(),
+            "expected": expected,
+            "next": next,
+        })
+    });
+    let gave_up = (grade == Grade::Undecided).then(|| json!({ "line": line, "message": reason }));
+    let counts = |(line, count): &(usize, Count)| json!({ "line": line, "reductions": count.reductions, "calls": count.calls });
     json!({
-        "finished": matches!(report.ending, Ending::Value),
+        "verdict": grade.name(),
+        "finished": grade == Grade::Right,
         "first_wrong": first_wrong,
-        "lines": report.lines.iter().map(line).collect::<Vec<_>>(),
+        "lines": report.lines.iter().map(counts).collect::<Vec<_>>(),
         "gave_up": gave_up,
+        "error": null,
     })
+}
+
+fn error_as_json(error: &Diagnostic) -> Json {
+    let fields = json!({ "verdict": null, "error": json::diagnostic(error) });
+    json::merged(as_json(&Report::only(Ending::Empty)), fields)
 }

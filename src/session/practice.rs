@@ -114,9 +114,7 @@ impl Practice {
     fn check(&mut self, typed: &str, run: &mut Run) {
         match self.reduction.check_typed(&Source::input(typed), run) {
             Verdict::Silent => {}
-            Verdict::Wrong(wrong) if wrong.is_unreadable() => {
-                run.console.report(&wrong.diagnostic_alone())
-            }
+            Verdict::Unreadable(error) => run.console.report(&error),
             Verdict::Follows(count) if count.reductions == 0 && !self.reduction.is_finished() => {
                 run.say("right, but that takes no step")
             }

@@ -12,7 +12,7 @@ use super::reducer::frame::{Frame, Place};
 use super::reducer::references::{self, Reference};
 use super::reducer::store::{Object, Thunk};
 use super::reducer::{Control, Order, Reducer, Reduction, Rule, Script};
-use super::{Statistics, Stepper};
+use super::{Detail, Reading, Statistics, Stepper};
 use crate::diagnostic::Diagnostic;
 use crate::library::Forcing;
 use crate::runtime::{Host, Memory};
@@ -193,6 +193,10 @@ impl Stepper {
                 if let Object::Thunk(Thunk::Pending { code, .. }) = &self.store[handle] {
                     part.store[handle] = Object::Thunk(Thunk::Running(code.clone()));
                 }
+            }
+            // A thunk that is being forced has come equally far at its places inside the operand.
+            for (thunk, content) in Reading::shallow(self, Detail::FULL.nodes).running() {
+                part.store[thunk] = Object::Thunk(Thunk::Running(content.without_marks()));
             }
         }
         Some(self.started_on(part, term, host))

@@ -6,8 +6,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::notation::{
-    AROUND, BODY, BREAK, CONTINUE, ELIDED, OPAQUE, SUBSCRIPT, Scanned, THUNK, Translation,
+    AROUND, BODY, BREAK, CONTINUE, ELIDED, OPAQUE, SUBSCRIPT, THUNK, Translation,
 };
+use super::scan::Scanned;
 use crate::diagnostic::Diagnostic;
 use crate::language::Language;
 use crate::source::{Source, Span};
@@ -25,12 +26,16 @@ const MOST_TAILS: usize = 64;
 /// What names and labels stand for.
 pub type Meanings = FxHashMap<Name, Term>;
 
+#[derive(Clone)]
 pub struct Line {
     pub term: Term,
     pub span: Span,
     pub claim: Claim,
     /// Whether it was copied from a listing.
     pub(super) is_copied: bool,
+    /// Whether it was typed by itself, so that the rows under it have yet to come.
+    pub(super) is_alone: bool,
+    pub(super) allowance: Option<Allowance>,
     /// Those that the line gives itself, in a label or under `where`.
     pub(super) own: Meanings,
     pub(super) earlier: Rc<Meanings>,
@@ -48,6 +53,17 @@ pub enum Claim {
     EndOfList,
     /// The whole term comes to it, or else a top-level statement does as the next one begins.
     StateOrEnd,
+}
+
+/// A mistake that a line is allowed, to see whether that mistake accounts for it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Allowance {
+    /// Operators may group otherwise where no parentheses say how.
+    MissingParentheses,
+    /// Operators may group otherwise, whatever the parentheses say.
+    AnyGrouping,
+    /// The calls and operations in a function's body may have been worked out.
+    SimplifiedBodies,
 }
 
 /// Takes the markers out of a parsed translation, and gives its terms their places in the work.
@@ -72,7 +88,7 @@ impl Line {
                 format!("this line is longer than {limit} bytes"),
             ));
         }
-        let translation = scanned.translate(range);
+        let translation = Translation::of(scanned, range);
         let mut restorer =
             Restorer { work, translation: &translation, labels: FxHashMap::default() };
         // Whatever the chapter, the library's code may show any construct.
@@ -94,6 +110,8 @@ impl Line {
             span,
             claim,
             is_copied: scanned.is_listing,
+            is_alone: !work.text.trim().contains('\n'),
+            allowance: None,
             own,
             earlier: Rc::default(),
             elided,
@@ -103,6 +121,28 @@ impl Line {
     pub(super) fn explain(&mut self, own: &Meanings, earlier: &Rc<Meanings>) {
         self.own.extend(own.iter().map(|(name, meaning)| (name.clone(), meaning.clone())));
         self.earlier = earlier.clone();
+    }
+
+    /// Whether the two differ only in spaces and parentheses.
+    pub(super) fn is_same_as(&self, other: &Line) -> bool {
+        let binders = |line: &Line| {
+            let mut names = Vec::new();
+            line.term.walk(&mut |part| {
+                names.push(Vec::from_iter(part.binders().map(|own| own.name.clone())))
+            });
+            names
+        };
+        self.term.reads_as(&other.term) && binders(self) == binders(other)
+    }
+
+    pub(super) fn allowing(&self, allowance: Allowance) -> Line {
+        Line { allowance: Some(allowance), ..self.clone() }
+    }
+
+    /// Whether a listing has made the name up. Its `where` may be in a row that is closed or left
+    /// out, or in the row that is typed next.
+    pub(super) fn is_listed_name(&self, name: &str) -> bool {
+        (self.is_copied || self.is_alone) && name.contains(SUBSCRIPT)
     }
 
     pub(super) fn meaning(&self, name: &str) -> Option<&Term> {
@@ -153,23 +193,28 @@ impl Line {
         let is_explained = |name: &str| name == OPAQUE || self.own.contains_key(&key(name));
         let only_names =
             name_of(bare(&self.term)).is_some_and(|name| !is_explained(name)) && !is_named;
+        !(only_names || self.has_gaps())
+    }
+
+    /// Whether it leaves a part out, or has a listing's name that nothing explains.
+    pub(super) fn has_gaps(&self) -> bool {
         let is_unknown = |name: &str| name.contains(SUBSCRIPT) && self.meaning(name).is_none();
         let mut has_gaps = false;
         self.term.walk(&mut |part| {
             has_gaps |= self.resolved(part).is_elided() || name_of(part).is_some_and(is_unknown)
         });
-        !(only_names || has_gaps || self.term.holds(&Decoration::Elided))
+        has_gaps || self.term.holds(&Decoration::Elided)
     }
 }
 
-/// What stands before the number of a name such as `xs₁` or `xs_1`, which a listing may have given.
-pub fn without_number(name: &str) -> Option<&str> {
+/// The two parts of a name such as `xs₁` or `xs_1`, which a listing may have given.
+pub fn split_number(name: &str) -> Option<(&str, usize)> {
     let (start, number) = name.rsplit_once('_')?;
-    number.trim_start_matches('$').parse::<u32>().ok().map(|_| start)
+    Some((start, number.trim_start_matches('$').parse().ok()?))
 }
 
 pub fn is_numbered(name: &str) -> bool {
-    without_number(name).is_some()
+    split_number(name).is_some()
 }
 
 /// The same for a name whether it is written `xs₁` or `xs_1`.

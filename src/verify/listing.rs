@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::notation::starts_with_statement;
 use crate::stepper::DEEPEST_INDENTATION;
 
 /// Two digits and two spaces.
@@ -12,6 +13,9 @@ const NARROWEST_MARGIN: usize = 4;
 
 /// It parts a remark from its term, which never has two spaces in a row.
 const GAP: &str = "  ";
+
+/// No remark starts with one of these, and no term ends with one.
+const OPERATORS: [char; 6] = ['+', '*', '/', '%', '?', ':'];
 
 /// The only remark of an outline.
 const TAIL_CALL: &str = "  tail call";
@@ -53,6 +57,8 @@ struct Tidier<'a> {
     open: usize,
     /// What was kept of the latest row that had something to keep.
     last: Option<Range<usize>>,
+    /// Whether its term ends a side calculation.
+    is_result: bool,
     /// How many brackets are open at its end.
     brackets: isize,
     /// The indentation of its `where`, if it has come to that.
@@ -67,6 +73,8 @@ pub fn tidied(text: &str, skeleton: String) -> Tidied {
     let mut rows = rows(text);
     rows.retain(|row| !skeleton[row.clone()].trim().is_empty());
     let summary = rows.pop_if(|last| is_summary(&skeleton[last.clone()]));
+    let command = rows.first().filter(|first| is_command(&text[(*first).clone()])).cloned();
+    rows.drain(..usize::from(command.is_some()));
     let margin = margin(text, &rows, summary.is_some());
     let is_listing = margin.is_some() || summary.is_some();
     let mut tidier = Tidier {
@@ -77,9 +85,10 @@ pub fn tidied(text: &str, skeleton: String) -> Tidied {
         // A row that is typed alone may come from any depth.
         open: if rows.len() == 1 { usize::MAX / 2 } else { 0 },
         last: None,
+        is_result: false,
         brackets: 0,
         definitions: None,
-        blanks: summary.into_iter().collect(),
+        blanks: summary.into_iter().chain(command).collect(),
         commas: Vec::new(),
         corners: Vec::new(),
     };
@@ -94,7 +103,7 @@ pub fn tidied(text: &str, skeleton: String) -> Tidied {
 }
 
 /// Without the spaces at their ends.
-fn rows(text: &str) -> Vec<Range<usize>> {
+pub fn rows(text: &str) -> Vec<Range<usize>> {
     let mut start = 0;
     let range = |row: &str| {
         start += row.len();
@@ -103,24 +112,59 @@ fn rows(text: &str) -> Vec<Range<usize>> {
     text.split_inclusive('\n').map(range).collect()
 }
 
-/// Such as `2 calls, nothing deferred (9 steps)`. No expression has a number and then a word.
+/// Such as `2 calls, nothing deferred (9 steps)` or `stuck after 9 steps`, but not `36 (9 steps)`.
 fn is_summary(row: &str) -> bool {
-    row.match_indices(" step")
-        .any(|(at, _)| row[..at].ends_with(|last: char| last.is_ascii_digit()))
+    let Some((first, rest)) = row.trim_start().split_once(' ') else { return false };
+    let starts_with_words = match first.parse::<usize>() {
+        Ok(_) => rest.starts_with("step") || rest.starts_with("call"),
+        Err(_) => first.chars().all(char::is_alphabetic) && rest.starts_with(char::is_alphabetic),
+    };
+    let counts_steps = |(at, _)| row[..at].ends_with(|last: char| last.is_ascii_digit());
+    starts_with_words && row.match_indices(" step").any(counts_steps)
+}
+
+/// Whether the row is the input that asked for the listing.
+fn is_command(row: &str) -> bool {
+    [":step", "> :step", "$ source"].iter().any(|start| row.trim_start().starts_with(start))
 }
 
 /// The width of the column of numbers, if the rows have one.
 fn margin(text: &str, rows: &[Range<usize>], has_summary: bool) -> Option<usize> {
-    let mut all = rows.iter().map(|row| &text[row.clone()]);
-    let first = all.clone().next()?;
-    if rows.len() == 1 && !has_summary {
-        return number_width(first);
+    let all: Vec<_> = rows.iter().map(|row| &text[row.clone()]).collect();
+    let width = |row: &str| number_width(row).filter(|own| has_summary || !is_note(&row[*own..]));
+    let (first, later) = all.split_first()?;
+    if later.is_empty() && !has_summary {
+        return width(first);
     }
-    let margin = indentation(first);
-    let is_numbered =
-        |row: &str| number_width(row).is_some_and(|own| own >= margin && indentation(row) < margin);
-    let fits = all.clone().all(|row| is_numbered(row) || indentation(row) >= margin);
-    (margin >= NARROWEST_MARGIN && fits && (has_summary || all.any(is_numbered))).then_some(margin)
+    // A row that is set in further is a remark or a table, whatever it starts with.
+    let mut outer =
+        all.iter().filter(|row| indentation(row) < indentation(first).max(NARROWEST_MARGIN));
+    let Some(margin) = outer.find_map(|row| width(row)) else {
+        let margin = later.iter().map(|row| indentation(row)).min().or(Some(NARROWEST_MARGIN));
+        return margin.filter(|margin| has_summary && *margin >= NARROWEST_MARGIN);
+    };
+    // The first row may have been typed, or have lost its spaces when it was copied.
+    let is_in_column = |row: &&str| match width(row) {
+        Some(own) if indentation(row) < margin => own >= margin,
+        _ => indentation(row) >= margin,
+    };
+    let is_set_in = all.iter().any(|row| row.starts_with(' '));
+    let has_shape = margin >= NARROWEST_MARGIN
+        && is_set_in
+        && width(first).is_none()
+        && later.iter().all(is_in_column);
+    (has_shape || has_summary || text.contains('«')).then_some(margin)
+}
+
+/// Whether what follows a number is a note on that value, as in `36  (arithmetic)`.
+fn is_note(after: &str) -> bool {
+    let mut depth = 0;
+    let closing = after.find(|letter| {
+        depth += nesting(letter);
+        depth == 0
+    });
+    let is_enclosed = after.starts_with(['(', '[']) && closing == Some(after.len() - 1);
+    (is_enclosed && !after.contains(',')) || after.starts_with(['#', '✓', '✔', '←', '∎'])
 }
 
 /// That of a step's number at the start of the row, with the spaces around it.
@@ -128,6 +172,7 @@ fn number_width(row: &str) -> Option<usize> {
     let (number, term) = row.trim_start_matches(' ').split_once(GAP)?;
     let is_label = term.strip_prefix('<').is_some_and(|rest| rest.starts_with(char::is_alphabetic));
     (number.parse::<usize>().is_ok()
+        && !term.starts_with(' ')
         && (is_label || is_double_negation(term) || !ends_operand(term)))
     .then_some(row.len() - term.len())
 }
@@ -174,6 +219,7 @@ impl Tidier<'_> {
                 self.blanks.push(row.start..start);
                 self.corners.extend(corner.map(|corner| (start, corner)));
                 (self.brackets, self.definitions) = (0, None);
+                self.is_result = matches!(corner, Some(Corner::Closing | Corner::Closed));
             }
         }
         match corner {
@@ -211,19 +257,36 @@ impl Tidier<'_> {
         let (text, skeleton) = (&self.text[row.clone()], &self.skeleton[row.clone()]);
         // The skeleton has spaces for the marks of a redex too, and none inside strings.
         let is_gap = |at: &usize| {
-            skeleton[*at..].starts_with(GAP) && !text[*at..].trim_start().starts_with(WHERE)
+            let after = text[*at..].trim_start();
+            // Someone who adds to a listing may line operators up.
+            let is_in_term =
+                after.starts_with(OPERATORS) || text[..*at].trim_end().ends_with(OPERATORS);
+            skeleton[*at..].starts_with(GAP) && !after.starts_with(WHERE) && !is_in_term
         };
         let start = if self.margin.is_some() { GAP } else { TAIL_CALL };
         let remark = text.match_indices(start).map(|(at, _)| at).find(is_gap);
         remark.map_or(row.end, |at| row.start + at)
     }
 
-    /// What someone has written by hand is joined by `Scanned::lines`, which is more lenient.
+    /// Whether the last term is complete, so that a row which starts with two minus signs is the next.
+    fn has_ended(&self, last: &Range<usize>, row: &str) -> bool {
+        let code = &self.skeleton[last.clone()];
+        // The value of a statement has no redex, and the statement after it has one.
+        let may_be_value =
+            !starts_with_statement(code) && !self.text[last.clone()].contains(['«', '»']);
+        self.is_result || code.ends_with(';') || (may_be_value && row.contains('«'))
+    }
+
+    /// What someone has written by hand is joined in `rows`, which is more lenient.
     fn goes_on(&self, last: &Range<usize>, row: &Range<usize>) -> bool {
         let (code, text) = (self.skeleton[row.clone()].trim_start(), &self.text[row.clone()]);
         let is_infix = match code.starts_with("- ") {
             // A mark or a remark may follow a sign. No term has two words in a row.
-            true => text.starts_with("- ") && !(is_double_negation(code) || code.contains(" is ")),
+            true => {
+                let starts_term = is_double_negation(code)
+                    && (self.margin.is_none() || self.has_ended(last, text));
+                text.starts_with("- ") && !starts_term && !code.contains(" is ")
+            }
             false => {
                 ends_operand(code)
                     && !code.is_empty()
@@ -231,7 +294,7 @@ impl Tidier<'_> {
             }
         };
         let is_open = self.brackets > 0 || self.skeleton[last.clone()].ends_with("=>");
-        code.starts_with("so ")
+        (code.starts_with("so ") && !self.corners.is_empty())
             || ((self.is_listing || self.definitions.is_some()) && (is_open || is_infix))
     }
 }

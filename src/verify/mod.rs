@@ -3,24 +3,35 @@
 //! No rule of reduction stands here. A stepper runs the first line, and `reader` makes a `line::Line`
 //! of each later one: a pattern that some state after the last one must fit. What a line may do beyond a
 //! listing is to get ahead in operands that the stepper has not come to, which `position` keeps
-//! count of. `search` finds the state, `compare` holds one against a line, and `mistake` explains a
+//! count of. `search` finds the state, `compare` holds one against a line, and `diagnosis` explains a
 //! line that none fits.
+//!
+//! Before that, `scan`, `listing` and `handwriting` set aside what stands around the expressions,
+//! `rows` finds each of them, and `notation` makes it Source.
 
 mod compare;
+mod diagnosis;
+mod handwriting;
 mod line;
 mod listing;
+mod misreading;
 mod mistake;
 mod nearest;
 mod notation;
 mod position;
 mod reader;
+mod report;
+mod rows;
+mod scan;
 mod search;
 mod work;
+mod zero;
 
-pub use mistake::{Wrong, order_name};
+pub use mistake::{Mistake, Wrong, order_name};
 pub use position::Count;
+pub use report::{Ending, Grade, Report, Summary};
 pub use search::Undecided;
-pub use work::{Ending, Report, check_work};
+pub use work::{Exercise, Flaw};
 
 use std::rc::Rc;
 
@@ -32,31 +43,58 @@ use crate::source::Source;
 use crate::stepper::{Rules, Settings, Stepper};
 use crate::term::{Kind, Term};
 use line::{Claim, Line};
-use notation::Scanned;
+use mistake::{LONGEST_QUOTE, quote};
 use position::Position;
-use reader::{Lasting, Reader, Row};
+use reader::{Lasting, Reader};
+use rows::Row;
+use scan::Scanned;
 use search::{Miss, Search};
 
 /// In reductions. It lets the search count its work inside an endless call of the library.
 const LONGEST_STEP: usize = 10_000;
 
 /// A reduction, as far as it has been written.
+#[derive(Clone)]
 pub struct Reduction {
+    rules: Rules,
+    /// The most calls that one line may skip.
+    most_calls: Option<usize>,
     reader: Reader,
     /// Whether the rows go through all the program's statements, and not only the last.
     is_whole_program: bool,
     /// The library goes by its equations in one and by its code in the other, for as long as the
     /// lines allow both. There is always one.
     positions: Vec<Position>,
+    /// That of the first line.
+    start: Rc<Position>,
     is_finished: bool,
 }
 
 pub enum Verdict {
     Follows(Count),
     Wrong(Box<Wrong>),
+    /// Nothing is known of the reasoning, since the line is no expression.
+    Unreadable(Diagnostic),
     Undecided(Undecided),
-    /// It only explains names, or sums up a turn.
+    /// It takes no step of its own: it explains names, sums up a turn, or is a note.
     Silent,
+}
+
+impl Verdict {
+    fn is_accepted(&self) -> bool {
+        matches!(self, Verdict::Follows(_) | Verdict::Silent)
+    }
+
+    fn wrong(mistake: Mistake, line: &Line) -> Verdict {
+        Verdict::Wrong(Box::new(Wrong::plain(mistake, &line.span)))
+    }
+}
+
+/// Why the reduction does not go on to a line.
+enum Refusal {
+    Missed(Miss),
+    /// The rules may reach it, but not in a way that is allowed.
+    Barred(Mistake),
 }
 
 /// Which statements of its program a reduction goes through.
@@ -91,6 +129,9 @@ impl Reduction {
             }));
         }
         Ok(Reduction {
+            rules,
+            most_calls: None,
+            start: Rc::new(positions[0].clone()),
             reader: Reader::new(program.language, Lasting::of(&positions[0])),
             is_whole_program: extent == Extent::WholeProgram,
             is_finished: positions[0].stepper.is_finished(),
@@ -98,41 +139,96 @@ impl Reduction {
         })
     }
 
-    /// Like [`Reduction::check`], for a whole text as one row.
+    /// Goes on to the end of the text if all of its steps follow, and otherwise stays where it is.
     pub fn check_typed(&mut self, work: &Rc<Source>, host: &mut dyn Host) -> Verdict {
-        let scanned = Scanned::new(&work.text);
-        let lines = scanned.lines();
-        match lines.first().zip(lines.last()) {
-            Some((first, last)) => {
-                self.check(&Row { work, scanned: &scanned, range: first.start..last.end }, host)
+        let (scanned, mut further, mut total) =
+            (Scanned::new(&work.text), self.clone(), None::<Count>);
+        for row in Row::all(work, &scanned) {
+            match further.check(&row, host) {
+                Verdict::Follows(count) => total = Some(total.unwrap_or_default().plus(count)),
+                Verdict::Silent => {}
+                verdict => return verdict,
             }
-            None => Verdict::Silent,
         }
+        *self = further;
+        total.map_or(Verdict::Silent, Verdict::Follows)
     }
 
-    /// Goes on to the row if it follows, and otherwise stays where it is.
+    /// Takes the row as the first line, if it is the question that the reduction starts from. It may
+    /// have a constant's value for its name, as a listing has.
+    fn start_with(
+        &mut self,
+        row: &Row,
+        question: &Row,
+        host: &mut dyn Host,
+    ) -> Result<bool, Diagnostic> {
+        let asked = self.reader.clone().read(question)?;
+        let mut outcome = Ok(false);
+        for row in std::iter::once(row.clone()).chain(row.without_notes()) {
+            outcome = self.reader.clone().read(&row).map(|lines| match (&lines[..], &asked[..]) {
+                ([line], [asked]) if line.is_same_as(asked) => true,
+                ([line], _) => (line.is_copied || !line.has_gaps()) && self.is_start(line, host),
+                _ => false,
+            });
+            if matches!(outcome, Ok(true)) {
+                self.check_reading(&row, host);
+                break;
+            }
+        }
+        outcome
+    }
+
+    fn has_moved(&self) -> bool {
+        self.positions[0].count().reductions > 0
+    }
+
+    fn is_start(&self, line: &Line, host: &mut dyn Host) -> bool {
+        let reached = Search::brief(line, host).reach(&self.start);
+        reached.is_ok_and(|position| position.count().reductions == 0)
+    }
+
+    /// Goes on to the row if any reading of it follows.
     fn check(&mut self, row: &Row, host: &mut dyn Host) -> Verdict {
+        let mut verdict = self.check_reading(row, host);
+        for shorter in row.without_notes() {
+            if verdict.is_accepted() {
+                break;
+            }
+            let other = self.check_reading(&shorter, host);
+            if other.is_accepted() || !shorter.ends_in_name() {
+                verdict = other;
+            }
+        }
+        verdict
+    }
+
+    fn check_reading(&mut self, row: &Row, host: &mut dyn Host) -> Verdict {
         let mut reader = self.reader.clone();
         let lines = match reader.read(row) {
             Ok(lines) => lines,
-            Err(error) => return Verdict::Wrong(Box::new(Wrong::unreadable(error))),
+            Err(error) => return Verdict::Unreadable(error),
         };
         let mut total = None::<Count>;
         for mut line in lines {
             if self.is_whole_program && line.claim == Claim::State {
                 line.claim = Claim::StateOrEnd;
             }
-            match self.check_line(&line, host) {
-                Verdict::Follows(count) => total = Some(total.unwrap_or_default().plus(count)),
-                verdict => return verdict,
+            // `f(5) = g(6)` may be followed by `f(5) = 36`.
+            if row.is_left_side && self.has_moved() && self.is_start(&line, host) {
+                continue;
+            }
+            match self.follow(&line, host) {
+                Ok(count) => total = Some(total.unwrap_or_default().plus(count)),
+                Err(refusal) => return self.verdict(refusal, &line, row, host),
             }
         }
         self.reader = reader;
         total.map_or(Verdict::Silent, Verdict::Follows)
     }
 
-    fn check_line(&mut self, line: &Line, host: &mut dyn Host) -> Verdict {
-        let (mut reached, mut undecided) = (Vec::new(), None);
+    /// Goes on to the line in each way of reducing the library that comes to it.
+    fn follow(&mut self, line: &Line, host: &mut dyn Host) -> Result<Count, Refusal> {
+        let (mut reached, mut refusal) = (Vec::new(), Refusal::Missed(Miss::Never));
         for position in &self.positions {
             // Once the line is known to follow, a second reading of it is not worth a long search.
             let mut search = if reached.is_empty() {
@@ -140,25 +236,51 @@ impl Reduction {
             } else {
                 Search::brief(line, host)
             };
-            match search.reach(position) {
+            match self.reach(position, &mut search) {
                 Ok(next) => reached.push((
                     next.count().since(position.count()),
                     search.ends_at(&next),
                     next,
                 )),
-                Err(Miss::Never) => {}
-                Err(Miss::Undecided(reason)) => undecided = undecided.or(Some(reason)),
+                Err(own) if matches!(refusal, Refusal::Missed(Miss::Never)) => refusal = own,
+                Err(_) => {}
             }
         }
-        match (reached.first(), undecided) {
-            (Some(&(count, ..)), _) => {
-                self.is_finished = reached.iter().any(|(_, is_finished, _)| *is_finished);
-                self.positions = reached.into_iter().map(|(.., position)| position).collect();
-                Verdict::Follows(count)
+        let &(count, ..) = reached.first().ok_or(refusal)?;
+        self.is_finished = reached.iter().any(|(_, is_finished, _)| *is_finished);
+        self.positions = reached.into_iter().map(|(.., position)| position).collect();
+        Ok(count)
+    }
+
+    fn reach(&self, from: &Position, search: &mut Search) -> Result<Position, Refusal> {
+        let reached = search.reach(from);
+        let calls = reached.as_ref().ok().map(|next| next.count().since(from.count()).calls);
+        let exceeded = self.most_calls.filter(|most| calls.unwrap_or(search.calls_passed) > *most);
+        match (reached, exceeded, search.needs_lost_sign.take()) {
+            (Ok(_) | Err(Miss::Never), _, Some((sum, result))) => {
+                let [sum, result] = [sum, result].map(|term| quote(&term, LONGEST_QUOTE));
+                Err(Refusal::Barred(Mistake::SignOfZero { sum, result }))
             }
-            (None, Some(reason)) => Verdict::Undecided(reason),
-            (None, None) => {
-                Verdict::Wrong(Box::new(mistake::explain(&self.positions[0], line, host)))
+            (Ok(_) | Err(Miss::Undecided(_)), Some(most), _) => {
+                Err(Refusal::Barred(Mistake::Skip { calls, most }))
+            }
+            (reached, ..) => reached.map_err(Refusal::Missed),
+        }
+    }
+
+    fn verdict(&self, refusal: Refusal, line: &Line, row: &Row, host: &mut dyn Host) -> Verdict {
+        let from = &self.positions[0];
+        let misreading = misreading::misreading(line, from).or_else(|| {
+            let is_part = row.is_left_side && matches!(refusal, Refusal::Missed(_));
+            is_part.then(|| misreading::side_calculation(line, from))?
+        });
+        match (refusal, misreading) {
+            _ if misreading::is_note(line, from) => Verdict::Silent,
+            (_, Some(error)) => Verdict::Unreadable(error),
+            (Refusal::Barred(mistake), _) => Verdict::wrong(mistake, line),
+            (Refusal::Missed(Miss::Undecided(reason)), _) => Verdict::Undecided(reason),
+            (Refusal::Missed(Miss::Never), _) => {
+                Verdict::Wrong(Box::new(diagnosis::explain(from, line, self.rules, host)))
             }
         }
     }

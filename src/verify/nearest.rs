@@ -83,7 +83,7 @@ fn distance(differences: &[Difference]) -> usize {
     differences.iter().map(of).sum()
 }
 
-fn size(term: &Term) -> usize {
+pub fn size(term: &Term) -> usize {
     let mut nodes = 0;
     term.walk(&mut |part| nodes += usize::from(part.identity() == part.unmarked().identity()));
     nodes

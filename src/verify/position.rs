@@ -14,8 +14,13 @@ pub struct Position {
     pub stepper: Stepper,
     /// If so, the order of operands matters, and none can get a lead.
     pub has_state: bool,
-    /// Whether a listing may show names here for things that have none.
-    pub has_labels: bool,
+    /// Whether `===` has compared objects. From then on a listing may show names for them.
+    pub has_compared: bool,
+    /// Whether it began before the last statement. If so, a function may be shown before a
+    /// constant has given it a name.
+    pub has_declarations: bool,
+    /// Whether the last line has `0` where the state has `-0`.
+    pub has_lost_sign: bool,
     /// An operand that cannot fit the line, for as long as its operation stands.
     pub misfit: Option<Operand>,
     moves: usize,
@@ -52,9 +57,16 @@ impl Count {
 
 impl Position {
     pub fn new(stepper: Stepper) -> Position {
-        let has_state = stepper.has_state();
-        let has_labels = has_state || stepper.compares_objects();
-        Position { stepper, has_state, has_labels, misfit: None, moves: 0, leads: Vec::new() }
+        Position {
+            has_state: stepper.has_state(),
+            has_compared: stepper.compares_objects(),
+            has_declarations: !stepper.is_in_last_statement(),
+            has_lost_sign: false,
+            stepper,
+            misfit: None,
+            moves: 0,
+            leads: Vec::new(),
+        }
     }
 
     pub fn count(&self) -> Count {
@@ -88,7 +100,7 @@ impl Position {
     fn make_move(&mut self, host: &mut dyn Host) -> bool {
         let has_moved = self.stepper.advance(host);
         self.moves += usize::from(has_moved);
-        self.has_labels |= self.stepper.compares_objects();
+        self.has_compared |= self.stepper.compares_objects();
         self.misfit.take_if(|operand| !self.stepper.has_kept(*operand));
         has_moved
     }
@@ -131,7 +143,7 @@ impl Position {
 
     /// The state after the next step. If there is none, it gives the error that the term is stuck on.
     pub fn next(&self, host: &mut dyn Host) -> Result<(Position, Next), Option<Diagnostic>> {
-        let mut next = self.clone();
+        let mut next = Position { has_lost_sign: false, ..self.clone() };
         if next.stepper.is_lingering() {
             next.advance(host);
         }

@@ -4,13 +4,12 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::line::{Claim, Line, Meanings, bare, gap, key, name_of};
-use super::listing::{Corner, WHERE};
-use super::notation::Scanned;
+use super::line::{Claim, Line, Meanings, bare, gap, is_numbered, key, name_of};
+use super::listing::Corner;
 use super::position::Position;
+use super::rows::Row;
 use crate::diagnostic::Diagnostic;
 use crate::language::Language;
-use crate::source::Source;
 use crate::stepper::Order;
 use crate::term::{Decoration, Kind, Name, Term};
 
@@ -56,37 +55,6 @@ struct Calculation {
     context: Option<Term>,
 }
 
-/// One row of a piece of work.
-pub struct Row<'a> {
-    pub work: &'a Rc<Source>,
-    pub scanned: &'a Scanned<'a>,
-    pub range: Range<usize>,
-}
-
-impl Row<'_> {
-    /// What stands before `where`, and each name after it with what it stands for.
-    pub fn parts(&self) -> (Range<usize>, Vec<[Range<usize>; 2]>) {
-        let Some([own, mut rest]) = self.scanned.split(self.range.clone(), WHERE) else {
-            return (self.range.clone(), Vec::new());
-        };
-        let mut definitions = Vec::new();
-        while !rest.is_empty() {
-            let parted = [",", WHERE].map(|separator| self.scanned.split(rest.clone(), separator));
-            let first = parted.into_iter().flatten().min_by_key(|[first, _]| first.end);
-            let [definition, later] = first.unwrap_or([rest.clone(), rest.end..rest.end]);
-            definitions.extend(self.equation(definition));
-            rest = later;
-        }
-        (own, definitions)
-    }
-
-    /// The two sides, unless the `=` is that of an assignment inside a lambda.
-    fn equation(&self, range: Range<usize>) -> Option<[Range<usize>; 2]> {
-        let sides = self.scanned.split(range, " = ")?;
-        self.scanned.split(sides[0].clone(), "=>").is_none().then_some(sides)
-    }
-}
-
 impl Reader {
     pub fn new(language: Language, lasting: Lasting) -> Reader {
         Reader { language, lasting, earlier: Rc::default(), open: Vec::new(), last: None }
@@ -113,6 +81,11 @@ impl Reader {
         }
         let before = self.earlier.clone();
         self.remember(&meanings);
+        lines
+            .iter()
+            .map(|line| &line.term)
+            .chain(meanings.values())
+            .for_each(|own| self.note_labels(own));
         for line in &mut lines {
             // The definitions under a closed calculation are of the time after it.
             match corner == Some(Corner::Closed) && line.claim == Claim::State {
@@ -132,6 +105,18 @@ impl Reader {
             let later = if is_lasting { meaning.clone() } else { gap(meaning.span()) };
             Rc::make_mut(&mut self.earlier).insert(name.clone(), later);
         }
+    }
+
+    /// Once `⟨xs₁⟩` has been met, `xs₁` is the name of its value, even if nothing explains it.
+    fn note_labels(&mut self, term: &Term) {
+        term.walk(&mut |part| {
+            if let Kind::Shown(Decoration::Delayed(label), _) = part.kind()
+                && is_numbered(label)
+                && !self.earlier.contains_key(label)
+            {
+                Rc::make_mut(&mut self.earlier).insert(label.clone(), gap(part.span()));
+            }
+        });
     }
 
     fn line(&self, row: &Row, range: Range<usize>) -> Result<Line, Diagnostic> {

@@ -2,7 +2,8 @@
 
 use super::compare::{Comparison, Goal, Pending, without_spread};
 use super::line::{Claim, Line, bare, is_literal};
-use super::position::Position;
+use super::position::{Count, Position};
+use super::zero;
 use crate::runtime::{Fault, Halt, Host, Picture};
 use crate::stepper::{Operand, Reading};
 use crate::term::{Kind, Layout, Term, Value};
@@ -24,6 +25,11 @@ const SUSPICIOUS_MOVES: usize = 4 * STATES_REMEMBERED;
 pub struct Search<'a> {
     pub line: &'a Line,
     pub host: Quiet<'a>,
+    /// The most calls that it has gone past in a row without coming to the line.
+    pub calls_passed: usize,
+    /// The first operation on the way that needs the sign which the line before has left off a zero,
+    /// as that line has it, and its result then.
+    pub needs_lost_sign: Option<(Term, Term)>,
     most_work: usize,
     work_left: usize,
 }
@@ -72,7 +78,15 @@ impl<'a> Search<'a> {
     }
 
     fn new(line: &'a Line, host: &'a mut dyn Host, most_work: usize) -> Search<'a> {
-        Search { line, host: Quiet::new(host), most_work, work_left: most_work }
+        let host = Quiet::new(host);
+        Search {
+            line,
+            host,
+            calls_passed: 0,
+            needs_lost_sign: None,
+            most_work,
+            work_left: most_work,
+        }
     }
 
     /// Lets it go on. It is given half as much each time, so that the whole stays bounded.
@@ -88,6 +102,7 @@ impl<'a> Search<'a> {
         }
         let values = results(self.line);
         loop {
+            self.note_calls(from.count(), &position);
             let (is_result, work) =
                 Comparison::of_results(&position, &values, self.line, self.work_left);
             self.spend(work)?;
@@ -101,7 +116,9 @@ impl<'a> Search<'a> {
     }
 
     pub fn reach_goal(&mut self, mut position: Position, goal: &Goal) -> Result<Position, Miss> {
+        let start = position.count();
         for moves in 0.. {
+            self.note_calls(start, &position);
             if self.fits(&mut position, goal)? {
                 return Ok(position);
             }
@@ -111,6 +128,10 @@ impl<'a> Search<'a> {
             }
         }
         Err(Miss::Never)
+    }
+
+    fn note_calls(&mut self, start: Count, position: &Position) {
+        self.calls_passed = self.calls_passed.max(position.count().since(start).calls);
     }
 
     /// Whether the line, which fits the position, is the reduction's value. It may fit the last
@@ -132,6 +153,9 @@ impl<'a> Search<'a> {
     pub fn advance(&mut self, position: &mut Position) -> Result<bool, Undecided> {
         let before = position.stepper.work();
         let has_moved = position.advance(&mut self.host);
+        if position.has_lost_sign && self.needs_lost_sign.is_none() {
+            self.needs_lost_sign = zero::without_sign(&position.stepper, &mut self.host);
+        }
         self.spend(1 + position.stepper.work() - before)?;
         Ok(has_moved)
     }
@@ -177,6 +201,7 @@ impl<'a> Search<'a> {
                     return Ok(false);
                 }
                 (Ok(part), _) => parts.push((*operand, part)),
+                (Err(Miss::Never), _) if comparison.awaits_thunk => return Ok(false),
                 (Err(Miss::Never), _) if !is_decisive => {
                     position.misfit = Some(*operand);
                     return Ok(false);
@@ -184,6 +209,8 @@ impl<'a> Search<'a> {
                 (Err(miss), _) => return Err(miss),
             }
         }
+        position.has_lost_sign =
+            comparison.has_lost_sign || parts.iter().any(|(_, part)| part.has_lost_sign);
         parts.into_iter().for_each(|(operand, part)| position.set_part(operand, part));
         Ok(true)
     }

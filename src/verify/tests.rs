@@ -1,11 +1,11 @@
-use super::{Ending, Report, Undecided, check_work};
-use crate::program::{Access, Linker};
+use super::{Ending, Exercise, Report, Undecided};
+use crate::program::Access;
 use crate::source::Source;
 use crate::stepper::Order::{self, Applicative, Lazy, Normal};
 use crate::stepper::Rules;
 use crate::testing::{TestHost, language};
 
-const PROGRAM: &str = "
+pub const PROGRAM: &str = "
 function square(x) { return x * x; }
 function sum_of_squares(x, y) { return square(x) + square(y); }
 function f(a) { return sum_of_squares(a + 1, a * 2); }
@@ -32,14 +32,19 @@ const size = 2;
 test(0, p());
 ";
 
-fn rules(order: Order) -> Rules {
-    Rules { order, library: false, simplify: false }
+pub fn exercise(program: &str, header: &str, order: Order) -> Exercise {
+    Exercise {
+        program: Source::input(program),
+        language: language(header),
+        access: Access::default(),
+        rules: Rules { order, library: false, simplify: false },
+        question: None,
+        most_calls: None,
+    }
 }
 
 pub fn check(program: &str, header: &str, order: Order, work: &str) -> Report {
-    let linker = Linker::new(language(header), Access::default());
-    let (program, work) = (Source::input(program), Source::input(work));
-    check_work(linker, &program, &work, rules(order), &mut TestHost::patient()).unwrap()
+    exercise(program, header, order).check(&Source::input(work), &mut TestHost::patient()).unwrap()
 }
 
 pub fn describe(ending: &Ending) -> String {
@@ -49,6 +54,7 @@ pub fn describe(ending: &Ending) -> String {
         Ending::Stuck(_) => "stuck".to_owned(),
         Ending::Empty => "empty".to_owned(),
         Ending::Undecided { line, .. } => format!("{line}: undecided"),
+        Ending::Unreadable { line, error } => format!("{line}: syntax at {}", error.span.text()),
         Ending::Wrong { line, wrong } => {
             format!("{line}: {} at {}", wrong.mistake.name(), wrong.span.text())
         }
@@ -56,12 +62,12 @@ pub fn describe(ending: &Ending) -> String {
 }
 
 /// The lines are parted by ` ~ `.
-fn report(order: Order, work: &str) -> Report {
+pub fn report(order: Order, work: &str) -> Report {
     check(PROGRAM, "chapter=2", order, &work.replace(" ~ ", "\n"))
 }
 
 #[track_caller]
-fn ends(order: Order, cases: &[(&str, &str)]) {
+pub fn ends(order: Order, cases: &[(&str, &str)]) {
     let actual: Vec<_> =
         cases.iter().map(|(work, _)| (*work, describe(&report(order, work).ending))).collect();
     let wrong: Vec<_> = actual
@@ -74,12 +80,12 @@ fn ends(order: Order, cases: &[(&str, &str)]) {
 }
 
 #[track_caller]
-fn are_right(order: Order, works: &[&str]) {
+pub fn are_right(order: Order, works: &[&str]) {
     ends(order, &works.iter().map(|work| (*work, "value")).collect::<Vec<_>>());
 }
 
 #[track_caller]
-fn counts(order: Order, work: &str) -> Vec<(usize, usize)> {
+pub fn counts(order: Order, work: &str) -> Vec<(usize, usize)> {
     let report = report(order, work);
     assert_eq!(describe(&report.ending), "value");
     report.lines.iter().map(|(_, count)| (count.reductions, count.calls)).collect()
@@ -118,6 +124,7 @@ fn the_way_of_writing_makes_no_difference() {
         &[
             "// my work ~ square(1+2); ~  ~ = square( (3) ) // so ~ -> /* now */ 3*3; ~ → 9",
             "twice(square)(2) ~ (y => square(square(y)))(2) ~ (z => z * z)(square(2)) ~ square(4) ~ 16",
+            "square(2) + -size ~ 4 + -size ~ 4 + -2 ~ 2",
             "size * size ~ size * 2 ~ 2 * 2 ~ 4",
             "minus(1, 3) * 2 ~ (-2) * 2 ~ -4",
             "pair(1, list(1 + 1)) ~ pair(1, pair(2, null)) ~ list(1, 2) ~ [1, [2, null]]",
@@ -269,11 +276,9 @@ fn only_a_value_that_is_written_out_finishes() {
 #[test]
 fn a_line_beyond_the_search_is_not_called_wrong() {
     ends(Applicative, &[("up(0) ~ up(1) ~ up(-1)", "3: undecided")]);
-    let linker = Linker::new(language("chapter=2"), Access::default());
-    let (program, work) = (Source::input(PROGRAM), Source::input("fib(12)\n144"));
-    let report =
-        check_work(linker, &program, &work, rules(Applicative), &mut TestHost::impatient())
-            .unwrap();
+    let (exercise, work) =
+        (exercise(PROGRAM, "chapter=2", Applicative), Source::input("fib(12)\n144"));
+    let report = exercise.check(&work, &mut TestHost::impatient()).unwrap();
     assert!(matches!(report.ending, Ending::Undecided { line: 2, reason: Undecided::Halted(_) }));
 }
 
@@ -316,7 +321,7 @@ fn a_name_stands_for_what_where_says_however_it_is_typed() {
         Applicative,
         &[
             ("twice(x => x + 1)(0) ~ f₁(f₁(0)) where f₁ = x => x + 2 ~ 4", "2: substitution at 2"),
-            ("pair(square, 1) ~ pair(f₁, 1)", "unfinished"),
+            ("pair(square, 1 + 1) ~ pair(f₁, 2)", "2: other at f₁"),
         ],
     );
 }

@@ -4,101 +4,175 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::line::LONGEST;
-use super::notation::{Scanned, is_in_name};
-use super::reader::Row;
+use super::mistake::Mistake;
+use super::notation::is_in_name;
+use super::rows::Row;
+use super::scan::Scanned;
 use super::search::Quiet;
-use super::{Count, Extent, Next, Reduction, Undecided, Verdict, Wrong, check_is_expression};
+use super::{Ending, Extent, Reduction, Report, Verdict, Wrong, check_is_expression};
 use crate::diagnostic::Diagnostic;
-use crate::program::{Linker, Program};
+use crate::language::Language;
+use crate::program::{Access, Linker, Program};
 use crate::runtime::Host;
 use crate::source::Source;
 use crate::stepper::{Rules, SUBSCRIPTS, Settings, Stepper};
 use crate::syntax::LastSemicolon;
-use crate::term::{Kind, Layout, Term};
+use crate::term::Kind;
 
-pub struct Report {
-    /// The lines after the first that follow, by their numbers.
-    pub lines: Vec<(usize, Count)>,
-    pub ending: Ending,
+/// What a piece of work is held against. It can check any number of them.
+pub struct Exercise {
+    pub program: Rc<Source>,
+    pub language: Language,
+    pub access: Access,
+    pub rules: Rules,
+    /// The expression that the first line must be.
+    pub question: Option<Rc<Source>>,
+    /// The most calls that one line may skip.
+    pub most_calls: Option<usize>,
 }
 
-pub enum Ending {
-    Value,
-    /// Every line follows, and so would this one.
-    Unfinished(Option<Next>),
-    /// Every line follows, and the last one has this error.
-    Stuck(Diagnostic),
-    Wrong {
-        line: usize,
-        wrong: Box<Wrong>,
-    },
-    Undecided {
-        line: usize,
-        reason: Undecided,
-    },
-    /// The work holds no line.
-    Empty,
+/// An error of the exercise, which no work is to blame for.
+#[derive(Debug)]
+pub enum Flaw {
+    Program(Diagnostic),
+    Question(Diagnostic),
 }
 
-/// It fails if the program does. The linker must be new.
-pub fn check_work(
-    mut linker: Linker,
-    program: &Rc<Source>,
-    work: &Rc<Source>,
-    rules: Rules,
-    host: &mut dyn Host,
-) -> Result<Report, Diagnostic> {
-    linker.allows_symbols = rules.simplify;
-    let (definitions, scanned) =
-        (link_definitions(&mut linker, program, host)?, Scanned::new(&work.text));
-    let row = |range| Row { work, scanned: &scanned, range };
-    let rows: Vec<_> = scanned.lines().into_iter().map(row).collect();
-    let Some(first) = rows.first() else {
-        return Ok(Report { lines: Vec::new(), ending: Ending::Empty });
-    };
-    let report = match link_first_line(&mut linker, first) {
-        Ok(expression) => {
-            let program = joined(definitions.clone(), expression, host);
-            Reduction::new(&program, None, (rules, Extent::LastStatement), host).map(
-                |mut reduction| {
-                    // It is the term itself, but may explain names, or be a constant's name for its value.
-                    reduction.check(first, host);
-                    check_rows(reduction, &rows[1..], host)
-                },
-            )
+impl From<Diagnostic> for Flaw {
+    fn from(error: Diagnostic) -> Flaw {
+        Flaw::Program(error)
+    }
+}
+
+impl Exercise {
+    pub fn check(&self, work: &Rc<Source>, host: &mut dyn Host) -> Result<Report, Flaw> {
+        let scanned = Scanned::new(&work.text);
+        let rows = Row::all(work, &scanned);
+        match (&self.question, rows.split_first()) {
+            (Some(question), _) => self.check_answer(question, &rows, host),
+            (None, Some((first, later))) => Ok(self.check_unasked(first, later, host)?),
+            (None, None) => Ok(self.link(host).map(|_| Report::only(Ending::Empty))?),
         }
-        Err(error) => {
-            let wrong = Box::new(Wrong::unreadable(error));
-            Ok(Report { lines: Vec::new(), ending: Ending::Wrong { line: line_of(first), wrong } })
+    }
+
+    fn check_answer(
+        &self,
+        question: &Rc<Source>,
+        rows: &[Row],
+        host: &mut dyn Host,
+    ) -> Result<Report, Flaw> {
+        let (mut linker, definitions) = self.link(host)?;
+        let scanned = Scanned::new(&question.text);
+        let [asked] = &Row::all(question, &scanned)[..] else {
+            let whole = question.span(0..question.text.len());
+            return Err(Flaw::Question(Diagnostic::refusal(&whole, "it must be one expression")));
+        };
+        let expression = link_first_line(&mut linker, asked).map_err(Flaw::Question)?;
+        let mut reduction =
+            self.reduction(&joined(definitions, expression, host), Extent::LastStatement, host)?;
+        let Some((first, later)) = rows.split_first() else {
+            return Ok(Report::only(Ending::Empty));
+        };
+        let line = first.line();
+        Ok(match reduction.start_with(first, asked, host) {
+            Ok(true) => check_rows(reduction, later, host),
+            Ok(false) => {
+                let mistake = Mistake::Question(asked.span().text().to_owned());
+                let wrong = Box::new(Wrong::plain(mistake, &first.span()));
+                Report::only(Ending::Wrong { line, wrong })
+            }
+            Err(error) => Report::only(Ending::Unreadable { line, error }),
+        })
+    }
+
+    /// The first line says what is reduced. If it can be read in several ways, the lines after it decide.
+    fn check_unasked(
+        &self,
+        first: &Row,
+        later: &[Row],
+        host: &mut dyn Host,
+    ) -> Result<Report, Diagnostic> {
+        let mut report = self.check_expression(first, later, host);
+        for shorter in first.without_notes() {
+            if let Ok(own) = &report
+                && !matches!(own.ending, Ending::Value)
+            {
+                let other = self.check_expression(&shorter, later, host)?;
+                let is_better = other.lines.len() > own.lines.len()
+                    || (other.lines.len() == own.lines.len() && !shorter.ends_in_name());
+                report = if is_better { Ok(other) } else { report };
+            }
         }
-    };
-    let followed = match &report {
-        Ok(Report { lines, ending: Ending::Wrong { .. } }) if scanned.is_listing => lines.len(),
-        Err(_) if scanned.is_listing => 0,
-        _ => return report,
-    };
-    // The listing of a file goes through all of its statements.
-    let mut reduction = Reduction::new(&definitions, None, (rules, Extent::WholeProgram), host)?;
-    let starts_well =
-        matches!(reduction.check(first, host), Verdict::Follows(count) if count.reductions == 0);
-    let whole = starts_well.then(|| check_rows(reduction, &rows[1..], host));
-    whole.filter(|whole| whole.lines.len() >= followed).map_or(report, Ok)
+        let followed = match &report {
+            _ if !first.scanned.is_listing => return report,
+            Ok(Report { lines, ending: Ending::Wrong { .. } | Ending::Unreadable { .. } }) => {
+                lines.len()
+            }
+            Ok(_) => return report,
+            Err(_) => 0,
+        };
+        // The listing of a file goes through all of its statements.
+        let (_, program) = self.link(host)?;
+        let mut reduction = self.reduction(&program, Extent::WholeProgram, host)?;
+        let starts_well = matches!(reduction.check(first, host), Verdict::Follows(count) if count.reductions == 0);
+        let whole = starts_well.then(|| check_rows(reduction, later, host));
+        whole.filter(|whole| whole.lines.len() >= followed).map_or(report, Ok)
+    }
+
+    fn check_expression(
+        &self,
+        first: &Row,
+        later: &[Row],
+        host: &mut dyn Host,
+    ) -> Result<Report, Diagnostic> {
+        let (mut linker, definitions) = self.link(host)?;
+        let expression = match link_first_line(&mut linker, first) {
+            Ok(expression) => expression,
+            Err(error) => {
+                return Ok(Report::only(Ending::Unreadable { line: first.line(), error }));
+            }
+        };
+        let mut reduction =
+            self.reduction(&joined(definitions, expression, host), Extent::LastStatement, host)?;
+        // It is the term itself, but may explain names, or be a constant's name for its value.
+        reduction.check_reading(first, host);
+        Ok(check_rows(reduction, later, host))
+    }
+
+    /// The program, and a linker in whose scope it is.
+    fn link(&self, host: &mut dyn Host) -> Result<(Linker, Program), Diagnostic> {
+        let mut linker = Linker::new(self.language, self.access.clone());
+        linker.allows_symbols = self.rules.simplify;
+        let definitions = link_definitions(&mut linker, &self.program, host)?;
+        Ok((linker, definitions))
+    }
+
+    fn reduction(
+        &self,
+        program: &Program,
+        extent: Extent,
+        host: &mut dyn Host,
+    ) -> Result<Reduction, Diagnostic> {
+        let reduction = Reduction::new(program, None, (self.rules, extent), host)?;
+        Ok(Reduction { most_calls: self.most_calls, ..reduction })
+    }
 }
 
 fn check_rows(mut reduction: Reduction, rows: &[Row], host: &mut dyn Host) -> Report {
     let mut lines = Vec::new();
     for row in rows {
-        let line = line_of(row);
-        match reduction.check(row, host) {
-            Verdict::Follows(count) => lines.push((line, count)),
-            Verdict::Silent => {}
-            Verdict::Wrong(wrong) => {
-                return Report { lines, ending: Ending::Wrong { line, wrong } };
+        let line = row.line();
+        let ending = match reduction.check(row, host) {
+            Verdict::Follows(count) => {
+                lines.push((line, count));
+                continue;
             }
-            Verdict::Undecided(reason) => {
-                return Report { lines, ending: Ending::Undecided { line, reason } };
-            }
-        }
+            Verdict::Silent => continue,
+            Verdict::Wrong(wrong) => Ending::Wrong { line, wrong },
+            Verdict::Unreadable(error) => Ending::Unreadable { line, error },
+            Verdict::Undecided(reason) => Ending::Undecided { line, reason },
+        };
+        return Report { lines, ending };
     }
     let ending = match reduction.next(host) {
         _ if reduction.is_finished() => Ending::Value,
@@ -107,10 +181,6 @@ fn check_rows(mut reduction: Reduction, rows: &[Row], host: &mut dyn Host) -> Re
         Err(None) => Ending::Unfinished(None),
     };
     Report { lines, ending }
-}
-
-fn line_of(row: &Row) -> usize {
-    row.work.position(row.range.start).line
 }
 
 /// As at the prompt, so that the first line can be linked in the same scope.
@@ -133,7 +203,7 @@ fn link_definitions(
 fn link_first_line(linker: &mut Linker, row: &Row) -> Result<Program, Diagnostic> {
     let (work, (own, definitions)) = (row.work, row.parts());
     // It keeps its line and column, for errors.
-    let start = work.position(own.start);
+    let start = row.span().position();
     let mut text = "\n".repeat(start.line - 1) + &" ".repeat(start.column - 1);
     write_out(row, own, &definitions, &mut text);
     let program = linker.link_input(
@@ -174,9 +244,7 @@ fn joined(definitions: Program, expression: Program, host: &mut dyn Host) -> Pro
     let settings = Settings::plain(definitions.language);
     let has_state = Stepper::new(&definitions, None, settings, &mut Quiet::new(host)).has_state();
     let mut statements = definitions.main.statements().to_vec();
-    let text = |statement: &Term| Layout::ONE_LINE.text(statement);
-    statements
-        .pop_if(|last| expression.main.statements().iter().any(|own| text(own) == text(last)));
+    statements.pop_if(|last| expression.main.statements().iter().any(|own| own.reads_as(last)));
     statements.retain(|statement| has_state || statement.as_declaration().is_some());
     statements.extend_from_slice(expression.main.statements());
     Program {
@@ -188,159 +256,4 @@ fn joined(definitions: Program, expression: Program, host: &mut dyn Host) -> Pro
 }
 
 #[cfg(test)]
-mod tests {
-    //! Listings of generated programs, handed in as work.
-
-    use proptest::prelude::*;
-
-    use super::Ending;
-    use crate::stepper::{Detail, Order, Presenter, Rules, Settings, Stepper};
-    use crate::term::{Kind, Layout, Term, Value};
-    use crate::testing::{Features, TestHost, language, link, programs, seeded};
-    use crate::verify::tests::{check, describe};
-
-    const MOST_STEPS: usize = 60;
-
-    /// No generated program comes to this number.
-    const STRANGE: f64 = 987_654.25;
-
-    struct Listing {
-        program: String,
-        header: &'static str,
-        order: Order,
-        terms: Vec<Term>,
-        is_finished: bool,
-    }
-
-    /// The steps of a generated program's last statement.
-    fn listing(
-        program: String,
-        header: &'static str,
-        order: Order,
-        library: bool,
-    ) -> Option<Listing> {
-        let mut linked = link(&program, language(header)).ok()?;
-        if order != Order::Applicative {
-            // A program's examples do not run before the work, so they have forced no constant's thunks.
-            let (last, earlier) = linked.main.statements().split_last()?;
-            let kept = earlier.iter().filter(|each| each.as_declaration().is_some()).chain([last]);
-            linked.main = linked.main.with_kind(Kind::Block(kept.cloned().collect()));
-        }
-        let (last, earlier) = linked.main.statements().split_last()?;
-        let start = last.span().text();
-        let (host, mut presenter) = (&mut TestHost::impatient(), Presenter::default());
-        let settings = Settings {
-            rules: Rules { order, library, simplify: false },
-            longest_step: 5000,
-            skip: Vec::new(),
-        };
-        let mut stepper = Stepper::new(&linked, None, settings, host);
-        while !stepper.is_in_last_statement() && !earlier.is_empty() {
-            (stepper.step(host) && stepper.statistics().steps < 500).then_some(())?;
-        }
-        let mut terms = Vec::new();
-        loop {
-            terms.push(presenter.show(&stepper, Detail::FULL).term);
-            if terms.len() == MOST_STEPS || !stepper.step(host) || stepper.is_cut_short() {
-                break;
-            }
-        }
-        let parsed = crate::syntax::parse(
-            &crate::source::Source::input(start),
-            linked.language,
-            crate::syntax::LastSemicolon::Optional,
-        );
-        terms.insert(0, parsed.ok()?.statements().first()?.clone());
-        let is_finished = stepper.is_finished() && terms.len() <= MOST_STEPS;
-        let is_small = terms.iter().all(|term| term.width_within(3000).is_some());
-        (is_small && host.polls_left > 0).then_some(Listing {
-            program,
-            header,
-            order,
-            terms,
-            is_finished,
-        })
-    }
-
-    fn listings() -> impl Strategy<Value = Listing> {
-        let pure = (
-            programs(Features::default()),
-            prop::sample::select(&[Order::Applicative, Order::Normal, Order::Lazy][..]),
-            prop::bool::weighted(0.2),
-        )
-            .prop_map(|(program, order, library)| (program, "chapter=2", order, library));
-        let with_state = programs(Features { state: true, ..Features::default() })
-            .prop_map(|program| (program, "chapter=3", Order::Applicative, false));
-        prop_oneof![3 => pure, 1 => with_state].prop_filter_map(
-            "it never comes to its last statement",
-            |(program, header, order, library)| listing(program, header, order, library),
-        )
-    }
-
-    impl std::fmt::Debug for Listing {
-        fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-            write!(formatter, "{:?}\n{}", self.order, self.program)
-        }
-    }
-
-    impl Listing {
-        /// The first and the last term, and those between whose bit is set.
-        fn kept(&self, bits: u64) -> Vec<Term> {
-            let is_kept =
-                |at: usize| at == 0 || at + 1 == self.terms.len() || bits >> (at % 64) & 1 == 1;
-            self.terms
-                .iter()
-                .enumerate()
-                .filter(|(at, _)| is_kept(*at))
-                .map(|(_, term)| term.clone())
-                .collect()
-        }
-
-        fn check(&self, terms: &[Term]) -> (Ending, String) {
-            let layout = Layout { brackets: true, ..Layout::ONE_LINE };
-            let work: String = terms.iter().map(|term| layout.text(term) + "\n").collect();
-            (check(&self.program, self.header, self.order, &work).ending, work)
-        }
-    }
-
-    /// The term with its number at this position changed, counting round.
-    fn with_strange_number(term: &Term, position: usize) -> Option<Term> {
-        fn change(term: &Term, countdown: &mut isize) -> Term {
-            *countdown -= isize::from(is_number(term));
-            match is_number(term) && *countdown == -1 {
-                true => term.with_kind(Kind::Value(Value::Number(STRANGE))),
-                false => term.with_kind(term.kind().map_children(|child| change(child, countdown))),
-            }
-        }
-        fn is_number(term: &Term) -> bool {
-            matches!(term.kind(), Kind::Value(Value::Number(_)))
-        }
-        let mut count = 0;
-        term.walk(&mut |part| count += usize::from(is_number(part)));
-        Some(change(term, &mut (position.checked_rem(count)? as isize)))
-    }
-
-    proptest! {
-        #![proptest_config(seeded(200))]
-
-        #[test]
-        fn a_listing_is_accepted_with_any_lines_left_out(listing in listings(), bits in prop_oneof![Just(u64::MAX), any::<u64>()]) {
-            let (ending, work) = listing.check(&listing.kept(bits));
-            let follows = matches!(ending, Ending::Value | Ending::Unfinished(_) | Ending::Stuck(_));
-            prop_assert!(follows, "{}\n{work}", describe(&ending));
-            prop_assert!(!listing.is_finished || matches!(ending, Ending::Value), "{}\n{work}", describe(&ending));
-        }
-
-        #[test]
-        fn a_listing_with_a_changed_number_is_refused_at_that_line(listing in listings(), bits: u64, row: usize, position: usize) {
-            prop_assume!(listing.is_finished);
-            let mut terms = listing.kept(bits);
-            let row = 1 + row % (terms.len() - 1);
-            let changed = with_strange_number(&terms[row], position);
-            prop_assume!(changed.is_some());
-            terms[row] = changed.unwrap();
-            let (ending, work) = listing.check(&terms);
-            prop_assert!(matches!(ending, Ending::Wrong { line, .. } if line == row + 1), "{}\n{work}", describe(&ending));
-        }
-    }
-}
+mod tests;

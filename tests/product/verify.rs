@@ -81,6 +81,55 @@ fn work_that_is_unfinished_or_undecided_fails_with_no_wrong_line() {
 }
 
 #[test]
+fn a_line_that_cannot_be_read_is_not_called_wrong() {
+    let work = "1. square(3)\n2. 3 × 3 (apply square)\n3. 3 ^ 2\n";
+    let finished = verify(work, "");
+    assert_eq!(
+        (finished.status, &*finished.stdout),
+        (1, "unreadable: line 3 cannot be read, so the work is checked only up to there\n")
+    );
+    let report = verify(work, "--json").json();
+    assert_eq!(
+        [&report["verdict"], &report["first_wrong"]["mistake"], &report["lines"][0]["line"]],
+        [&json!("unreadable"), &json!("syntax"), &json!(2)]
+    );
+}
+
+#[test]
+fn the_work_must_start_with_the_question() {
+    let flag = "--question square(1+2)";
+    verify("square(1 + 2) = 9", flag).succeeds();
+    let finished = verify("square(3) = 9", flag);
+    assert_eq!((finished.status, &*finished.stdout), (1, "wrong: line 1 is not the question\n"));
+    assert!(finished.stderr.contains("must be the question, `square(1+2)`"), "{finished:?}");
+    let report = verify("9", &format!("{flag} --json")).json();
+    assert_eq!(
+        [&report["verdict"], &report["first_wrong"]["line"], &report["first_wrong"]["mistake"]],
+        [&json!("wrong"), &json!(1), &json!("question")]
+    );
+    for faulty in ["cube(3)", "square(", "1=1"] {
+        assert_eq!(verify("9", &format!("--question {faulty}")).status, 2, "{faulty}");
+    }
+}
+
+#[test]
+fn a_line_may_skip_only_the_calls_that_are_allowed() {
+    let work = "factorial(3)\n3 * factorial(2)\n6\n";
+    verify(work, "--max-calls 2").succeeds();
+    let finished = verify(work, "--max-calls 1");
+    assert_eq!((finished.status, &*finished.stdout), (1, "wrong: line 3 skips too many calls\n"));
+    let wrong = &verify(work, "--max-calls 1 --json").json()["first_wrong"];
+    assert_eq!(
+        [&wrong["line"], &wrong["mistake"], &wrong["message"]],
+        [
+            &json!(3),
+            &json!("skip"),
+            &json!("this line skips 2 calls, but a line may skip at most 1")
+        ]
+    );
+}
+
+#[test]
 fn a_fault_in_the_program_or_the_usage_is_not_the_works() {
     let folder = Folder::new().with("p.js", "const a = head(null);").with("w.txt", "a + 1\n2");
     let finished = folder.source("verify p.js w.txt --json");
@@ -159,6 +208,20 @@ fn practice_answers_each_line_and_gives_hints() {
         ]
     );
     assert!(finished.stderr.contains("wrong order of evaluation"), "{finished:?}");
+}
+
+#[test]
+fn lazy_practice_calls_half_of_a_shared_step_normal_order() {
+    let typed = ":practice square(1 + 2)\n(1 + 2) × (1 + 2)\n3 * (1 + 2)\n3 * 3 = 8\n3 * 3 = 9\n";
+    let finished = Folder::new().with("p.js", PROGRAM).feed("repl p.js --lazy", typed);
+    assert!(finished.stderr.contains("this is normal order"), "{finished:?}");
+    // A line with a wrong step takes none of its steps, so the last line has two left.
+    assert!(
+        finished
+            .stdout
+            .ends_with("right (2 steps)\nthat is the value (2 wrong lines, 0 steps given)\n"),
+        "{finished:?}"
+    );
 }
 
 #[test]

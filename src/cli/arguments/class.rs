@@ -22,6 +22,12 @@ pub struct Verify {
     /// Take undeclared names for symbols, and reduce inside a function that results
     #[arg(long)]
     pub simplify: bool,
+    /// The expression that the work's first line must be
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    pub question: Option<String>,
+    /// Let no line skip more than N calls
+    #[arg(long, value_name = "N")]
+    pub max_calls: Option<usize>,
     /// Print one line of JSON with the first wrong line, and the steps of each right one
     #[arg(long)]
     pub json: bool,

@@ -118,6 +118,15 @@ impl Store {
         }
     }
 
+    /// How many functions, arrays and assigned variables have this name.
+    pub fn count_named(&self, name: &str) -> usize {
+        let has_name = |handle: &Handle| match &self[*handle] {
+            Object::Cell(variable, _) => variable.assigned.get() && *variable.name == *name,
+            _ => self.name_of(*handle).is_some_and(|own| **own == *name),
+        };
+        (0..self.entries.len() as u64).map(Handle).filter(has_name).count()
+    }
+
     pub fn function(&self, value: &Value) -> Option<&Function> {
         match &self[value.handle()?] {
             Object::Function(function) => Some(function),

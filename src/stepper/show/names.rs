@@ -101,6 +101,15 @@ impl Names {
         self.holders.get(name).copied()
     }
 
+    /// The name without the number, if one was added here.
+    pub fn base_of<'n>(&self, name: &'n str) -> &'n str {
+        let was_added = |(base, number): &(&str, &str)| {
+            let last = self.numbers.get(*base).copied().unwrap_or(0);
+            number.parse().is_ok_and(|number| (1..=last).contains(&number))
+        };
+        name.rsplit_once('_').filter(was_added).map_or(name, |(base, _)| base)
+    }
+
     /// The label that a thunk had when it was last shown.
     pub fn known_label(&self, serial: u64) -> Option<Name> {
         self.thunk_labels.get(&serial).map(|variable| variable.name.clone())

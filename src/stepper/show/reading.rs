@@ -6,8 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Detail;
-use super::names::Names;
-use super::survey::{Survey, builtin_name};
+use super::names::{Entity, Names};
+use super::survey::{Survey, builtin_name, owns_top_level_name};
 use super::thunks::Thunks;
 use super::unfold::{ThunkStyle, Unfolder};
 use crate::library;
@@ -102,10 +102,10 @@ impl<'a> Reading<'a> {
     }
 
     /// How far the thunks have come that are being forced.
-    pub fn running(&self) -> impl Iterator<Item = &Term> {
+    pub fn running(&self) -> impl Iterator<Item = (Handle, &Term)> {
         let frames = self.stepper.frames.iter();
         frames.filter_map(|frame| match frame {
-            Frame::Force { thunk, .. } => self.thunks.content(*thunk),
+            Frame::Force { thunk, .. } => Some((*thunk, self.thunks.content(*thunk)?)),
             _ => None,
         })
     }
@@ -141,6 +141,39 @@ impl<'a> Reading<'a> {
     pub fn name_of(&self, value: &Value) -> Option<&'a str> {
         let own = || self.stepper.store.name_of(value.handle()?).map(|name| &**name);
         builtin_name(self.stepper, value).or_else(own)
+    }
+
+    /// Whether the value is predeclared.
+    pub fn is_builtin(&self, value: &Value) -> bool {
+        builtin_name(self.stepper, value).is_some()
+    }
+
+    /// Whether the program or the library gives the value its name, so that a listing makes up none.
+    pub fn owns_name(&self, value: &Value) -> bool {
+        self.is_builtin(value)
+            || value.handle().is_some_and(|own| owns_top_level_name(self.stepper, own))
+    }
+
+    /// The declared name of a variable of the term, if a listing may add a number to it. The
+    /// program's top-level variables and its symbols always go by their own names.
+    pub fn base_name<'v>(&self, variable: &'v Variable) -> Option<&'v str> {
+        let script = &self.stepper.script;
+        let owner = script.top_level.get(&variable.name).and_then(Variable::slot);
+        let keeps_name = match self.names.holder(&variable.name) {
+            Some(Entity::Global(slot)) => owner == Some(slot) || script.rules.simplify,
+            _ => variable.slot().is_some(),
+        };
+        (!keeps_name).then(|| self.names.base_of(&variable.name))
+    }
+
+    /// How many things have this name.
+    pub fn namesakes(&self, name: &str) -> usize {
+        // The function or array of a constant may have its name, and is then counted with the store.
+        let is_taken = match self.constant_named(name) {
+            Some(value) => self.name_of(&value) != Some(name) || self.is_builtin(&value),
+            None => self.stepper.script.top_level.contains_key(name),
+        };
+        self.stepper.store.count_named(name) + usize::from(is_taken)
     }
 
     /// A part of a shallow term, with its values written out.

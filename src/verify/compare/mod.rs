@@ -1,5 +1,6 @@
 //! Holds one state against one line, and finds where they differ.
 
+mod allowances;
 mod values;
 
 use std::mem::discriminant;
@@ -32,6 +33,11 @@ pub struct Comparison {
     pending: Vec<Pending>,
     /// No later state can fit either.
     pub is_hopeless: bool,
+    /// A thunk already reads as its value but does not have it yet, so an operand that needs the
+    /// thunk is stuck only for the moment.
+    pub awaits_thunk: bool,
+    /// The line has `0` where the state has `-0`.
+    pub has_lost_sign: bool,
     pub work: usize,
 }
 
@@ -113,9 +119,12 @@ impl Comparison {
     /// It stops short once it has done more than `most_work`.
     pub fn of(position: &Position, goal: &Goal, line: &Line, most_work: usize) -> Comparison {
         let mut comparer = Comparer::new(position, goal, line, most_work);
-        let place = if comparer.reading.is_whole { Place::Fixed } else { Place::Other };
+        let is_fixed = comparer.reading.is_whole && line.allowance.is_none();
+        let place = if is_fixed { Place::Fixed } else { Place::Other };
         comparer.term(&comparer.reading.term.clone(), &goal.written, place);
-        Comparison { work: comparer.found.work + comparer.reading.nodes, ..comparer.found }
+        let awaits_thunk = comparer.reading.running().any(|(_, content)| matches!(bare(content).kind(), Kind::Value(own) if !matches!(own, Value::Thunk(_))));
+        let work = comparer.found.work + comparer.reading.nodes;
+        Comparison { awaits_thunk, work, ..comparer.found }
     }
 
     /// Whether some part of the term came to one of these values in the last move, and the work that it took to tell.
@@ -165,7 +174,8 @@ impl<'a> Comparer<'a> {
     fn term(&mut self, state: &Term, written: &Term, place: Place) {
         match self.reading.operand(state).filter(|_| !self.position.has_state) {
             Some(operand) => {
-                let is_untouched = !self.position.has_lead(operand) && self.agrees(state, written);
+                let is_untouched = !self.position.has_lead(operand)
+                    && self.tentatively(|comparer| comparer.node(state, written, Place::Other));
                 let (goal, is_decisive) =
                     (Goal::new(written, self.scope.clone()), place == Place::Fixed);
                 self.found.pending.push(Pending { operand, goal, is_decisive, is_untouched });
@@ -174,14 +184,25 @@ impl<'a> Comparer<'a> {
         }
     }
 
-    /// Compares, and leaves no trace.
-    fn agrees(&mut self, state: &Term, written: &Term) -> bool {
+    /// Whether the comparison finds no difference. If so, the waiting operands that it has met remain
+    /// to be searched, such as those inside a shared thunk. Otherwise it leaves no trace.
+    fn tentatively(&mut self, compare: impl FnOnce(&mut Self)) -> bool {
         let (differences, pending) = (self.found.differences.len(), self.found.pending.len());
         let seen = std::mem::take(&mut self.seen);
-        self.node(state, written, Place::Other);
-        let is_untouched = self.found.pending.drain(pending..).all(|pending| pending.is_untouched);
+        compare(self);
         self.seen = seen;
-        self.found.differences.drain(differences..).next().is_none() && is_untouched
+        let fits = self.found.differences.drain(differences..).next().is_none();
+        if !fits {
+            self.found.pending.truncate(pending);
+        }
+        fits
+    }
+
+    /// Compares, and leaves no trace.
+    fn agrees(&mut self, state: &Term, written: &Term) -> bool {
+        let pending = self.found.pending.len();
+        self.tentatively(|comparer| comparer.node(state, written, Place::Other))
+            && self.found.pending.drain(pending..).all(|pending| pending.is_untouched)
     }
 
     fn node(&mut self, state: &Term, written: &Term, place: Place) {
@@ -213,6 +234,7 @@ impl<'a> Comparer<'a> {
             (_, Kind::Shown(_, Some(inner))) if self.holds(state, inner) => {}
             (Kind::Name(variable), _) => self.variable(state, variable, written, place),
             (Kind::Value(value), _) => self.value(state, value, written, place),
+            _ if self.fits_regrouped(state, written) => {}
             _ if has_same_shape(state, written) => self.children(state, written, place),
             (Kind::Declare(..), Kind::Block(statements)) if let [only] = &statements[..] => {
                 self.node(state, only, place)
@@ -247,7 +269,12 @@ impl<'a> Comparer<'a> {
     /// Whether some part of the state agrees with what stands between two `…`.
     fn holds(&mut self, state: &Term, written: &Term) -> bool {
         // A thunk that is being forced may have its only place inside a function or a constant.
-        let mut pending: Vec<_> = self.reading.running().cloned().chain([state.clone()]).collect();
+        let mut pending: Vec<_> = self
+            .reading
+            .running()
+            .map(|(_, content)| content.clone())
+            .chain([state.clone()])
+            .collect();
         let mut seen = FxHashSet::default();
         while let Some(part) = pending.pop().filter(|_| self.found.work <= self.most_work) {
             if self.agrees(&part, written) {
@@ -286,11 +313,15 @@ impl<'a> Comparer<'a> {
             self.differ(state, written, false);
         }
         let is_function = usize::from(state.as_lambda().is_some());
+        let differences = self.found.differences.len();
         self.functions += is_function;
         for (state, written) in pairs {
             self.term(state, written, inner);
         }
         self.functions -= is_function;
+        if state.as_lambda().is_some() {
+            self.excuse_simplified_body(differences);
+        }
         self.scope.truncate(outer);
     }
 }

@@ -3,8 +3,12 @@
 use super::{Comparer, Place};
 use crate::stepper::Order;
 use crate::term::{Handle, Kind, Opaque, Term, Unary, Value, Variable};
-use crate::verify::line::{is_numbered, name_of, without_number};
+use crate::verify::line::{name_of, split_number};
 use crate::verify::notation::OPAQUE;
+use crate::verify::zero::is_minus_zero;
+
+/// A listing puts it before a predeclared name that the program has taken for itself.
+const LIBRARY: &str = "library_";
 
 impl<'a> Comparer<'a> {
     /// What a name that a listing has given stands for, unless the state has a variable there.
@@ -19,8 +23,14 @@ impl<'a> Comparer<'a> {
         if self.binder_named(name).is_some() || self.reading.constant_named(name).is_some() {
             return None;
         }
-        let may_have_name = is_numbered(name)
-            && value.map_or(state.as_lambda().is_some(), |own| own.handle().is_some());
+        let may_have_name = line.is_listed_name(name)
+            && match &value {
+                Some(value) => {
+                    value.handle().is_some()
+                        && (self.position.has_declarations || !self.reading.owns_name(value))
+                }
+                None => state.as_lambda().is_some(),
+            };
         match line.meaning(name).map(|own| line.resolved(own)) {
             // Two names could explain each other.
             Some(meaning) if name_of(meaning).is_some_and(|own| line.meaning(own).is_some()) => {
@@ -38,7 +48,9 @@ impl<'a> Comparer<'a> {
             list = inner;
         }
         let is_given = |name: &str| {
-            self.line.is_copied || is_numbered(name) || self.line.meaning(name).is_some()
+            self.line.is_copied
+                || self.line.is_listed_name(name)
+                || self.line.meaning(name).is_some()
         };
         list.identity() != written.identity() && name_of(list).is_some_and(is_given)
     }
@@ -58,8 +70,22 @@ impl<'a> Comparer<'a> {
 
     pub(super) fn is_mention(&self, variable: &Variable, name: &str) -> bool {
         let binder = self.scope.iter().rposition(|(_, own)| own == variable);
+        let is_renamed = || {
+            let base = self.reading.base_name(variable);
+            base.is_some_and(|base| name == base || self.is_numbered_form(name, base))
+        };
         binder == self.binder_named(name)
-            && (binder.is_some() || stem(name) == stem(&variable.name))
+            && (binder.is_some() || *variable.name == *name || is_renamed())
+    }
+
+    /// Whether the name is `base` with a number that a listing could have added. A listing avoids
+    /// only the names of the program's functions; work by hand must avoid all of its names.
+    fn is_numbered_form(&self, name: &str, base: &str) -> bool {
+        split_number(name).is_some_and(|(own, _)| own == base)
+            && match self.reading.constant_named(name) {
+                Some(constant) => self.line.is_copied && !constant.is_function(),
+                None => self.line.is_copied || !self.reading.stepper.mentions(name),
+            }
     }
 
     pub(super) fn variable(
@@ -115,29 +141,60 @@ impl<'a> Comparer<'a> {
             }
             (Value::Null, _)
                 if self.arguments_of("list", written).is_some_and(<[Term]>::is_empty) => {}
-            _ if is_written_as(value, written) => {}
+            (Value::Number(number), None) if self.is_negated_constant(*number, written) => {}
+            _ if is_written_as(value, written) => {
+                self.found.has_lost_sign |= is_minus_zero(value) && is_plain_zero(written)
+            }
             _ => self.differ(state, written, place == Place::Fixed),
         }
+    }
+
+    /// The stepper takes `-size` for a number as soon as `size` has a value.
+    fn is_negated_constant(&self, number: f64, written: &Term) -> bool {
+        let Kind::Unary(Unary::Negate, operand) = written.kind() else { return false };
+        let name = name_of(operand).filter(|name| self.binder_named(name).is_none());
+        let constant = name.and_then(|name| self.reading.constant_named(name));
+        constant.is_some_and(|own| is_same(&own, &Value::Number(-number)))
     }
 
     /// Whether a free name stands for the value.
     fn goes_by(&self, value: &Value, name: &str, place: Place) -> bool {
         let constant = self.reading.constant_named(name);
-        let has_labels = self.position.has_labels || place == Place::Compared;
-        let is_own = |own: &str| own == name || (constant.is_none() && stem(own) == stem(name));
+        let is_compared = self.position.has_compared || place == Place::Compared;
+        let has_labels = is_compared || self.position.has_state;
+        let is_label = |base: &str| {
+            (name == base && !constant.as_ref().is_some_and(Value::is_function))
+                || self.is_numbered_form(name, base)
+        };
         match (self.reading.name_of(value), value) {
-            _ if constant.as_ref() == Some(value) => true,
+            _ if constant.as_ref().is_some_and(|own| is_same(own, value)) => true,
             (Some(own), Value::Number(number)) => own == name && *number != f64::NEG_INFINITY,
-            (Some(own), _) => is_own(own),
+            (Some(own), _) => own == name || self.is_renamed(value, own, name),
             // A listing also labels cycles, and what a waiting `===` could tell apart. If a
             // parameter has the name, it is more likely that it was not substituted.
             (None, Value::Array(_)) => {
-                (is_own("p") || is_own("array"))
+                (is_label("p") || is_label("array"))
                     && (has_labels || !self.reading.stepper.mentions(name))
             }
-            (None, Value::Function(_)) => has_labels && is_own("f"),
+            (None, Value::Function(_)) => is_compared && is_label("f"),
             (None, _) => false,
         }
+    }
+
+    /// Whether a listing of whole terms could show the value so, to tell it from another named `own`.
+    fn is_renamed(&self, value: &Value, own: &str, name: &str) -> bool {
+        if self.reading.is_builtin(value) {
+            return name.strip_prefix(LIBRARY) == Some(own)
+                && self.reading.constant_named(name).is_none();
+        }
+        let is_needed = || {
+            let namesakes = self.reading.namesakes(own);
+            namesakes > 1 && split_number(name).is_some_and(|(_, number)| number <= namesakes)
+        };
+        // In a listing the number stays, even once the other thing is gone.
+        self.is_numbered_form(name, own)
+            && !self.reading.owns_name(value)
+            && (self.line.is_copied || is_needed())
     }
 
     /// `None` unless the line has brackets, `pair` or `list` here, with as many elements.
@@ -188,8 +245,10 @@ impl<'a> Comparer<'a> {
     /// Those of a call of this predeclared function.
     fn arguments_of<'t>(&self, function: &str, written: &'t Term) -> Option<&'t [Term]> {
         let Kind::Call { callee, arguments } = written.kind() else { return None };
-        let name = name_of(callee)
-            .filter(|name| stem(name) == function && self.binder_named(name).is_none())?;
+        let name = name_of(callee).filter(|name| {
+            name.strip_prefix(LIBRARY).unwrap_or(name) == function
+                && self.binder_named(name).is_none()
+        })?;
         let is_own = matches!(self.reading.constant_named(name), None | Some(Value::Primitive(_)));
         is_own.then_some(arguments)
     }
@@ -201,14 +260,6 @@ pub fn without_spread(items: &[Term]) -> (&[Term], Option<&Term>) {
         [earlier @ .., last] if let Kind::Spread(rest) = last.kind() => (earlier, Some(rest)),
         _ => (items, None),
     }
-}
-
-/// A name without what a listing adds to tell it from another: `library_` and `_1`.
-fn stem(mut name: &str) -> &str {
-    while let Some(start) = without_number(name) {
-        name = start;
-    }
-    name.strip_prefix("library_").unwrap_or(name)
 }
 
 /// A module's value has no literal, so it is written as the call that made it. This gives the
@@ -238,4 +289,18 @@ fn is_written_as(value: &Value, written: &Term) -> bool {
         (_, Kind::Value(literal)) => literal == value,
         _ => false,
     }
+}
+
+/// Unlike `===`, this holds of `NaN` and itself, and not of `0` and `-0`.
+fn is_same(one: &Value, other: &Value) -> bool {
+    match (one, other) {
+        (Value::Number(one), Value::Number(other)) => {
+            one.to_bits() == other.to_bits() || (one.is_nan() && other.is_nan())
+        }
+        _ => one == other,
+    }
+}
+
+fn is_plain_zero(written: &Term) -> bool {
+    matches!(written.kind(), Kind::Value(Value::Number(number)) if number.to_bits() == 0)
 }

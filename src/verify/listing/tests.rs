@@ -12,9 +12,10 @@ use crate::verify::Ending;
 use crate::verify::compare::{Comparison, Goal};
 use crate::verify::line::Claim;
 use crate::verify::listing::Corner;
-use crate::verify::notation::Scanned;
 use crate::verify::position::Position;
-use crate::verify::reader::{Lasting, Reader, Row};
+use crate::verify::reader::{Lasting, Reader};
+use crate::verify::rows::Row;
+use crate::verify::scan::Scanned;
 use crate::verify::search::results;
 use crate::verify::tests::{check, describe};
 use crate::view::steps::StepOptions;
@@ -40,10 +41,11 @@ fn untrue_row(program: &Program, text: &str) -> Option<String> {
     position.has_state = true;
     let work = Source::input(text);
     let scanned = Scanned::new(&work.text);
-    let ranges = scanned.lines();
-    for (index, range) in ranges.iter().cloned().enumerate() {
+    let rows = Row::all(&work, &scanned);
+    for (index, row) in rows.iter().enumerate() {
+        let range = row.range.clone();
         // A loop or a call of the library stands for its own work, which only the next row shows.
-        let opens_unseen = ranges.get(index + 1).is_some_and(|next| {
+        let opens_unseen = rows.get(index + 1).is_some_and(|Row { range: next, .. }| {
             let subject = scanned.code(next.clone()).split(" = ").next().unwrap_or_default();
             let is_shown =
                 scanned.code(range.clone()).contains(subject) && !subject.starts_with("for (");
@@ -52,8 +54,7 @@ fn untrue_row(program: &Program, text: &str) -> Option<String> {
         let above = text.lines().take(work.position(range.start).line);
         let step = above.filter_map(step_number).last().unwrap_or(0);
         while position.stepper.statistics().steps < step && position.stepper.step(host) {}
-        let Ok(lines) = reader.read(&Row { work: &work, scanned: &scanned, range: range.clone() })
-        else {
+        let Ok(lines) = reader.read(row) else {
             return Some(text[range].to_owned());
         };
         for mut line in lines.into_iter().filter(|_| !opens_unseen) {
@@ -101,13 +102,14 @@ fn each_row_is_the_whole_term_of_its_step() {
 #[test]
 fn a_listing_is_accepted_as_work_however_much_of_it_is_closed() {
     with_large_stack(|| {
-        proptest!(seeded(300), |((text, header) in any_program(false), depth in prop::option::of(0..2usize))| {
-            let options = StepOptions { depth, ..StepOptions::default() };
+        proptest!(seeded(300), |((text, header) in any_program(false), depth in prop::option::of(0..2usize), width in 60..130u16, is_at_margin: bool, full in prop::bool::weighted(0.2))| {
+            let options = StepOptions { depth, width: Some(width), full, ..StepOptions::default() };
             let (program, listing) = listed(&text, header, options).ok_or(TestCaseError::reject("it may never end"))?;
             // Where a closed listing stops short, its last row has none of the rows around it.
             prop_assume!(depth.is_none() || !(listing.contains("(stopped") || listing.contains("(stuck")));
             let order = if program.language.is_lazy() { Order::Lazy } else { Order::Applicative };
-            let ending = check(&text, header, order, &listing).ending;
+            let work = if is_at_margin { listing.trim_start() } else { &listing };
+            let ending = check(&text, header, order, work).ending;
             let follows = matches!(ending, Ending::Value | Ending::Unfinished(_) | Ending::Stuck(_));
             prop_assert!(follows, "{}\n{}\n{}", describe(&ending), text, listing);
         });
