@@ -1,15 +1,19 @@
 //! `source verify`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use serde_json::{Value as Json, json};
 
-use super::arguments::{self};
+use super::arguments::{self, TableFlags};
+use super::table::{Output, remark};
 use super::{Context, Status, programs};
 use crate::diagnostic::Diagnostic;
 use crate::language::Chapter;
+use crate::marking::reductions::{self, Checked};
+use crate::marking::{Roster, TableFormat, Task};
 use crate::program::Linker;
+use crate::runtime::Fault;
 use crate::session::{Console, Failure, Run};
 use crate::source::Source;
 use crate::stepper::Order;
@@ -24,14 +28,19 @@ pub fn verify(
     outer: &Context,
     console: &mut dyn Console,
 ) -> Result<Status, Failure> {
-    if arguments.program == Path::new("-") && arguments.work == arguments.program {
+    let context = outer.within(&arguments.bounds);
+    let TableFlags { format, output, .. } = &arguments.table;
+    let work = match &arguments.work[..] {
+        [only] if !Roster::may_be_in(only) && format.is_none() && output.is_none() => only,
+        _ => return verify_class(arguments, outer, &context, console),
+    };
+    if arguments.program == Path::new("-") && *work == arguments.program {
         return Err("the program and the work cannot both be standard input".to_owned().into());
     }
-    let context = outer.within(&arguments.bounds);
     let program = programs::read_file(&arguments.program, outer)?;
-    let work = programs::read_file(&arguments.work, outer)?;
+    let work = programs::read_file(work, outer)?;
     let exercise = exercise(program, arguments, &context)?;
-    let checked = check(&exercise, &work, &context, console);
+    let checked = exercise.check(&work, &mut Run::new(console, context.limits())).map_err(failure);
     let is_right = checked.as_ref().is_ok_and(|report| report.summary().grade == Grade::Right);
     match (checked, arguments.json) {
         (Ok(report), false) => tell(&report, exercise.rules.order, console),
@@ -40,6 +49,38 @@ pub fn verify(
         (Err(failure), _) => return Err(failure),
     }
     Ok(if is_right { Status::Success } else { Status::Failed })
+}
+
+/// Like `mark`, it succeeds whatever the verdicts are.
+fn verify_class(
+    arguments: &arguments::Verify,
+    outer: &Context,
+    context: &Context,
+    console: &mut dyn Console,
+) -> Result<Status, Failure> {
+    if outer.is_replay {
+        return Err("in a transcript, `verify` checks one file at a time".to_owned().into());
+    }
+    let exercise = exercise(programs::read_file(&arguments.program, outer)?, arguments, context)?;
+    let format = arguments.json.then_some(TableFormat::Json).or(arguments.table.format);
+    let flags = TableFlags { format, ..arguments.table.clone() };
+    let mut output = Output::new(&flags, &outer.access())?;
+    let own = [&flags.output, &arguments.bounds.prelude].into_iter().flatten();
+    let own: Vec<_> = own.chain([&arguments.program]).map(PathBuf::as_path).collect();
+    let Roster { hand_ins, notes } = Roster::of(&arguments.work, &own, Task::Reduction)?;
+    notes.iter().for_each(|note| remark("note", note));
+    let mut rows = Vec::new();
+    for hand_in in &hand_ins {
+        let run = &mut Run::new(console, context.limits());
+        rows.push(Checked::of(hand_in, &exercise, run).map_err(failure)?);
+        if let Some(halt) = console.halt() {
+            return Err(Fault::from(halt).message().into());
+        }
+    }
+    reductions::flag_other_questions(&mut rows);
+    output.write(&reductions::table(&rows, output.format), console);
+    output.finish()?;
+    Ok(Status::Success)
 }
 
 fn exercise(
@@ -66,18 +107,11 @@ fn exercise(
     })
 }
 
-/// Checks one piece of work within the limits, and prints nothing. It fails only if the program or
-/// the question does.
-fn check(
-    exercise: &Exercise,
-    work: &Rc<Source>,
-    context: &Context,
-    console: &mut dyn Console,
-) -> Result<Report, Failure> {
-    exercise.check(work, &mut Run::new(console, context.limits())).map_err(|flaw| match flaw {
+fn failure(flaw: Flaw) -> Failure {
+    match flaw {
         Flaw::Program(error) => Failure::Program(error),
         Flaw::Question(error) => Failure::Usage(format!("`--question`: {}", error.message)),
-    })
+    }
 }
 
 fn tell(report: &Report, order: Order, console: &mut dyn Console) {

@@ -1,6 +1,17 @@
 //! Text from students, made safe for the cells of a table.
 
+use unicode_width::UnicodeWidthStr;
+
+use super::roster::HandIn;
 use crate::styled::{Styled, printable};
+
+/// A longer name pushes its own row out of line, rather than all the others.
+const WIDEST_NAME: usize = 60;
+
+pub fn name_width<'a>(hand_ins: impl Iterator<Item = &'a HandIn>) -> usize {
+    let widths = hand_ins.map(|hand_in| one_line(&hand_in.title()).width());
+    widths.filter(|width| *width <= WIDEST_NAME).fold("file".len(), usize::max)
+}
 
 pub fn one_line(text: &str) -> String {
     printable(text).replace(['\n', '\t'], " ")

@@ -1,9 +1,8 @@
 //! The marks, written one hand-in at a time.
 
 use serde_json::{Value as Json, json};
-use unicode_width::UnicodeWidthStr;
 
-use super::cell::{csv_line, csv_text, one_line};
+use super::cell::{csv_line, csv_text, name_width, one_line};
 use super::paper::{Paper, input_of, title, worth};
 use super::roster::HandIn;
 use super::sheet::{Miss, Sheet};
@@ -12,8 +11,8 @@ use crate::styled::{Style, Styled, counted, grouped};
 use crate::transcript::{Entry, junit_case, junit_totals};
 use crate::view::{escape_markup, json};
 
-/// A longer name pushes its own row out of line, rather than all the others.
-const WIDEST_NAME: usize = 60;
+pub const JUNIT_START: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n";
+pub const JUNIT_END: &str = "</testsuites>\n";
 
 /// With more tests than this, a row does not have a sign for each.
 const MOST_SIGNS: usize = 40;
@@ -55,13 +54,10 @@ pub struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub fn new(paper: &'a Paper, hand_ins: &[HandIn], format: TableFormat) -> Table<'a> {
-        let widths = hand_ins.iter().map(|hand_in| one_line(&hand_in.title()).width());
-        let name_width =
-            widths.filter(|width| *width <= WIDEST_NAME).max().unwrap_or(0).max("file".len());
         Table {
             paper,
             format,
-            name_width,
+            name_width: name_width(hand_ins.iter()),
             has_students: hand_ins.iter().any(|hand_in| hand_in.student.is_some()),
             rows: 0,
             rows_to_review: 0,
@@ -93,9 +89,7 @@ impl<'a> Table<'a> {
                 "{{\"max_points\":{},\"handins\":[",
                 self.paper.max_points()
             )),
-            TableFormat::Junit => {
-                Styled::plain("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n")
-            }
+            TableFormat::Junit => Styled::plain(JUNIT_START),
         }
     }
 
@@ -137,7 +131,7 @@ impl<'a> Table<'a> {
                     json::line(&self.paper.tests().map(test).collect())
                 ))
             }
-            TableFormat::Junit => Styled::plain("</testsuites>\n"),
+            TableFormat::Junit => Styled::plain(JUNIT_END),
         }
     }
 

@@ -2,11 +2,14 @@
 
 use super::{Count, Next, Undecided, Wrong};
 use crate::diagnostic::Diagnostic;
+use crate::term::Term;
 
 pub struct Report {
     /// The steps after the first line that follow, by the numbers of their lines.
     pub lines: Vec<(usize, Count)>,
     pub ending: Ending,
+    /// The expression of the first line, if the work has chosen that for itself.
+    pub start: Option<Term>,
 }
 
 pub enum Ending {
@@ -66,7 +69,7 @@ impl Grade {
 impl Report {
     /// For work of which no line follows.
     pub fn only(ending: Ending) -> Report {
-        Report { lines: Vec::new(), ending }
+        Report { lines: Vec::new(), ending, start: None }
     }
 
     pub fn total(&self) -> Count {

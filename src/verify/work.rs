@@ -105,9 +105,9 @@ impl Exercise {
         }
         let followed = match &report {
             _ if !first.scanned.is_listing => return report,
-            Ok(Report { lines, ending: Ending::Wrong { .. } | Ending::Unreadable { .. } }) => {
-                lines.len()
-            }
+            Ok(Report {
+                lines, ending: Ending::Wrong { .. } | Ending::Unreadable { .. }, ..
+            }) => lines.len(),
             Ok(_) => return report,
             Err(_) => 0,
         };
@@ -132,11 +132,15 @@ impl Exercise {
                 return Ok(Report::only(Ending::Unreadable { line: first.line(), error }));
             }
         };
+        let start = expression.main.statements().iter().find_map(|only| match only.kind() {
+            Kind::Expression(start) => Some(start.clone()),
+            _ => None,
+        });
         let mut reduction =
             self.reduction(&joined(definitions, expression, host), Extent::LastStatement, host)?;
         // It is the term itself, but may explain names, or be a constant's name for its value.
         reduction.check_reading(first, host);
-        Ok(check_rows(reduction, later, host))
+        Ok(Report { start, ..check_rows(reduction, later, host) })
     }
 
     /// The program, and a linker in whose scope it is.
@@ -172,7 +176,7 @@ fn check_rows(mut reduction: Reduction, rows: &[Row], host: &mut dyn Host) -> Re
             Verdict::Unreadable(error) => Ending::Unreadable { line, error },
             Verdict::Undecided(reason) => Ending::Undecided { line, reason },
         };
-        return Report { lines, ending };
+        return Report { lines, ending, start: None };
     }
     let ending = match reduction.next(host) {
         _ if reduction.is_finished() => Ending::Value,
@@ -180,7 +184,7 @@ fn check_rows(mut reduction: Reduction, rows: &[Row], host: &mut dyn Host) -> Re
         Err(Some(error)) => Ending::Stuck(error),
         Err(None) => Ending::Unfinished(None),
     };
-    Report { lines, ending }
+    Report { lines, ending, start: None }
 }
 
 /// As at the prompt, so that the first line can be linked in the same scope.

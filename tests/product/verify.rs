@@ -235,3 +235,55 @@ fn practice_can_be_left_and_changes_nothing() {
         (1, 2)
     );
 }
+
+fn class() -> Folder {
+    Folder::new()
+        .with("in/p.js", PROGRAM)
+        .with("in/ann.txt", "square(1 + 2)\nsquare(3)\n9\n")
+        .with("in/bob.md", "1. square(1+2)\n2. square(3) = 6\n")
+        .with("in/cy.txt", "9\n")
+        .with("in/di/work.txt", "square(1 + 2)\n3²\n")
+        .with("in/scan.pdf", "%PDF")
+}
+
+#[test]
+fn a_class_gets_a_table() {
+    let finished = class().source("verify in/p.js in --question square(1+2)");
+    assert_eq!(finished.stderr, "note: in/scan.pdf is left out, as it is no hand-in\n");
+    let rows: Vec<_> = finished.stdout.lines().collect();
+    assert_eq!(
+        rows[..4],
+        [
+            "file        verdict     first fault",
+            "in/ann.txt  right",
+            "in/bob.md   wrong       line 2: wrong arithmetic: 3 * 3 is 9",
+            "in/cy.txt   wrong       line 1: the first line must be the question, `square(1+2)`",
+        ]
+    );
+    assert!(rows[4].starts_with("in/di       unreadable  line 2: ") && rows[5].contains("review"));
+    assert_eq!(
+        (&rows[7..], finished.status),
+        (&["4 hand-ins, 1 right", "1 hand-in to review"][..], 0)
+    );
+}
+
+#[test]
+fn without_a_question_work_on_another_is_flagged() {
+    let folder = class();
+    folder.source("verify in/p.js in/cy.txt in/ann.txt in/bob.md -o marks.csv").succeeds();
+    assert_eq!(
+        folder.read("marks.csv").lines().take(3).collect::<Vec<_>>(),
+        [
+            "\u{feff}file,points,max_points,verdict,reason,review",
+            "in/cy.txt,1,1,right,,\"it reduces `9`, and others `square(1 + 2)`\"",
+            "in/ann.txt,1,1,right,,",
+        ]
+    );
+    let bob = &folder.source("verify in/p.js in --json").json()["handins"][1];
+    assert_eq!(
+        [&bob["points"], &bob["line"], &bob["verdict"]],
+        [&json!(0), &json!(2), &json!("wrong")]
+    );
+    let junit = folder.source("verify in/p.js in --format junit").stdout;
+    assert_eq!([junit.matches("<testcase").count(), junit.matches("<failure").count()], [4, 2]);
+}

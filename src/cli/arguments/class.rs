@@ -14,8 +14,9 @@ use crate::stepper::Order;
 pub struct Verify {
     /// The program with the declarations, or - for standard input
     pub program: PathBuf,
-    /// The reduction, one expression a line, starting with the one to reduce; or - for standard input
-    pub work: PathBuf,
+    /// The reduction, one expression a line, or - for standard input; for a table, several, or a folder or zip
+    #[arg(required = true)]
+    pub work: Vec<PathBuf>,
     /// The order of evaluation, in chapters 1 and 2
     #[arg(long)]
     pub order: Option<Order>,
@@ -29,8 +30,10 @@ pub struct Verify {
     #[arg(long, value_name = "N")]
     pub max_calls: Option<usize>,
     /// Print one line of JSON with the first wrong line, and the steps of each right one
-    #[arg(long)]
+    #[arg(long, conflicts_with = "format")]
     pub json: bool,
+    #[command(flatten)]
+    pub table: TableFlags,
     #[command(flatten)]
     pub language: LanguageFlags,
     #[command(flatten)]
@@ -66,7 +69,7 @@ pub struct Mark {
     pub bounds: Bounds,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct TableFlags {
     /// How to write the table [default: text, or as the output file's extension says]
     #[arg(long)]

@@ -89,6 +89,11 @@ impl HandIn {
 }
 
 impl Roster {
+    /// Whether the path names a folder or a zip.
+    pub fn may_be_in(path: &Path) -> bool {
+        path.is_dir() || tree::is_zip(path)
+    }
+
     /// The teacher's own files may lie among the hand-ins, and are passed over.
     pub fn of(named: &[PathBuf], teachers: &[&Path], task: Task) -> Result<Roster, String> {
         let teachers: Vec<_> = teachers.iter().map(|path| file::identity(path)).collect();
