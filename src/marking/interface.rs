@@ -95,6 +95,8 @@ impl Interface {
                 interface.subjects.insert(*index, subjects.cloned().collect());
             }
         }
+        // A test may build on the hand-in's name as it declares it again: `const xs = tail(xs);`.
+        interface.protected.retain(|name| !asked.contains(name));
         let declared: FxHashSet<_> =
             inputs.into_iter().flat_map(|(_, names)| names.declared).collect();
         interface.protected.extend(given.difference(&asked).cloned());

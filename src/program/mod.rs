@@ -215,6 +215,21 @@ impl Linker {
         self.declared.retain(|name, _| !is_detached(name));
     }
 
+    /// Detaches declared names. The program declares them anew, with the values that they have.
+    pub fn carry_over(&mut self, names: &[Name], span: &Span) -> Program {
+        let earlier: Vec<_> = names.iter().filter_map(|it| self.declaration(it).cloned()).collect();
+        self.detach(|name| names.contains(name));
+        let declaration = |old: Variable| {
+            let home = self.prompt_variable(&old.name, &old.span).home;
+            let role = if old.role == Role::Let { Role::Let } else { Role::Constant };
+            let new = Variable::new(old.name.clone(), &old.span, role, home);
+            Term::new(Kind::Declare(new, Term::new(Kind::Name(old), span)), span)
+        };
+        let main = Term::new(Kind::Block(earlier.into_iter().map(declaration).collect()), span);
+        let (library, evaluated_library, modules) = Default::default();
+        Program { language: self.language, library, evaluated_library, modules, main }
+    }
+
     pub fn declaration(&self, name: &str) -> Option<&Variable> {
         self.declared.get(name)
     }

@@ -93,12 +93,21 @@ impl Session {
     }
 
     /// Comes before a test's text is linked, so that what it declares replaces nothing in the hand-in.
-    pub(super) fn keep_from_hand_in(&mut self, source: &Rc<Source>) {
-        let Some(exam) = &mut self.exam else { return };
+    /// Until such a declaration has run, the name still has the hand-in's value.
+    pub(super) fn keep_from_hand_in(
+        &mut self,
+        source: &Rc<Source>,
+        run: &mut Run,
+    ) -> Result<(), Diagnostic> {
+        let Some(exam) = &mut self.exam else { return Ok(()) };
         let outline = syntax::sketch(source);
         let variables = outline.statements().iter().flat_map(Term::declared);
         let taken: Vec<_> = variables.filter_map(|it| exam.open_names.take(&it.name)).collect();
-        self.linker.detach(|name| taken.contains(name));
+        if !taken.is_empty() {
+            let carrying = self.linker.carry_over(&taken, outline.span());
+            self.evaluate(&carrying, run)?;
+        }
+        Ok(())
     }
 
     /// The value that the last input has printed. It fails if forcing all of it does.

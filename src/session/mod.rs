@@ -191,7 +191,7 @@ impl Session {
         last_semicolon: LastSemicolon,
         run: &mut Run,
     ) -> Result<(), Failure> {
-        self.keep_from_hand_in(source);
+        self.keep_from_hand_in(source, run)?;
         let linked = self.linker.watched_by(run).link_input(source, last_semicolon);
         // A file often holds several tasks, each with its own `f`.
         if linked.is_err() && last_semicolon == LastSemicolon::Required {

@@ -191,3 +191,16 @@ fn the_whole_run_decides_its_process() {
         ],
     );
 }
+
+#[test]
+fn a_test_may_declare_a_name_of_the_model_answer_again() {
+    let model = "const xs = list(1, 2); const size = () => length(xs);";
+    for flags in ["", "--lazy", "--non-det"] {
+        let inputs = "const xs = head(null);\nhead(xs);\nconst xs = list(7);\nhead(xs);\n";
+        let other = model.replace("1, 2", "5, 2");
+        let cases = [("right", model, 3.0, ""), ("other", &other, 2.0, "expected 1, got 5")];
+        check(Folder::new(), &recorded(flags, model, inputs), "", &cases);
+    }
+    let tests = recorded("", model, "const xs = tail(xs);\nxs;\n");
+    check(Folder::new(), &tests, "", &[("right", model, 1.0, "")]);
+}
