@@ -20,12 +20,15 @@ use crate::transcript::{Entry, Launcher, error_start, read_value};
 /// About enough to force a million elements of a simple list. A longer one is taken to be infinite.
 const MOST_POLLS: usize = 1000;
 
+#[derive(Default)]
 pub struct Expectation {
     pub value: Option<Printed>,
     /// The input prints no value, so all of its output is displayed.
     pub is_declaration: bool,
     /// What the model answer has given to `error`.
     pub raised: Option<String>,
+    /// The name whose lack is the model answer's error.
+    pub undeclared: Option<Name>,
     /// Those of the model answer's listings.
     pub last_terms: Option<Vec<String>>,
 }
@@ -141,7 +144,7 @@ impl Expectation {
             let recorded =
                 read_value(&entry.expected(&[])).filter(|_| is_program(entry) && !is_declaration);
             let value = recorded.map(|(start, datum)| Printed { start, datum });
-            return Expectation { value, is_declaration, raised: None, last_terms: None };
+            return Expectation { value, is_declaration, ..Expectation::default() };
         };
         // A recording that was cut down to `error:` accepts any error.
         let has_message = error_start(&check.expected)
@@ -152,6 +155,7 @@ impl Expectation {
             value,
             is_declaration,
             raised: raised.map(|error| error.message.clone()),
+            undeclared: check.error.as_ref().and_then(|error| error.undeclared.clone()),
             last_terms: Some(last_terms),
         }
     }

@@ -27,8 +27,9 @@ pub struct Interface {
     pub common: FxHashSet<Name>,
     /// The model answer's imports from built-in modules, which the tests may count on.
     pub imports: String,
-    /// By the position of an entry, the names that it is there to test. The library's would pass it.
-    pub subjects: FxHashMap<usize, Vec<Name>>,
+    /// By the position of an entry, what it is there to test. Of each list the hand-in must declare
+    /// a name, since the library's would pass.
+    pub subjects: FxHashMap<usize, Vec<Vec<Name>>>,
 }
 
 /// The names of one input.
@@ -86,13 +87,17 @@ impl Interface {
         let taken = interface.follow_declarations(&inputs);
         for (index, names) in taken.iter().filter(|(index, _)| worth(&paper.entries[*index]) > 0.0)
         {
+            let demanded = &paper.entries[*index].demands.defined;
+            let demanded = names.iter().filter(|name| demanded.iter().any(|own| **own == ***name));
+            let subjects = interface.subjects.entry(*index).or_default();
+            subjects.extend(demanded.map(|name| vec![name.clone()]));
             // It uses nothing that only a hand-in could declare.
             if names.iter().all(|name| given.contains(name)) {
                 if !is_told {
                     asked.extend(names.iter().filter(|name| is_usual_exercise(name)).cloned());
                 }
-                let subjects = names.iter().filter(|name| is_told && asked.contains(*name));
-                interface.subjects.insert(*index, subjects.cloned().collect());
+                let own = names.iter().filter(|name| is_told && asked.contains(*name));
+                subjects.push(own.cloned().collect());
             }
         }
         // A test may build on the hand-in's name as it declares it again: `const xs = tail(xs);`.

@@ -7,13 +7,13 @@ use serde_json::{Value as Json, json};
 use super::cell::{csv_line, csv_text, name_width, one_line};
 use super::roster::HandIn;
 use super::submission::read_work;
-use super::table::{JUNIT_END, JUNIT_START, TableFormat};
+use super::table::{JUNIT_END, JUNIT_START, TableFormat, junit_suite};
 use crate::runtime::Host;
 use crate::styled::{Style, Styled, counted, grouped};
 use crate::term::{Layout, Term};
 use crate::transcript::{junit_case, junit_totals};
 use crate::verify::{Exercise, Flaw, Grade, Summary};
-use crate::view::{escape_markup, json};
+use crate::view::json;
 
 /// In columns, for an expression in a remark.
 const LONGEST_QUOTE: usize = 40;
@@ -159,12 +159,9 @@ fn json_row(row: &Checked) -> Json {
 }
 
 fn junit_row(row: &Checked) -> String {
-    let (name, reason) = (&row.hand_in.name, row.reason());
-    let failure = reason.as_deref().map(|reason| (reason, row.review().unwrap_or_default()));
-    format!(
-        "  <testsuite name=\"{}\" {}>\n{}  </testsuite>\n",
-        escape_markup(name),
-        junit_totals(1, 1 - row.points(), row.time),
-        junit_case(name, "reduction", row.time, failure)
-    )
+    let reason = row.reason();
+    let failure = reason.as_deref().map(|reason| (reason, String::new()));
+    let case = junit_case(&row.hand_in.name, "reduction", row.time, failure);
+    let totals = junit_totals(1, 1 - row.points(), row.time);
+    junit_suite(row.hand_in, [row.points() as f64, 1.0], row.review(), &totals, &case)
 }

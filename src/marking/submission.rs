@@ -175,6 +175,7 @@ impl Submission {
         review.extend(
             faults.into_iter().filter(|(upload, _)| is_missed(upload)).map(|(_, fault)| fault),
         );
+        review.extend(unimported(&programs, &loaded, tested).take(MOST_TOLD));
         review.extend(competitions(&loaded).into_iter().take(MOST_TOLD));
         let loaded = loaded.iter().map(|program| program.source.clone()).collect();
         Ok(Submission { loaded, disk, folder, review })
@@ -223,6 +224,23 @@ fn choose<'p, 'a>(
     chosen
 }
 
+/// A sentence for each tested name that only a module declares, and that nothing loaded imports.
+fn unimported(
+    programs: &[&Program],
+    loaded: &[&Program],
+    tested: &FxHashSet<Name>,
+) -> impl Iterator<Item = String> {
+    let is_module = |program: &&&Program| programs.iter().any(|other| other.imports(program));
+    let is_lacking = |name: &&Name| {
+        tested.contains(*name) && loaded.iter().flat_map(|it| it.names()).all(|own| own != *name)
+    };
+    programs.iter().filter(is_module).flat_map(move |module| {
+        let sentence =
+            |name| format!("{} declares `{name}`, but it is not imported", module.name());
+        module.names().filter(is_lacking).map(sentence)
+    })
+}
+
 /// A sentence for each name that is declared in more than one way.
 fn competitions(loaded: &[&Program]) -> Vec<String> {
     let (mut by_name, mut order) = (FxHashMap::<&Name, Vec<&Term>>::default(), Vec::new());
@@ -247,8 +265,11 @@ fn competitions(loaded: &[&Program]) -> Vec<String> {
 
 /// The newest text that a hand-in has, for a reduction by hand, and why a person should check that.
 pub fn read_work(hand_in: &HandIn) -> Result<(Rc<Source>, Option<String>), String> {
-    let newest =
-        hand_in.uploads.iter().reduce(|one, other| if is_newer(other, one) { other } else { one });
+    // A program beside the work is a copy of the teacher's.
+    let is_program = |upload: &Upload| Format::of(upload.name.as_ref()) == Some(Format::Program);
+    let has_others = !hand_in.uploads.iter().all(is_program);
+    let works = hand_in.uploads.iter().filter(|upload| !(has_others && is_program(upload)));
+    let newest = works.reduce(|one, other| if is_newer(other, one) { other } else { one });
     let newest = newest.ok_or("the folder holds no text")?;
     let doubt = (hand_in.uploads.len() > 1)
         .then(|| format!("of its several files, {} is checked", newest.name));

@@ -242,25 +242,36 @@ impl<'a> Table<'a> {
             )
         };
         let cases: String = self.paper.tests().map(case).collect();
-        let (name, tests) = (escape_markup(&hand_in.name), self.paper.tests().count());
         let failures =
             self.paper.tests().filter(|(index, _)| sheet.failure(*index).is_some()).count();
-        let (points, max_points) = (sheet.points(self.paper), self.paper.max_points());
-        let totals = junit_totals(tests, failures, sheet.marks.iter().map(|mark| mark.time).sum());
-        let properties = [
-            ("points", Some(points.to_string())),
-            ("max_points", Some(max_points.to_string())),
-            ("student", hand_in.student.clone()),
-            ("review", sheet.review()),
-        ];
-        let property = |(name, value): (&str, Option<String>)| {
-            Some(format!("<property name=\"{name}\" value=\"{}\"/>", escape_markup(&value?)))
-        };
-        let properties: String = properties.into_iter().filter_map(property).collect();
-        format!(
-            "  <testsuite name=\"{name}\" {totals}>\n    <properties>{properties}</properties>\n{cases}  </testsuite>\n"
-        )
+        let time = sheet.marks.iter().map(|mark| mark.time).sum();
+        let totals = junit_totals(self.paper.tests().count(), failures, time);
+        let points = [sheet.points(self.paper), self.paper.max_points()];
+        junit_suite(hand_in, points, sheet.review(), &totals, &cases)
     }
+}
+
+pub fn junit_suite(
+    hand_in: &HandIn,
+    [points, max_points]: [f64; 2],
+    review: Option<String>,
+    totals: &str,
+    cases: &str,
+) -> String {
+    let properties = [
+        ("points", Some(points.to_string())),
+        ("max_points", Some(max_points.to_string())),
+        ("student", hand_in.student.clone()),
+        ("review", review),
+    ];
+    let property = |(name, value): (&str, Option<String>)| {
+        Some(format!("<property name=\"{name}\" value=\"{}\"/>", escape_markup(&value?)))
+    };
+    let properties: String = properties.into_iter().filter_map(property).collect();
+    format!(
+        "  <testsuite name=\"{}\" {totals}>\n    <properties>{properties}</properties>\n{cases}  </testsuite>\n",
+        escape_markup(&hand_in.name)
+    )
 }
 
 fn named(entry: &Entry, mut test: Json) -> Json {

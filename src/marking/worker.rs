@@ -165,7 +165,8 @@ impl Worker<'_> {
         self.scheme.seal(start, session);
         let goes_on = !matches!(trouble, Some(Trouble::Fatal(_)));
         if effects.has_failed {
-            tell(Message::Review("it imports a file that is not a part of it".to_owned()));
+            let reason = "it imports a file that is not a part of it, which takes `--root DIR`";
+            tell(Message::Review(reason.to_owned()));
         } else if trouble.is_some() && submission.loaded.len() > 1 {
             tell(Message::Review(
                 "several files were loaded together, and one has failed".to_owned(),
@@ -180,8 +181,8 @@ impl Worker<'_> {
     /// An input that would only test the library has failed, whatever it prints.
     fn untested(&self, start: usize, index: usize, session: &Session) -> Option<Miss> {
         let subjects = self.scheme.interfaces.get(&start)?.subjects.get(&index)?;
-        let first =
-            subjects.first().filter(|_| !subjects.iter().any(|name| session.declares(name)))?;
+        let lacking = subjects.iter().filter(|names| !names.iter().any(|it| session.declares(it)));
+        let first = lacking.flatten().next()?;
         Some(Miss::new(format!("the hand-in does not declare its own `{first}`")))
     }
 }

@@ -399,6 +399,6 @@ impl<'a> Resolver<'a> {
             .filter(|_| self.top == TopLevel::Prompt)
             .map(|name| &**name);
         let fault = self.linker.refuse_undeclared(mention, visible.chain(earlier));
-        self.faults.push(fault);
+        self.faults.push(fault.about_undeclared(&mention.name));
     }
 }

@@ -74,7 +74,7 @@ impl Datum {
         !self.parts.contains(&Part::Unknown)
     }
 
-    /// Whether it is a list, and its elements; or those of an array that is not a pair.
+    /// Whether it is a list, and its elements; or those of an array, which a pair is too.
     pub fn elements(&self) -> Option<(bool, Vec<usize>)> {
         let (mut elements, mut rest) = (Vec::new(), 0);
         loop {
@@ -84,10 +84,11 @@ impl Datum {
                     rest = *tail;
                 }
                 Part::Atom(end) if &**end == "null" => return Some((true, elements)),
-                Part::Array(_, entries) if rest == 0 => {
-                    return Some((false, entries.iter().map(|(_, it)| *it).collect()));
+                Part::Pair(_) | Part::Unknown => return None,
+                _ => {
+                    let (_, entries) = self.parts[0].entries()?;
+                    return Some((false, entries.into_iter().map(|(_, it)| it).collect()));
                 }
-                _ => return None,
             }
         }
     }

@@ -12,7 +12,7 @@ use super::scan::Scanned;
 
 const BULLETS: [char; 5] = ['•', '◦', '▪', '►', '∴'];
 
-const OPERATOR_BULLETS: [&str; 3] = ["- ", "* ", "> "];
+const OPERATOR_BULLETS: [&str; 4] = ["- ", "* ", "> ", "=== "];
 
 /// A number follows them.
 const STEP_WORDS: [&str; 3] = ["step", "line", "#"];
@@ -42,8 +42,8 @@ pub fn tidied(scanned: &Scanned) -> String {
     for row in rows.into_iter().map(|row| scanned.trimmed(row)) {
         let mut code = skeleton[row.clone()].to_owned();
         if scanned.corner(&row).is_none() {
-            if bullet.is_some_and(|bullet| code.starts_with(bullet)) {
-                blank(&mut code, 0..1);
+            if let Some(bullet) = bullet.filter(|bullet| code.starts_with(bullet)) {
+                blank(&mut code, 0..bullet.len());
             }
             notes(&code, depth).into_iter().for_each(|note| blank(&mut code, note));
             if depth == 0 && !goes_on {

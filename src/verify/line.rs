@@ -13,6 +13,7 @@ use crate::diagnostic::Diagnostic;
 use crate::language::Language;
 use crate::source::{Source, Span};
 use crate::stepper::Reading;
+use crate::stepper::SUPERSCRIPTS;
 use crate::syntax::{self, LastSemicolon};
 use crate::term::{Decoration, Kind, Name, Term, Unary, Value};
 use crate::typecheck;
@@ -243,8 +244,11 @@ impl Restorer<'_> {
     }
 
     fn diagnostic(&self, error: &Diagnostic) -> Diagnostic {
-        Diagnostic::refusal(&self.span(&error.span), error.message.clone())
-            .maybe_help(error.help.clone())
+        let span = self.span(&error.span);
+        if span.text().contains(SUPERSCRIPTS) {
+            return super::misreading::power(&span);
+        }
+        Diagnostic::refusal(&span, error.message.clone()).maybe_help(error.help.clone())
     }
 
     fn term(&mut self, term: &Term) -> Term {

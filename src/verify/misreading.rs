@@ -6,12 +6,17 @@ use super::compare::{Comparison, Goal};
 use super::line::{Line, bare, is_numbered, name_of};
 use super::notation::OPAQUE;
 use super::position::Position;
+use super::search::Quiet;
 use crate::diagnostic::Diagnostic;
+use crate::runtime::Host;
+use crate::source::Span;
 use crate::stepper::{Reading, SUPERSCRIPTS};
 use crate::term::{Decoration, Kind, Term, Value};
 
 /// In nodes compared.
 const MOST_WORK: usize = 100_000;
+
+const MOVES_AHEAD: usize = 20;
 
 /// For a line that does not follow, the sign that it is not written in Source, if it has one.
 pub fn misreading(line: &Line, from: &Position) -> Option<Diagnostic> {
@@ -33,13 +38,17 @@ pub fn misreading(line: &Line, from: &Position) -> Option<Diagnostic> {
                 ("this reads as a call of a number", "write `*` for a product")
             }
             Kind::Name(_) if part.span().text().ends_with(SUPERSCRIPTS) && !line.is_copied => {
-                ("Source has no notation for powers", "write the product out")
+                return drop(found.get_or_insert_with(|| power(part.span())));
             }
             _ => return,
         };
         found.get_or_insert_with(|| Diagnostic::refusal(part.span(), message).help(help));
     });
     found
+}
+
+pub fn power(span: &Span) -> Diagnostic {
+    Diagnostic::refusal(span, "Source has no notation for powers").help("write the product out")
 }
 
 /// The place where a note of one word would stand, as in `done`, `36 - done` or `f(6)[apply]`.
@@ -66,16 +75,22 @@ fn is_stray_word(term: &Term, line: &Line, from: &Position) -> bool {
     name_of(term).is_some_and(|name| !is_numbered(name)) && unknown_name(term, line, from).is_some()
 }
 
-/// For the left side of an equation that is only a part of the line before, as the second row of
-/// `f(2) = 2 * f(1)` and `f(1) = 1` has.
-pub fn side_calculation(line: &Line, from: &Position) -> Option<Diagnostic> {
-    let mut part = line.clone();
+/// For the left side of an equation that is only a part of the line before, or of one soon to come,
+/// as the second row of `f(2) = 2 * f(1)` and `f(1) = 1` has.
+pub fn side_calculation(line: &Line, from: &Position, host: &mut dyn Host) -> Option<Diagnostic> {
+    let (mut part, mut position) = (line.clone(), from.clone());
     part.term = line.term.clone().decorated(Decoration::Elided);
-    let comparison = Comparison::of(from, &Goal::whole(&part), &part, MOST_WORK);
-    (comparison.differences.is_empty() && comparison.work < MOST_WORK).then(|| {
-        Diagnostic::refusal(&line.span, "this line works out a part by itself")
-            .help("write the whole expression on each line, or put this line after `//`")
-    })
+    let holds_part = |position: &Position| {
+        let comparison = Comparison::of(position, &Goal::whole(&part), &part, MOST_WORK);
+        comparison.differences.is_empty() && comparison.work < MOST_WORK
+    };
+    let mut holds_next = |_| position.advance(&mut Quiet::new(host)).then(|| holds_part(&position));
+    (holds_part(from) || (0..MOVES_AHEAD).map_while(&mut holds_next).any(|holds| holds)).then(
+        || {
+            Diagnostic::refusal(&line.span, "this line works out a part by itself")
+                .help("write the whole expression on each line, or put this line after `//`")
+        },
+    )
 }
 
 /// The first name in a part of the line that neither the program nor the work gives a meaning.

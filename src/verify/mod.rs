@@ -272,7 +272,7 @@ impl Reduction {
         let from = &self.positions[0];
         let misreading = misreading::misreading(line, from).or_else(|| {
             let is_part = row.is_left_side && matches!(refusal, Refusal::Missed(_));
-            is_part.then(|| misreading::side_calculation(line, from))?
+            is_part.then(|| misreading::side_calculation(line, from, host))?
         });
         match (refusal, misreading) {
             _ if misreading::is_note(line, from) => Verdict::Silent,

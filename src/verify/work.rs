@@ -19,6 +19,9 @@ use crate::stepper::{Rules, SUBSCRIPTS, Settings, Stepper};
 use crate::syntax::LastSemicolon;
 use crate::term::Kind;
 
+/// The question is looked for after at most so many rows that are no expression of the program.
+const MOST_HEADINGS: usize = 50;
+
 /// What a piece of work is held against. It can check any number of them.
 pub struct Exercise {
     pub program: Rc<Source>,
@@ -70,19 +73,26 @@ impl Exercise {
         let expression = link_first_line(&mut linker, asked).map_err(Flaw::Question)?;
         let mut reduction =
             self.reduction(&joined(definitions, expression, host), Extent::LastStatement, host)?;
-        let Some((first, later)) = rows.split_first() else {
-            return Ok(Report::only(Ending::Empty));
-        };
-        let line = first.line();
-        Ok(match reduction.start_with(first, asked, host) {
-            Ok(true) => check_rows(reduction, later, host),
-            Ok(false) => {
+        // The student's name, or a copy of the program, may stand above the work.
+        let mut first_fault = None;
+        for (index, row) in rows.iter().enumerate() {
+            let line = row.line();
+            let error = match reduction.start_with(row, asked, host) {
+                Ok(true) => return Ok(check_rows(reduction, &rows[index + 1..], host)),
+                Ok(false) => link_first_line(&mut linker, row).err(),
+                Err(error) => Some(error),
+            };
+            let Some(error) = error else {
                 let mistake = Mistake::Question(asked.span().text().to_owned());
-                let wrong = Box::new(Wrong::plain(mistake, &first.span()));
-                Report::only(Ending::Wrong { line, wrong })
+                let wrong = Box::new(Wrong::plain(mistake, &row.span()));
+                return Ok(Report::only(first_fault.unwrap_or(Ending::Wrong { line, wrong })));
+            };
+            first_fault.get_or_insert(Ending::Unreadable { line, error });
+            if index == MOST_HEADINGS {
+                break;
             }
-            Err(error) => Report::only(Ending::Unreadable { line, error }),
-        })
+        }
+        Ok(Report::only(first_fault.unwrap_or(Ending::Empty)))
     }
 
     /// The first line says what is reduced. If it can be read in several ways, the lines after it decide.

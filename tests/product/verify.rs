@@ -287,3 +287,28 @@ fn without_a_question_work_on_another_is_flagged() {
     let junit = folder.source("verify in/p.js in --format junit").stdout;
     assert_eq!([junit.matches("<testcase").count(), junit.matches("<failure").count()], [4, 2]);
 }
+
+#[test]
+fn what_stands_above_the_question_is_passed_over() {
+    let verdict =
+        |work: &str| verify(work, "--json --question square(3)").json()["verdict"].clone();
+    for above in ["Name: Kim", "A0123456X", "function square(x) { return x * x; }"] {
+        assert_eq!(verdict(&format!("{above}\nsquare(3)\n9")), "right", "{above}");
+    }
+    assert_eq!([verdict("sqare(3)\n9"), verdict("3 * 3\nsquare(3)\n9")], ["unreadable", "wrong"]);
+}
+
+#[test]
+fn other_notations_are_never_called_wrong_reasoning() {
+    assert!(verify("square(3)\n=== 3 * 3\n=== 9", "").stdout.starts_with("right"));
+    for (work, reason) in [
+        ("square(6)\n= 6²", "no notation for powers"),
+        ("square(2) + square(3)\n2 * 2 = 4\n4 + 9\n13", "works out a part by itself"),
+    ] {
+        let finished = verify(work, "");
+        assert!(
+            finished.stdout.starts_with("unreadable") && finished.stderr.contains(reason),
+            "{finished:?}"
+        );
+    }
+}

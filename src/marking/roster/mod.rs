@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 pub use tree::{Contents, FEEDBACK_SUFFIX};
 
 use super::naming::version;
+use super::submission::Program;
 use crate::file::{self, Format};
 use crate::term::Name;
 use gradescope::Submitter;
@@ -75,9 +76,32 @@ struct Builder<'a> {
 }
 
 /// The items of one row.
+#[derive(Default)]
 struct Group {
     owner: Option<String>,
     items: Vec<(Node, Option<Part>)>,
+    doubt: Option<String>,
+}
+
+impl Group {
+    fn of(node: Node) -> Group {
+        Group { items: vec![(node, None)], ..Group::default() }
+    }
+
+    /// For the only group with names like Canvas's, which may be a class's: `hw_1_1001_ann.js`.
+    fn tested_as_one(self, task: Task) -> Vec<Group> {
+        let (Task::Program(tested), Some(owner)) = (task, &self.owner) else { return vec![self] };
+        let named = self.items.iter().filter_map(|(node, part)| match part {
+            Some(Part::File { name, .. }) if shape::holds_text(node) => Some((name.clone(), node)),
+            _ => None,
+        });
+        let named: Vec<_> = named.collect();
+        let shape = shape::of_items(&named, owner.as_ref(), Naming::Wrapped, tested);
+        match shape.is_class {
+            true => self.items.into_iter().map(|(node, _)| Group::of(node)).collect(),
+            false => vec![Group { doubt: shape.doubt, ..self }],
+        }
+    }
 }
 
 impl HandIn {
@@ -126,10 +150,16 @@ fn label(node: &Node) -> Option<Label> {
     platform::label(&node.name(), node.is_folder() && !tree::is_zip(&node.path))
 }
 
+fn labels(nodes: &[Node]) -> Vec<Option<Label>> {
+    let mut labels: Vec<_> = nodes.iter().map(label).collect();
+    platform::drop_false_labels(&mut labels);
+    labels
+}
+
 /// Whether the folder is a platform's download, or has one somewhere in it. A student's own files may
 /// look like Canvas's, so it takes the names of two students for that.
 fn holds_download(folder: &Node) -> bool {
-    let labels: Vec<_> = folder.children().iter().filter_map(label).collect();
+    let labels: Vec<_> = labels(folder.children()).into_iter().flatten().collect();
     let students: FxHashSet<_> =
         labels.iter().filter_map(|it| it.owner.split('_').next()).collect();
     label(folder).is_none()
@@ -159,29 +189,28 @@ fn uploads(node: &Node, name: &str, number: Option<u64>) -> Vec<Upload> {
 impl Builder<'_> {
     /// A folder that may be a class's or a student's.
     fn add_folder(&mut self, folder: Node, naming: Naming) {
-        let answers: Vec<_> =
-            folder.children().iter().filter(|node| shape::holds_text(node)).collect();
-        let is_wrapper = matches!(answers[..], [only] if only.is_folder());
-        let shape = match self.task {
-            _ if holds_download(&folder) => return self.open(folder, None),
+        if holds_download(&folder) {
+            return self.open(folder, None);
+        } else if let Some(only) = shape::only_folder(&folder).filter(|_| naming == Naming::Alone) {
             // An archiver puts a folder around what it packs.
-            _ if is_wrapper && naming == Naming::Alone => {
-                let is_packed = tree::is_zip(&folder.path) || tree::is_zip(&answers[0].path);
-                let is_download = is_packed && answers[0].children().len() > 1;
-                return self
-                    .open(folder, Some(if is_download { Naming::Alone } else { Naming::Wrapped }));
-            }
-            Task::Program(tested) => shape::of(&folder, naming, tested),
-            Task::Reduction => {
-                shape::Shape { is_class: naming == Naming::Alone || answers.len() > 1, doubt: None }
-            }
-        };
-        let (first, is_labelled) =
-            (self.roster.hand_ins.len(), answers.iter().all(|it| label(it).is_some()));
-        let is_download = is_labelled && !answers.is_empty();
+            let is_packed = tree::is_zip(&folder.path) || tree::is_zip(&only.path);
+            let is_download = is_packed && only.children().len() > 1;
+            let naming = if is_download { Naming::Alone } else { Naming::Wrapped };
+            return self.open(folder, Some(naming));
+        }
+        let shape = shape::of(shape::unwrapped(&folder), naming, self.task);
+        if shape.is_class
+            && (shape::only_folder(&folder).is_some() || shape::holds_classes(&folder, self.task))
+        {
+            return self.open(folder, Some(Naming::AmongOthers));
+        }
+        let answers = folder.children().iter().zip(labels(folder.children()));
+        let answers: Vec<_> = answers.filter(|(node, _)| shape::holds_text(node)).collect();
+        let is_download = !answers.is_empty() && answers.iter().all(|(_, label)| label.is_some());
+        let first = self.roster.hand_ins.len();
         match shape.is_class || is_download {
             true => self.open(folder, None),
-            false => self.add_row(Group { owner: None, items: vec![(folder, None)] }),
+            false => self.add_row(Group::of(folder)),
         }
         for hand_in in &mut self.roster.hand_ins[first..] {
             hand_in.review.extend(shape.doubt.clone().filter(|_| !is_download));
@@ -225,8 +254,8 @@ impl Builder<'_> {
     /// Brings each student's items together, and leaves out what is nobody's answer.
     fn groups(&mut self, nodes: Vec<Node>) -> Vec<Group> {
         let (mut groups, mut places) = (Vec::<Group>::new(), FxHashMap::default());
-        for node in nodes {
-            match label(&node) {
+        for (label, node) in labels(&nodes).into_iter().zip(nodes) {
+            match label {
                 Some(Label { part: Part::Online, .. }) => {
                     self.leave_out(&node, "it was typed into a web page")
                 }
@@ -235,26 +264,34 @@ impl Builder<'_> {
                     let place = *places.entry(key).or_insert(groups.len());
                     groups.extend(
                         (place == groups.len())
-                            .then(|| Group { owner: Some(owner), items: Vec::new() }),
+                            .then(|| Group { owner: Some(owner), ..Group::default() }),
                     );
                     groups[place].items.push((node, Some(part)));
                 }
-                None if self.is_answer(&node) => {
-                    groups.push(Group { owner: None, items: vec![(node, None)] })
-                }
+                None if self.is_answer(&node) => groups.push(Group::of(node)),
                 None => self.leave_out(&node, "it is no hand-in"),
             }
+        }
+        if let [((_, Platform::Canvas), place)] = Vec::from_iter(places)[..] {
+            let parted = groups.remove(place).tested_as_one(self.task);
+            groups.splice(place..place, parted);
         }
         groups
     }
 
     fn is_answer(&self, node: &Node) -> bool {
         let is_feedback = |leaf: &&Node| leaf.name().ends_with(FEEDBACK_SUFFIX);
-        let is_notes = matches!(self.task, Task::Program(_))
-            && Format::of(&node.path) == Some(Format::Markdown);
+        // Notes, and the table of an earlier run, declare nothing.
+        let is_notes = || match (self.task, Format::of(&node.path)) {
+            (Task::Reduction, _) | (_, Some(Format::Program)) => false,
+            (_, Some(Format::Markdown)) => true,
+            _ => uploads(node, &node.name(), None).iter().any(|upload| {
+                Program::read(upload, Path::new("")).is_ok_and(|it| it.names().next().is_none())
+            }),
+        };
         match &node.kind {
             Kind::Folder(children) => children.is_empty() || !node.leaves().iter().all(is_feedback),
-            Kind::File(_) => tree::may_be_text(&node.path) && !is_notes,
+            Kind::File(_) => tree::may_be_text(&node.path) && !is_notes(),
             Kind::Unreadable(_) => tree::may_be_text(&node.path) || tree::is_zip(&node.path),
         }
     }
@@ -263,7 +300,7 @@ impl Builder<'_> {
         self.roster.notes.push(format!("{} is left out, as {reason}", node.shown.display()));
     }
 
-    fn add_row(&mut self, Group { owner, items }: Group) {
+    fn add_row(&mut self, Group { owner, items, doubt }: Group) {
         let own_uploads = |(node, part): &(Node, Option<Part>)| match part {
             Some(Part::File { name, upload }) => uploads(node, name, *upload),
             _ if node.is_folder() => uploads(node, "", None),
@@ -283,7 +320,7 @@ impl Builder<'_> {
             path,
             folder: folder.into(),
             uploads: items.iter().flat_map(own_uploads).collect(),
-            review: Vec::new(),
+            review: Vec::from_iter(doubt),
             places: items.into_iter().map(|(node, _)| node.path).collect(),
         });
     }

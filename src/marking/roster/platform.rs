@@ -6,6 +6,8 @@
 //! | Moodle | `STUDENT_ID_assignsubmission_PLUGIN/`, also with a last `_`; or flat, with `_FILE` after it |
 //! | Canvas | `student_ID_UPLOAD_FILE`, with `LATE_` before the ID if it was late; `anon_ID_UPLOAD_FILE` if the marking is anonymous; `student_ID_text.html` or `_link.html` for what is no file |
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 #[derive(Debug, PartialEq, Eq)]
 pub struct Label {
     pub platform: Platform,
@@ -33,6 +35,24 @@ pub enum Part {
     },
     /// Text or a link that was typed into the platform's page.
     Online,
+}
+
+/// Canvas gives each student one name, and each of their uploads a number of its own. Names such as
+/// `ps1_2026_10_ann.js` and `ps1_2026_10_bob.js` break that, and only look like its names.
+pub fn drop_false_labels(labels: &mut [Option<Label>]) {
+    let (mut numbers, mut names) = (FxHashSet::default(), FxHashMap::default());
+    let mut of_canvas = labels.iter().flatten().filter(|label| label.platform == Platform::Canvas);
+    let is_sound = of_canvas.all(|Label { id, owner, part, .. }| {
+        let name = owner.replace("LATE_", "");
+        let is_unique = match part {
+            Part::File { upload, .. } => numbers.insert((id, *upload)),
+            _ => true,
+        };
+        is_unique && *names.entry(id).or_insert(name.clone()) == name
+    });
+    for label in labels.iter_mut().filter(|_| !is_sound) {
+        label.take_if(|label| label.platform == Platform::Canvas);
+    }
 }
 
 pub fn label(name: &str, is_folder: bool) -> Option<Label> {
@@ -85,7 +105,8 @@ fn canvas(name: &str) -> Option<Label> {
             part,
         })
     };
-    (1..words.len()).find_map(label_at)
+    // A date is nobody's name.
+    (1..words.len()).find_map(label_at).filter(|_| !is_number(words[0]))
 }
 
 #[cfg(test)]

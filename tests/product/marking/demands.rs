@@ -210,3 +210,46 @@ fn a_misspelt_line_is_an_error_that_names_its_line() {
         assert!(finished.status == 2 && finished.stderr.contains(message), "{finished:?}");
     }
 }
+
+#[test]
+fn a_missing_function_is_not_the_error_that_a_test_expects() {
+    let cases =
+        [("right", "const w = n => head(n);", 1.0, ""), ("empty", "", 0.0, "`w` is not declared")];
+    check(Folder::new(), "$ source repl\n> w(-1);\nerror:\n", "", &cases);
+    check(Folder::new(), "$ source repl\n> w(-1);\nerror: in older words\n", "", &cases);
+    let hides = "$ source repl\n> const f = x => { const inner = x; return inner; };\n~ replaced by --load\n> inner;\nerror:\n";
+    check(
+        Folder::new(),
+        hides,
+        "",
+        &[("local", "1;", 1.0, ""), ("global", "const inner = 1;", 0.0, "an error")],
+    );
+}
+
+#[test]
+fn a_name_that_is_asked_for_is_needed_beside_others_too() {
+    let tests =
+        "$ source repl\n> map(sq, reverse(list(1, 2)));\n~ defines reverse\n[4, [1, null]]\n";
+    let (sq, reverse) =
+        ("const sq = x => x * x;", "const reverse = xs => list(list_ref(xs, 1), head(xs));");
+    check(
+        Folder::new(),
+        tests,
+        "",
+        &[("both", &format!("{sq}{reverse}"), 1.0, ""), ("one", sq, 0.0, "its own `reverse`")],
+    );
+}
+
+#[test]
+fn an_array_of_two_may_come_in_any_order() {
+    let tests = "$ source repl --chapter 3\n> roots;\n~ any order\n[1, 2]\n";
+    check(
+        Folder::new(),
+        tests,
+        "",
+        &[
+            ("right", "const roots = [2, 1];", 1.0, ""),
+            ("wrong", "const roots = [2, 2];", 0.0, "1 is missing"),
+        ],
+    );
+}

@@ -223,9 +223,12 @@ fn a_folder_around_the_class_is_opened() {
 
 #[test]
 fn a_shell_s_wildcard_names_the_same_students() {
-    let folder =
-        with_texts(&[("lee_103_9003_q1.js", RIGHT), ("lee_103_9004_q2.js", ""), ("x.pdf", "%PDF")]);
-    assert_eq!(table(&folder, "lee_103_9003_q1.js lee_103_9004_q2.js x.pdf"), ["lee_103 1"]);
+    let folder = with_texts(&[
+        ("lee_103_9003_q1.js", RIGHT),
+        ("lee_103_9004_old.js", ""),
+        ("x.pdf", "%PDF"),
+    ]);
+    assert_eq!(table(&folder, "lee_103_9003_q1.js lee_103_9004_old.js x.pdf"), ["lee_103 1"]);
 }
 
 #[test]
@@ -311,4 +314,44 @@ fn a_single_file_imports_nothing_from_around_it_unless_the_root_says_so() {
     ]);
     assert_eq!(table(&folder, "ann.js"), ["ann.js 0?"]);
     assert_eq!(table(&folder, "ann.js --root ."), ["ann.js 1"]);
+}
+
+#[test]
+fn names_with_numbers_are_not_always_canvas_s() {
+    let other = "const square = x => x * x;";
+    for (ann, bob) in [
+        ("ps1_2026_10_ann", "ps1_2026_10_bob"),
+        ("a_26_1_ann", "b_26_2_bob"),
+        ("2026_10_01_a", "2026_10_02_b"),
+    ] {
+        let [ann, bob] = [ann, bob].map(|name| format!("in/{name}.js"));
+        let folder = with_texts(&[(&ann, RIGHT), (&bob, other)]);
+        assert_eq!(table(&folder, "in"), [format!("{ann} 1"), format!("{bob} 0")]);
+    }
+    let two = with_texts(&[("in/hw_1_11_ann.js", RIGHT), ("in/hw_1_12_bob.js", other)]);
+    assert_eq!(table(&two, "in"), ["in/hw_1 1?"]);
+    let four = two.with("in/hw_1_13_cy.js", WRONG).with("in/hw_1_14_di.js", RIGHT);
+    assert_eq!(table(&four, "in").len(), 4);
+}
+
+#[test]
+fn a_class_is_found_in_a_zip_among_others_and_in_a_folder_of_sections() {
+    let section = [("a/ann.js", RIGHT), ("a/bob.js", WRONG), ("a/cy.js", RIGHT)];
+    let packed = zipped(&files(section.map(|(name, text)| (name, text.as_bytes()))));
+    let folder = with_texts(&[("late.js", WRONG), ("all/b/di.js", RIGHT), ("all/b/ed.js", WRONG)]);
+    let folder = folder.with("all/a.zip", packed);
+    let first = ["all/a.zip/a/ann.js 1", "all/a.zip/a/bob.js 0", "all/a.zip/a/cy.js 1"];
+    assert_eq!(table(&folder, "all/a.zip late.js"), [&first[..], &["late.js 0"]].concat());
+    assert_eq!(table(&folder, "all"), [&first[..], &["all/b/di.js 1?", "all/b/ed.js 0?"]].concat());
+}
+
+#[test]
+fn an_earlier_table_is_no_student_and_an_answer_that_is_not_imported_is_flagged() {
+    let folder = with_texts(&[
+        ("in/ann/main.js", "import { id } from './lib.js';"),
+        ("in/ann/lib.js", &format!("export const id = 1; export {RIGHT}")),
+        ("in/bob.txt", RIGHT),
+    ]);
+    folder.source("mark sq.txt in -o in/marks.txt").succeeds();
+    assert_eq!(table(&folder, "in"), ["in/ann 0?", "in/bob.txt 1"]);
 }
