@@ -118,12 +118,16 @@ pub fn with_missing_colon(input: &str, failure: Failure) -> Failure {
     }
 }
 
-/// Whether what was refused as `--` is the start of a word of its own, at the prompt.
-fn is_flag(refused: &Span) -> bool {
+/// Whether a text at the prompt was refused at a word that starts with `--`, or ends as `-o FILE` does.
+fn has_late_flag(refused: &Span) -> bool {
     let (before, rest) = refused.source.text.split_at(refused.range().start);
+    let is_flag = |word: &str| {
+        word.strip_prefix("--").is_some_and(|name| name.starts_with(char::is_alphabetic))
+    };
+    let last_but_one = refused.source.text.split_whitespace().nth_back(1);
     refused.source.origin == Origin::Input
-        && before.ends_with(' ')
-        && rest.strip_prefix("--").is_some_and(|name| name.starts_with(char::is_alphabetic))
+        && ((before.ends_with(' ') && is_flag(rest))
+            || last_but_one.is_some_and(|word| word == "-o" || is_flag(word)))
 }
 
 /// The part of an input that is program text, if any.
@@ -164,13 +168,17 @@ impl Session {
             return Ok(Reply::Continue);
         } else if argument.starts_with('-') && !command.may_have_flags() {
             return Err(format!("`:{}` takes no flags", command.name).into());
+        } else if command.argument.is_empty() && command.name != "help" && !argument.is_empty() {
+            return Err(format!("`:{}` takes no argument", command.name).into());
         } else if argument.trim().is_empty() && command.argument.starts_with(char::is_alphabetic) {
             return Err(
                 format!("`:{0}` needs more: `:{0} {1}`", command.name, command.argument).into()
             );
         }
         (command.run)(self, argument.trim_end(), run).map_err(|failure| match failure {
-            Failure::Program(error) if is_flag(&error.span) => {
+            Failure::Program(error)
+                if error.phase == Phase::Static && has_late_flag(&error.span) =>
+            {
                 "flags come before the expression, as in `:step --calls f(1)`".to_owned().into()
             }
             failure => failure,
@@ -179,6 +187,13 @@ impl Session {
 
     fn load_command(&mut self, text: &str, run: &mut Run) -> Result<Reply, Failure> {
         let source = self.linker.access.read(&flags::path(text, ":load")?)?;
+        let named = Choice::from_header(&source.text).ok().and_then(|choice| choice.variant);
+        if let Some(variant) = named.filter(|variant| *variant != self.language().variant) {
+            let (file, name) = (&source.name, variant.name());
+            run.say(&format!(
+                "{file} is written for another variant; `:variant {name}` changes to it"
+            ));
+        }
         done(self.enter(&source, LastSemicolon::Required, run))
     }
 

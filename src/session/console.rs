@@ -142,6 +142,10 @@ impl<'a> Run<'a> {
         }
     }
 
+    pub(super) fn half_time(&self) -> Option<Instant> {
+        self.started.checked_add(self.limits.time? / 2)
+    }
+
     /// A remark of the REPL's own.
     pub fn say(&mut self, text: &str) {
         let text = Styled::new(Style::Faint, &crate::styled::printable(text));
@@ -184,7 +188,9 @@ impl<'a> Run<'a> {
     pub(super) fn edit(&mut self, path: &Path, line: usize) -> Result<(), String> {
         let edited = self.console.edit(path, line);
         (self.started, self.has_printed) = (Instant::now(), true);
-        edited.unwrap_or(Err("`:edit` needs a terminal, and cannot be recorded".to_owned()))
+        edited.unwrap_or(Err(
+            "`:edit` works only on a terminal, and not while you are recording".to_owned()
+        ))
     }
 
     fn reassure_after(&mut self, patience: Duration, place: &dyn Fn() -> Option<Span>) {

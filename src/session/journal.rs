@@ -23,6 +23,8 @@ pub struct Entry {
     pub declared: Vec<Name>,
     pub has_displayed: bool,
     pub was_halted: bool,
+    /// The variant has changed since, and data means something else in another.
+    pub is_foreign: bool,
 }
 
 /// A top-level statement of an entry.
@@ -33,8 +35,10 @@ pub struct Statement {
     pub term: Term,
     /// The name that it has declared or imported, if any.
     pub name: Option<Name>,
-    /// No later statement has declared that name again.
+    /// It is not foreign, and no later statement has declared that name again.
     pub is_current: bool,
+    /// Its value has been carried over from another variant. A function is the same text in all.
+    pub is_foreign: bool,
 }
 
 impl Session {
@@ -59,6 +63,7 @@ impl Session {
             declared,
             has_displayed: run.has_displayed,
             was_halted: run.halt.is_some(),
+            is_foreign: false,
         });
     }
 
@@ -70,8 +75,6 @@ impl Session {
             if program.statements().is_empty() {
                 comments += &with_line_end(without_header(&entry.source.text));
             }
-            // Data means something else in another variant, but a function is the same text.
-            let is_foreign = entry.language.variant != self.language().variant;
             for (term, text) in texts(&program) {
                 let text = std::mem::take(&mut comments) + &text;
                 let statement = |name| Statement {
@@ -79,15 +82,16 @@ impl Session {
                     term: term.clone(),
                     name,
                     is_current: false,
+                    is_foreign: entry.is_foreign && !declares_function(term),
                 };
                 let declared = term.declared();
-                if declared.is_empty() && !is_foreign && has_effect(term) {
+                if declared.is_empty() && !entry.is_foreign && !entry.was_halted && has_effect(term)
+                {
                     statements.push(statement(None));
                 }
                 let names = declared.into_iter().map(|variable| variable.name.clone());
                 let has_run = names.filter(|name| entry.declared.contains(name));
-                let kept = has_run.filter(|_| !is_foreign || declares_function(term));
-                statements.extend(kept.map(Some).map(statement));
+                statements.extend(has_run.map(Some).map(statement));
             }
         }
         let places = statements.iter().enumerate();
@@ -95,7 +99,9 @@ impl Session {
             .filter_map(|(index, statement)| Some((statement.name.clone()?, index)))
             .collect();
         for (name, index) in latest {
-            statements[index].is_current = self.linker.declaration(&name).is_some();
+            let statement = &mut statements[index];
+            statement.is_current =
+                !statement.is_foreign && self.linker.declaration(&name).is_some();
         }
         statements
     }

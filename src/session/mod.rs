@@ -369,8 +369,9 @@ impl Session {
             let (saved, was_typed) = (self.rebuilt(|_| true, run), self.language().is_typed());
             dropped =
                 self.linker.declarations().iter().map(|variable| variable.name.clone()).collect();
-            let (journal, files) =
+            let (mut journal, files) =
                 (std::mem::take(&mut self.journal), std::mem::take(&mut self.files));
+            journal.iter_mut().for_each(|entry| entry.is_foreign = true);
             *self = Session { journal, files, ..self.fresh_in(language) };
             for statement in
                 saved.iter().filter(|statement| !(statement.is_delayed || statement.is_stand_in))

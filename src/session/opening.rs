@@ -52,7 +52,7 @@ impl Session {
         };
         !entry.was_halted
             && entry.answers.are_all_kept()
-            && entry.language.variant == self.language().variant
+            && !entry.is_foreign
             && entry.parsed().is_some_and(|program| !program.statements().iter().any(imports_file))
     }
 

@@ -1,6 +1,8 @@
 //! A console for finding out what inputs would do if they ran again.
 
-use super::{Audience, Console};
+use std::time::Instant;
+
+use super::{Audience, Console, Run};
 use crate::diagnostic::Diagnostic;
 use crate::runtime::{Halt, Host};
 use crate::styled::Styled;
@@ -13,11 +15,13 @@ pub struct Rehearsal<'a> {
     /// That of the command, whose limits hold for the rehearsal too.
     host: &'a mut dyn Host,
     polls_left: usize,
+    /// Half of the command's time is left for what it does if the rehearsal fails.
+    deadline: Option<Instant>,
 }
 
 impl<'a> Rehearsal<'a> {
-    pub fn new(host: &'a mut dyn Host) -> Rehearsal<'a> {
-        Rehearsal { host, polls_left: MOST_POLLS }
+    pub fn new(run: &'a mut Run) -> Rehearsal<'a> {
+        Rehearsal { deadline: run.half_time(), host: run, polls_left: MOST_POLLS }
     }
 }
 
@@ -50,7 +54,8 @@ impl Console for Rehearsal<'_> {
 
     fn halt(&mut self) -> Option<Halt> {
         self.polls_left = self.polls_left.saturating_sub(1);
-        self.host.poll(0).err().or((self.polls_left == 0).then_some(Halt::Interrupted))
+        let is_late = self.deadline.is_some_and(|deadline| Instant::now() > deadline);
+        self.host.poll(0).err().or((self.polls_left == 0 || is_late).then_some(Halt::Interrupted))
     }
 
     fn open_pane(&mut self) -> Option<Box<dyn Pane>> {

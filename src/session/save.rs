@@ -117,6 +117,10 @@ impl Session {
         let is_lazy = self.language().is_lazy();
         let mut rebuilt =
             if is_lazy { lazy::unrepeatable(self, statements) } else { FxHashSet::default() };
+        // In one program, a continuation would take in all the statements after its own.
+        let has_continuation = self.machine.holds_continuation();
+        let values = statements.iter().filter(|it| has_continuation && !it.is_function());
+        rebuilt.extend(values.filter(|it| it.is_current).filter_map(|it| it.name.clone()));
         let mut attempts = 0;
         loop {
             let declarations = self.draft(statements, &rebuilt, run);
@@ -125,7 +129,7 @@ impl Session {
                 Err(blame) => blame,
             };
             // The statements that declare nothing may have assigned what differs.
-            if self.has_state && !is_lazy {
+            if self.has_state && !is_lazy && !has_continuation {
                 let names: FxHashSet<_> = declarations.typed_names().collect();
                 let is_kept = |statement: &&Statement| match &statement.name {
                     Some(name) => statement.is_current && names.contains(name),

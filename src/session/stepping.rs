@@ -6,6 +6,7 @@ use super::evaluator::Evaluator;
 use super::last_input::{Before, LastInput};
 use super::{Failure, Form, Run, Session};
 use super::{flags, forced};
+use crate::file;
 use crate::program::{Access, Program};
 use crate::runtime::Definitions;
 use crate::source::Source;
@@ -175,6 +176,10 @@ pub(super) fn present(
             Err("a PDF cannot be written directly; write a `.tex` file and run pdflatex on it"
                 .to_owned())
         }
+        _ if file::Format::of(&path).is_some() && options.named_format().is_none() => Err(format!(
+            "steps cannot be written as {}; name it .txt, .md, .tex, .html or .json, or .svg for frames",
+            path.display()
+        )),
         _ => access.export(path, options.format().into(), options.force),
     });
     let target = target.transpose()?;

@@ -108,6 +108,7 @@ pub fn replay(path: &Path, options: Options, launch: Launcher) -> Result<Replaye
         let (check, _) = player.play(entry);
         if matches!(entry.input, Input::Typed(_))
             || player.session.is_none()
+            || entries.len() == 1
             || check.differs()
             || !check.expected.is_empty()
         {

@@ -94,7 +94,8 @@ fn doubt(entry: &Entry, old: &[Line], check: &Check) -> Option<(usize, &'static 
         (!check.actual.iter().any(|line| test(line))).then_some(line.number)
     };
     let is_like_input = |line: &str| {
-        line.trim_start().starts_with('>') || marks::command(line.trim_start()).is_some()
+        let line = line.trim_start();
+        line.starts_with('>') || (line.starts_with('$') && line.contains("source"))
     };
     if check.was_halted {
         Some((entry.line, "a limit has cut this input short"))

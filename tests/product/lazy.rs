@@ -117,3 +117,9 @@ fn an_infinite_list_is_displayed_as_pairs_in_little_memory() {
     let cycle = run("--lazy", "const ones = pair(1, ones); display_list(ones); 0;").succeeds();
     assert_eq!(cycle, "[1, ...<circular>]\n0\n");
 }
+
+#[test]
+fn every_order_forces_a_result_that_the_session_has_delayed() {
+    let inputs = "const p = pair(1 + 1, 2 + 2);\n:compare tail(p)\n";
+    assert_eq!(Folder::new().feed("repl --lazy", inputs).succeeds().matches("value 4").count(), 3);
+}

@@ -142,3 +142,68 @@ fn the_analysis_shows_only_what_the_user_wrote() {
         .feed("repl", "const a = x => 1;\nconst b = x => 2;\nlet f = a;\nf = b;\n:analyze f(0)\n");
     assert!(shown.stdout.contains("f = b;"), "{shown:?}");
 }
+
+#[test]
+fn a_change_of_variant_changes_no_answer() {
+    for (flags, inputs, question, answer) in [
+        ("--lazy", "const a = 5;\n:variant default\nconst a = 1;\n:variant lazy", "a;", "1"),
+        ("--lazy", "const a = x => x;\n:variant default\nconst a = 1;\n:variant lazy", "a;", "1"),
+        (
+            "-c 2",
+            "const a = 1;\n:variant lazy\nconst xs = list(a);\nconst a = 2;",
+            "xs;",
+            "[1, null]",
+        ),
+        (
+            "--typed",
+            "const a = 5;\nconst f = (x: number) => x + a;\n:variant lazy\nconst a = 1;",
+            "f(0);",
+            "1",
+        ),
+        (
+            "--typed",
+            "const a = 5;\nfunction f(x: number): number { return x + a; }\n:variant default\nconst a = 1;",
+            "f(0);",
+            "1",
+        ),
+    ] {
+        let folder = Folder::new();
+        let typed = format!("{inputs}\n:save s.js\n:record r.txt\n{question}\n");
+        let live = folder.feed(&format!("repl {flags}"), &typed).succeeds();
+        let loaded = folder.feed("repl s.js", question).succeeds();
+        assert_eq!([live.lines().last(), loaded.lines().last()], [Some(answer); 2], "{inputs}");
+    }
+}
+
+#[test]
+fn what_was_stopped_or_has_jumped_is_not_run_again() {
+    let text = saved("--timeout 0.2", "let c = 0;\nwhile (true) { c = c + 1; }");
+    assert!(text.starts_with("let c = ") && text.lines().count() == 1, "{text}");
+    let jumps = "let k = null;\nconst c = 1 + call_cc(own => { k = own; return 1; });\nk(5);";
+    assert!(saved("--explicit-control", jumps).ends_with("const c = 6;\n"));
+}
+
+#[test]
+fn a_command_says_why_it_does_not_do_what_was_meant() {
+    let folder = Folder::new().with("lazy.js", "// variant=lazy\n");
+    let inputs =
+        "const a = 1;\n:reset a\na;\n:load lazy.js\n:step a -o x.md\n:draw a --svg x.svg\n";
+    let finished = folder.feed("repl", inputs);
+    assert_eq!(
+        finished.stdout,
+        "1\nlazy.js is written for another variant; `:variant lazy` changes to it\n"
+    );
+    assert!(finished.stderr.starts_with("error: `:reset` takes no argument\n"));
+    assert_eq!(finished.stderr.matches("flags come before the expression").count(), 2);
+}
+
+#[test]
+fn an_empty_recording_replays_and_a_mistyped_start_is_not_updated_away() {
+    let folder = Folder::new().with("t.txt", "$ source repl\n> 1;\n1\n$source repl\n> 3;\n3\n");
+    folder.feed("repl", ":record e.txt\n").succeeds();
+    folder.source("replay e.txt").succeeds();
+    assert!(
+        folder.source("replay --update t.txt").status != 0
+            && folder.read("t.txt").contains("$source")
+    );
+}

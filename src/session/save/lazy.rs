@@ -49,7 +49,7 @@ fn changes(session: &Session, statements: &[Statement]) -> Vec<(usize, Name)> {
     let (mut changes, mut texts) = (Vec::new(), FxHashMap::default());
     for (position, statement) in statements.iter().enumerate() {
         let Some(name) = &statement.name else { continue };
-        let text = statement.term.span().text();
+        let text = (!statement.is_foreign).then(|| statement.term.span().text());
         let is_changed = match texts.insert(name, text) {
             Some(earlier) => earlier != text || statement.is_import(),
             None => {

@@ -12,7 +12,7 @@ use crate::stepper::show::names::Names;
 use crate::stepper::show::survey::{Reach, Survey, builtin_name, owns_top_level_name};
 use crate::stepper::show::unfold::Unfolder;
 use crate::stepper::{Settings, Stepper};
-use crate::term::{Handle, Kind, Name, Role, Term, Value, Variable};
+use crate::term::{Handle, Kind, Layout, Name, Role, Term, Value, Variable};
 
 use super::{EVERYTHING, Plan, imports, module_imports, printed};
 use crate::stepper::show::recipes::module_row;
@@ -119,7 +119,13 @@ pub fn saved_definitions(
         let declaration = statement.as_declaration();
         let is_delayed = declaration.is_some_and(|(_, value)| matches!(value.kind(), Kind::Call { callee, .. } if callee.as_lambda().is_some()));
         let name = declaration.map(|(variable, _)| &variable.name);
-        let mut written = name.and_then(|name| typed.get(name)).unwrap_or(&text).clone();
+        let own = name.and_then(|name| typed.get(name));
+        let mut written = own.map_or(&text, |(own, _)| own).clone();
+        // The unfolded function has the values of constants in the place of their names.
+        let untyped = declaration.zip(own).map_or(text, |((variable, _), (_, lambda))| {
+            let own = statement.with_kind(Kind::Declare(variable.clone(), lambda.clone()));
+            Layout::PROGRAM.text(&own) + "\n"
+        });
         if let Some(annotation) =
             name.and_then(|name| stepper.script.top_level.get(name)?.annotation.get())
         {
@@ -127,7 +133,7 @@ pub fn saved_definitions(
         }
         Saved {
             text: written,
-            untyped: text,
+            untyped,
             is_delayed,
             is_stand_in: name.is_some_and(|name| stand_ins.contains(name)),
             name: name.cloned(),
@@ -142,7 +148,7 @@ pub fn saved_definitions(
         .collect()
 }
 
-fn typed_text(stepper: &Stepper, handle: Handle) -> Option<(Name, String)> {
+fn typed_text(stepper: &Stepper, handle: Handle) -> Option<(Name, (String, Term))> {
     let function = stepper.store.function(&Value::Function(handle))?;
     let (name, lambda, span) =
         (function.name.clone()?, function.lambda.as_lambda()?, function.lambda.span());
@@ -158,5 +164,5 @@ fn typed_text(stepper: &Stepper, handle: Handle) -> Option<(Name, String)> {
     } else {
         format!("const {name} = {};\n", span.text())
     };
-    at_home.then_some((name, text))
+    at_home.then(|| (name, (text, function.lambda.clone())))
 }

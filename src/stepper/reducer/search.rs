@@ -343,7 +343,9 @@ impl Reducer {
                 self.control = Control::Evaluate(statement.clone());
                 self.next_statement += 1;
             }
-            None if self.is_strict() => self.finish(self.completion.clone()),
+            None if self.is_strict() && !self.script.language.is_lazy() => {
+                self.finish(self.completion.clone())
+            }
             None => {
                 let value = std::mem::replace(&mut self.completion, Value::Undefined);
                 self.start_demand(value, Extent::Notation);

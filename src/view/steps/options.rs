@@ -149,11 +149,13 @@ impl StepOptions {
     }
 
     pub fn format(&self) -> Format {
-        let named = self.output.as_deref().and_then(file::Format::of);
-        let mut formats = Format::value_variants().iter().copied();
-        self.format
-            .or(formats.find(|format| named == Some((*format).into())))
-            .unwrap_or(Format::Text)
+        self.format.or(self.named_format()).unwrap_or(Format::Text)
+    }
+
+    /// The one that the output file's name promises.
+    pub fn named_format(&self) -> Option<Format> {
+        let named = file::Format::of(self.output.as_deref()?)?;
+        Format::value_variants().iter().copied().find(|format| named == (*format).into())
     }
 
     pub fn wants_viewer(&self) -> bool {
