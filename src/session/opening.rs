@@ -9,6 +9,7 @@ use super::journal::Entry;
 use super::rehearsal::Rehearsal;
 use super::{Console, Run, Session};
 use crate::language::Chapter;
+use crate::source::Origin;
 use crate::syntax::LastSemicolon;
 use crate::term::{Kind, Name, Term};
 
@@ -68,10 +69,12 @@ impl Session {
         entries.iter().enumerate().filter(is_needed).map(|(_, entry)| *entry).collect()
     }
 
-    /// The last input is, for a bare `:step`, and so are type aliases and comments.
+    /// The last input is, for a bare `:step`, and so are type aliases and comments. So is each part of
+    /// a file that drew random numbers, since a hand-in must draw the same ones from its start.
     fn is_always_kept(&self, entry: &Entry) -> bool {
         let is_alias = |statement: &Term| matches!(statement.kind(), Kind::Alias(_));
         self.last_input.as_ref().is_some_and(|last| Rc::ptr_eq(&last.source, &entry.source))
+            || (entry.source.origin != Origin::Input && !entry.answers.is_empty())
             || entry.parsed().is_some_and(|program| {
                 program.statements().is_empty() || program.statements().iter().any(is_alias)
             })

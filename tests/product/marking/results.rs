@@ -204,3 +204,9 @@ fn a_test_may_declare_a_name_of_the_model_answer_again() {
     let tests = recorded("", model, "const xs = tail(xs);\nxs;\n");
     check(Folder::new(), &tests, "", &[("right", model, 1.0, "")]);
 }
+
+#[test]
+fn a_model_answer_may_draw_a_random_number_for_a_name_twice() {
+    let model = "const r = math_random();\nconst r = math_random();\nconst r = math_random();";
+    check(Folder::new(), &recorded("", model, "r;\n"), "", &[("right", model, 1.0, "")]);
+}
