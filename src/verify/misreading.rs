@@ -27,22 +27,23 @@ pub fn misreading(line: &Line, from: &Position) -> Option<Diagnostic> {
     }
     let mut found = None;
     line.term.walk(&mut |part| {
-        let (message, help) = match part.kind() {
-            Kind::Assign(..) if !from.has_state => (
+        let refusal = |message, help| Diagnostic::refusal(part.span(), message).help(help);
+        let error = match part.kind() {
+            Kind::Assign(..) if !from.has_state => refusal(
                 "`=` after a name is an assignment, and this program has none",
                 "start a new line for the next step, or put a note in brackets",
             ),
             Kind::Call { callee, .. }
                 if matches!(callee.kind(), Kind::Value(Value::Number(_)) | Kind::Binary(..)) =>
             {
-                ("this reads as a call of a number", "write `*` for a product")
+                refusal("this reads as a call of a number", "write `*` for a product")
             }
             Kind::Name(_) if part.span().text().ends_with(SUPERSCRIPTS) && !line.is_copied => {
-                return drop(found.get_or_insert_with(|| power(part.span())));
+                power(part.span())
             }
             _ => return,
         };
-        found.get_or_insert_with(|| Diagnostic::refusal(part.span(), message).help(help));
+        found.get_or_insert(error);
     });
     found
 }
