@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::line::LONGEST;
 use super::mistake::Mistake;
-use super::notation::is_in_name;
+use super::notation::{is_in_name, starts_with_statement};
 use super::rows::Row;
 use super::scan::Scanned;
 use super::search::Quiet;
@@ -79,7 +79,9 @@ impl Exercise {
             let line = row.line();
             let error = match reduction.start_with(row, asked, host) {
                 Ok(true) => return Ok(check_rows(reduction, &rows[index + 1..], host)),
-                Ok(false) => link_first_line(&mut linker, row).err(),
+                Ok(false) => (link_first_line(&mut linker, row).err()).filter(|error| {
+                    error.undeclared.is_some() || starts_with_statement(row.code())
+                }),
                 Err(error) => Some(error),
             };
             let Some(error) = error else {
