@@ -175,7 +175,7 @@ fn the_first_line_must_be_the_question() {
         ("// mine ~ 9", "2: question at 9"),
         ("square(1 + size) ~ 9", "1: question at square(1 + size)"),
         ("square(...) ~ 9", "1: question at square(...)"),
-        ("cube(size + 1) ~ 27", "1: question at cube(size + 1)"),
+        ("cube(size + 1) ~ 27", "1: syntax at cube"),
         ("", "empty"),
     ] {
         assert_eq!(ending(&exercise, work), expected, "{work}");
