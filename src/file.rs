@@ -1,22 +1,19 @@
-//! Reading text files however they were saved, and replacing them safely.
+//! Text files, however they were saved, and the rules for writing any file.
 
 mod disk;
 mod format;
-mod ledger;
-mod write;
 
-use std::fs;
-use std::io::{self, Read};
 use std::ops::Range;
-use std::path::{Component, Path, PathBuf};
+use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 pub use disk::{Disk, Purpose, Reach, Target};
 pub use format::Format;
-pub use write::{is_stream, write};
 
 use crate::source::with_line_feeds;
+use crate::system::System;
 
 /// One statement of this size takes gigabytes to parse.
 pub const MAX_FILE_BYTES: usize = 16 << 20;
@@ -36,87 +33,45 @@ pub struct Edit {
     pub new: Vec<String>,
 }
 
-/// The same for every way of naming one file, even one that does not exist.
-pub fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| {
-        let (mut known, mut exists) = (PathBuf::new(), true);
-        for part in std::path::absolute(path).as_deref().unwrap_or(path).components() {
-            match part {
-                Component::ParentDir => drop(known.pop()),
-                part => known.push(part),
-            }
-            match exists.then(|| known.canonicalize()) {
-                Some(Ok(real)) => known = real,
-                _ => exists = false,
-            }
-        }
-        known
-    })
-}
-
-/// The text of one line that has come through a pipe, read as it would be in a file.
-pub fn decode_line(bytes: &[u8]) -> String {
-    decode(bytes, narrow_guess(bytes)).0
-}
-
-/// Also whether every byte fitted the encoding.
-fn decode(bytes: &[u8], encoding: &'static Encoding) -> (String, bool) {
-    match encoding.decode_without_bom_handling(bytes) {
-        (_, true) if encoding == UTF_8 => (with_strays(bytes), false),
-        (text, is_malformed) => (text.into_owned(), !is_malformed),
-    }
+/// The encoding of a text that starts with these bytes. A byte order mark overrules it in decoding.
+pub fn encoding(start: &[u8], is_whole: bool) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(start, is_whole);
+    // A program has too few letters outside ASCII to tell its language, so Western is preferred.
+    detector.guess(Some(b"uk"), Utf8Detection::Allow)
 }
 
 impl TextFile {
-    pub fn read(path: &Path) -> Result<TextFile, String> {
-        let read = if path.is_dir() {
-            Err("it is a folder".to_owned())
-        } else {
-            fs::File::open(path).map_err(|error| describe(&error)).and_then(TextFile::read_from)
-        };
+    pub fn read(path: &Path, system: &dyn System) -> Result<TextFile, String> {
+        let read = system.read(path, MAX_FILE_BYTES + 1).and_then(TextFile::decode);
         read.map_err(|reason| format!("cannot read {}: {reason}", path.display()))
     }
 
-    pub fn read_from(reader: impl Read) -> Result<TextFile, String> {
-        let mut bytes = Vec::new();
-        let mut limited = reader.take(MAX_FILE_BYTES as u64 + 1);
-        limited.read_to_end(&mut bytes).map_err(|error| describe(&error))?;
+    pub fn decode(bytes: Vec<u8>) -> Result<TextFile, String> {
         if bytes.len() > MAX_FILE_BYTES {
             return Err(format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20));
         }
-        TextFile::decode(bytes).ok_or_else(|| "it is not a text file".to_owned())
-    }
-
-    fn decode(bytes: impl Into<Vec<u8>>) -> Option<TextFile> {
-        let bytes = bytes.into();
-        let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (guess(&bytes), 0));
-        let (text, fits) = decode(&bytes[mark..], encoding);
-        let has_strays = !fits && encoding == UTF_8;
-        let controls = text.chars().filter(|letter| letter.is_control() && !letter.is_whitespace());
+        let (text, encoding, _) = encoding(&bytes, true).decode(&bytes);
         // A string literal may hold any character, so one sign of binary data is not enough.
-        let is_legacy = has_strays || encoding == WINDOWS_1252;
-        let is_binary = match (is_legacy, text.contains('\0')) {
-            (false, false) => false,
-            (true, true) => true,
-            _ => controls.count() * 20 > text.len(),
-        };
-        if !(fits || has_strays) || is_binary {
-            return None;
+        let controls = text.chars().filter(|letter| letter.is_control() && !letter.is_whitespace());
+        if text.contains('\0') && (encoding.is_single_byte() || controls.count() * 20 > text.len())
+        {
+            return Err("it is not a text file; if it should be one, save it as UTF-8".to_owned());
         }
         let text = with_line_feeds(&text).into_owned();
-        Some(TextFile { text, encoding, bytes, mark })
+        let mark = Encoding::for_bom(&bytes).map_or(0, |(_, length)| length);
+        Ok(TextFile { text, encoding, bytes, mark })
     }
 
     /// The file after `edits`, which are in order. Every other line keeps its bytes, unless the
     /// encoding cannot hold the new text: then the result is in UTF-8, and the old name comes with it.
     pub fn edited(&self, edits: &[Edit]) -> (Vec<u8>, Option<&'static str>) {
-        let fits = |line: &String| !WINDOWS_1252.encode(line).2;
-        if self.encoding != WINDOWS_1252 || edits.iter().flat_map(|edit| &edit.new).all(fits) {
+        if edits.iter().flat_map(|edit| &edit.new).all(|line| !self.encoding.encode(line).2) {
             return (self.spliced(edits), None);
         }
         let bytes = self.encoding.decode_without_bom_handling(&self.bytes).0.as_bytes().to_vec();
         let converted = TextFile { text: self.text.clone(), encoding: UTF_8, bytes, mark: 0 };
-        (converted.spliced(edits), Some("Windows-1252"))
+        (converted.spliced(edits), Some(self.encoding.name()))
     }
 
     /// New lines end as the line before them does.
@@ -177,61 +132,6 @@ struct Line<'a> {
     end: &'a [u8],
 }
 
-/// UTF-8 with a few bytes from elsewhere, as pasting between editors leaves them.
-fn with_strays(bytes: &[u8]) -> String {
-    let mut text = String::new();
-    for chunk in bytes.utf8_chunks() {
-        text += chunk.valid();
-        text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
-    }
-    text
-}
-
-/// Windows-1252 is valid UTF-8 only by chance, where an accented letter stands before punctuation,
-/// as in `groß“`. Any other character of several bytes shows that a text is UTF-8.
-fn shows_utf8(letter: char) -> bool {
-    const PUNCTUATION: &[u8] = b"\x85\x92\x93\x94\x96\x97\xa0\xab\xbb";
-    match letter.encode_utf8(&mut [0; 4]).as_bytes() {
-        // These begin UTF-8's own accented letters, and end no word.
-        [0xc2 | 0xc3, ..] => true,
-        bytes => !bytes[1..].iter().all(|byte| PUNCTUATION.contains(byte)),
-    }
-}
-
-/// Programs are mostly ASCII, so in UTF-16 most units have one zero byte.
-fn guess(bytes: &[u8]) -> &'static Encoding {
-    let mostly_zero = |first| {
-        let zeros = bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0);
-        bytes.contains(&0) && zeros.count() * 4 > bytes.len()
-    };
-    if mostly_zero(1) {
-        UTF_16LE
-    } else if mostly_zero(0) {
-        UTF_16BE
-    } else {
-        narrow_guess(bytes)
-    }
-}
-
-/// Between the encodings that write ASCII as it is.
-fn narrow_guess(bytes: &[u8]) -> &'static Encoding {
-    let is_utf8 = std::str::from_utf8(bytes).is_ok()
-        || bytes.utf8_chunks().any(|chunk| chunk.valid().contains(shows_utf8));
-    if is_utf8 { UTF_8 } else { WINDOWS_1252 }
-}
-
-pub fn cannot_write(path: &Path, error: &io::Error) -> String {
-    format!("cannot write {}: {}", path.display(), describe(error))
-}
-
-fn describe(error: &io::Error) -> String {
-    match error.kind() {
-        io::ErrorKind::NotFound => "there is no such file or folder".to_owned(),
-        io::ErrorKind::Other | io::ErrorKind::InvalidInput => error.to_string(),
-        kind => kind.to_string(),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -247,10 +147,9 @@ mod tests {
             "\u{feff}\"é€\";\r\n1;\r\n".as_bytes().to_vec(),
             b"\"\xe9\x80\";\r1;\r".to_vec(),
             utf16("\u{feff}\"é€\";\r\n1;\r\n", u16::to_le_bytes),
-            utf16(text, u16::to_le_bytes),
-            utf16(text, u16::to_be_bytes),
+            utf16(&format!("\u{feff}{text}"), u16::to_be_bytes),
         ] {
-            let file = TextFile::decode(&*bytes).unwrap();
+            let file = TextFile::decode(bytes.clone()).unwrap();
             assert_eq!(file.text, text);
             let same = Edit { lines: 1..2, new: vec!["1;".to_owned()] };
             assert_eq!(file.edited(&[same]), (bytes, None));
@@ -258,22 +157,25 @@ mod tests {
     }
 
     #[test]
-    fn a_stray_byte_changes_no_other_character() {
-        let text = |bytes: &[u8]| TextFile::decode(bytes).unwrap().text;
-        assert_eq!(text(b"\"\xc3\xa9\"; // it\x92s"), "\"é\"; // it’s");
-        assert_eq!(text(b"\xef\xbb\xbf1; // \xe9"), "1; // é");
-        assert_eq!(text(b"\"\x84gro\xdf\x93 caf\xe9\xa0\xbb\";"), "\"„groß“ café\u{a0}»\";");
+    fn western_letters_and_signs_are_read_as_windows_1252() {
+        let words =
+            "José niño Größe „groß“ it’s café… Åsa søster 20°C ½ 3×4 €5 naïve São œuvre µs à";
+        for word in words.split(' ').chain([words]) {
+            let text = format!("display(\"{word}\"); // {word}\n");
+            let bytes = encoding_rs::WINDOWS_1252.encode(&text).0.into_owned();
+            assert_eq!(TextFile::decode(bytes).unwrap().text, text);
+        }
     }
 
     #[test]
     fn binary_data_is_refused() {
-        assert!(TextFile::decode(b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0").is_none());
-        assert!(TextFile::decode(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR").is_none());
+        assert!(TextFile::decode(b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0".into()).is_err());
+        assert!(TextFile::decode(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR".into()).is_err());
     }
 
     #[test]
     fn the_size_limit_is_exact() {
-        let spaces = |count: usize| TextFile::read_from(io::repeat(b' ').take(count as u64));
+        let spaces = |count: usize| TextFile::decode(vec![b' '; count]);
         assert!(spaces(MAX_FILE_BYTES).is_ok());
         assert_eq!(spaces(MAX_FILE_BYTES + 1).err().unwrap(), "it is larger than 16 MiB");
     }

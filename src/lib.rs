@@ -12,8 +12,8 @@ mod language;
 mod library;
 mod lsp;
 mod marking;
-
 mod media;
+mod os;
 mod program;
 mod runtime;
 mod session;
@@ -21,6 +21,7 @@ mod source;
 mod stepper;
 mod styled;
 mod syntax;
+mod system;
 mod term;
 mod terminal;
 #[cfg(test)]

@@ -2,8 +2,9 @@
 
 use super::arguments::{Compile, Emit};
 use super::{Context, Status, programs};
-use crate::file::{self, Format};
+use crate::file::Format;
 use crate::language::Chapter;
+use crate::os;
 use crate::program::Linker;
 use crate::session::{Console, Failure, Run};
 use crate::styled::Styled;
@@ -37,7 +38,7 @@ pub fn compile(
     match (emit, arguments.output.clone()) {
         (Emit::Wat, None) => console.print(&Styled::plain(compiled.text()?.trim_end())),
         (Emit::Wat, Some(path)) => export(path, Format::Wat)?.write(compiled.text()?.as_bytes())?,
-        (Emit::Wasm, Some(path)) if file::is_stream(&path) => {
+        (Emit::Wasm, Some(path)) if os::is_stream(&path) => {
             export(path, Format::Wasm)?.write(&compiled.bytes)?;
         }
         (Emit::Wasm, path) => {

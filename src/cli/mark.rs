@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 use super::arguments::{self, Bounds};
 use super::table::{Output, remark};
 use super::{Context, Status, replay};
-use crate::file::{Disk, TextFile};
+use crate::file::{Disk, Reach};
 use crate::marking::{self, Feedback, Paper, Pool, Progress, Roster, Table, Task};
+use crate::os;
 use crate::program::Access;
-use crate::session::{Console, Failure};
+use crate::session::{Console, Desktop, Failure};
 use crate::styled::grouped;
 use crate::terminal::Terminal;
 
@@ -74,8 +75,11 @@ fn lead(
     time_limit: Duration,
     terminal: &mut Terminal,
 ) -> Result<Status, Stop> {
-    let paper = Paper::new(&arguments.tests, TextFile::read(&arguments.tests)?.text)?;
-    let mut output = Output::new(&arguments.table, &Access::default())?;
+    let paper = Paper::new(&arguments.tests, os::read_text(&arguments.tests)?.text)?;
+    let mut output = Output::new(
+        &arguments.table,
+        &Access { disk: os::disk(Reach::Everything), ..Access::default() },
+    )?;
     let own = [&arguments.feedback, &arguments.bounds.prelude, &arguments.table.output];
     let own: Vec<_> =
         own.into_iter().flatten().chain([&arguments.tests]).map(PathBuf::as_path).collect();

@@ -16,9 +16,10 @@ mod verify;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
-use crate::file::Disk;
+use crate::file::{Disk, Reach};
+use crate::os;
 use crate::program::{Access, PreludeFile};
-use crate::session::{Console, Failure, Limits};
+use crate::session::{Console, Failure, Limits, MediaDevices};
 use crate::styled::Styled;
 use crate::terminal::{Terminal, wants_colour};
 use arguments::{Arguments, Bounds, Command};
@@ -64,13 +65,13 @@ pub fn main(memory_in_use: fn() -> usize) -> ExitCode {
             bounds: Bounds::default(),
             prelude_root: None,
             is_replay: false,
-            disk: Disk::default(),
+            disk: os::disk(Reach::Everything),
         },
     );
     (terminal.media_folder, terminal.forces_media) = match &arguments.command {
         Command::Repl(repl) => (repl.media.folder.clone(), repl.force),
         Command::Run(run) => (run.media.folder.clone(), run.force),
-        Command::Step(step) => (step.media.folder.clone(), step.options.force),
+        Command::Step(step) => (step.media.folder.clone(), step.flags.options.force),
         _ => (None, false),
     };
     let result = match arguments.command {
@@ -177,6 +178,7 @@ impl Context {
             memory: self.bounds.max_memory.unwrap_or(DEFAULT_MEMORY),
             time: self.bounds.timeout,
             memory_in_use: self.memory_in_use,
+            system: self.disk.system,
             network: self.bounds.allow_net,
         }
     }

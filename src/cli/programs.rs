@@ -11,8 +11,8 @@ use super::arguments::{self, Engine, ProgramText};
 use super::{Context, Status};
 use crate::cse;
 use crate::diagnostic::Diagnostic;
-use crate::file::TextFile;
 use crate::language::{Chapter, Choice, Language, Variant};
+use crate::os;
 use crate::program::{Linker, Program};
 use crate::session::{self, Console, Failure, Run};
 use crate::source::{Origin, Source};
@@ -157,8 +157,11 @@ pub fn step(
     outer: &Context,
     console: &mut dyn Console,
 ) -> Result<Status, Failure> {
-    let (context, source, options) =
-        (outer.within(&arguments.bounds), read(&arguments.program, outer)?, &arguments.options);
+    let (context, source, options) = (
+        outer.within(&arguments.bounds),
+        read(&arguments.program, outer)?,
+        &arguments.flags.options,
+    );
     // These flags make sense only up to chapter 2, so that is their default.
     let needs_early_chapter = options.standalone
         || options.simplify
@@ -172,7 +175,7 @@ pub fn step(
     let has_frames = options.model == Some(ModelName::Environment);
     let is_json = options.format() == Format::Json && options.output.is_none();
     let mut linker = Linker::new(language, context.access());
-    arguments.search.check(language)?;
+    arguments.flags.search.check(language)?;
     let mut run = Run::new(console, context.limits());
     linker.allows_symbols = options.simplify;
     let linked = match options.simplify {
@@ -180,9 +183,11 @@ pub fn step(
         false => linker.watched_by(&mut run).link_file(&source),
     };
     let error = match linked {
-        Ok(program) if arguments.options.model.is_none() && language.variant.has_many_runs() => {
+        Ok(program)
+            if arguments.flags.options.model.is_none() && language.variant.has_many_runs() =>
+        {
             let earlier = cse::Machine::new(language);
-            let options = (&arguments.options, &arguments.search);
+            let options = &arguments.flags;
             session::show_search(earlier, &program, options, &linker.access, &mut run)?
                 .and_then(Ending::error)
         }
@@ -314,7 +319,7 @@ pub fn read_file(path: &Path, outer: &Context) -> Result<Rc<Source>, String> {
     if path != Path::new("-") {
         return outer.access().read(path);
     }
-    let file = TextFile::read_from(std::io::stdin())
+    let file = os::read_standard_input()
         .map_err(|reason| format!("cannot read standard input: {reason}"))?;
     Ok(Source::new("-", &file.text, Origin::Input))
 }

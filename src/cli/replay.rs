@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::arguments::{self, Arguments, Command};
 use super::{Context, Status};
 use crate::file::{Disk, Reach};
+use crate::os;
 use crate::session::{Console, Failure, Meaning};
 use crate::source::{Origin, Source};
 use crate::transcript::{self, Launched, Replayed, Replaying, ReportFormat, Wording};
@@ -84,7 +85,7 @@ fn replay_all(
 
 /// Its imports must be found from whichever folder a transcript runs in.
 fn read_hand_in(path: &Path) -> Result<Rc<Source>, String> {
-    let source = Disk::default().read(path)?;
+    let source = os::disk(Reach::Everything).read(path)?;
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     Ok(Source::new(
         &name,
@@ -144,7 +145,7 @@ fn meaning_of_output(command: &Command) -> Option<fn() -> Meaning> {
         Command::Check(check) => check.json,
         Command::Verify(verify) if !verify.json => return Some(|| Meaning::Explanation),
         Command::Verify(_) => true,
-        Command::Step(step) => step.options.format() == Format::Json,
+        Command::Step(step) => step.flags.options.format() == Format::Json,
         Command::Analyze(analyze) => analyze.options.is_json(),
         _ => false,
     };

@@ -9,7 +9,7 @@ use clap::CommandFactory;
 
 use super::Status;
 use super::arguments::{Arguments, SetupShell};
-use crate::file::cannot_write;
+use crate::os::cannot_write;
 use crate::session::{Console, Failure};
 use crate::styled::Styled;
 

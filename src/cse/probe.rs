@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::runtime::{Halt, Host, Picture};
+use crate::runtime::{Halt, Host, Input, Number, Output, Picture};
 use crate::source::Span;
 
 /// It keeps what is displayed, and notes whether the outside world had a say.
@@ -25,15 +25,9 @@ impl<'a> Probe<'a> {
         let (lines, chances, answers, contacts) = Default::default();
         Probe { host, may_ask, lines, chances, answers, contacts, heeds_limits: true }
     }
-
-    fn chance(&mut self, ask: fn(&mut dyn Host) -> f64) -> f64 {
-        self.chances += 1;
-        self.contacts += 1;
-        if self.may_ask { ask(self.host) } else { 0.0 }
-    }
 }
 
-impl Host for Probe<'_> {
+impl Output for Probe<'_> {
     fn display(&mut self, line: &str) {
         self.contacts += 1;
         self.lines.push(line.to_owned());
@@ -42,19 +36,29 @@ impl Host for Probe<'_> {
     fn draw(&mut self, _: &Picture) {
         self.contacts += 1;
     }
+}
 
+impl Input for Probe<'_> {
     fn prompt(&mut self, question: &str) -> Option<String> {
         self.contacts += 1;
-        let ask = || self.may_ask.then(|| self.host.prompt(question)).flatten();
+        let ask = || self.may_ask.then(|| self.host.input().prompt(question)).flatten();
         self.answers.entry(question.to_owned()).or_insert_with(ask).clone()
     }
 
-    fn time(&mut self) -> f64 {
-        self.chance(|host| host.time())
+    fn number(&mut self, wanted: Number) -> f64 {
+        self.chances += 1;
+        self.contacts += 1;
+        if self.may_ask { self.host.input().number(wanted) } else { 0.0 }
+    }
+}
+
+impl Host for Probe<'_> {
+    fn output(&mut self) -> &mut dyn Output {
+        self
     }
 
-    fn random(&mut self) -> f64 {
-        self.chance(|host| host.random())
+    fn input(&mut self) -> &mut dyn Input {
+        self
     }
 
     fn poll(&mut self, more_bytes: usize) -> Result<(), Halt> {

@@ -1,25 +1,26 @@
 //! The files that programs and commands see, and the one decision on whether a file may be written.
 
-use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Format, TextFile, identity, is_stream, ledger};
+use super::{Format, TextFile};
 use crate::source::{Origin, Source};
+use crate::system::{Bare, FileKind, System};
 
-/// The real files, under a layer of files that are held in memory. Clones share that layer.
-#[derive(Clone, Debug, Default)]
+/// A system's files, under a layer of files that are held in memory. Clones share that layer.
+#[derive(Clone, Debug)]
 pub struct Disk {
+    pub system: &'static dyn System,
     reach: Reach,
     state: Arc<Mutex<State>>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reach {
-    #[default]
     Everything,
     /// What is written is only held, so no real file changes.
     Scratch,
@@ -29,11 +30,11 @@ pub enum Reach {
 
 #[derive(Debug, Default)]
 struct State {
-    /// By [`identity`].
+    /// By [`System::identity`].
     held: FxHashMap<PathBuf, Arc<[u8]>>,
     /// The digests of the work that has been written to this disk.
     saved: FxHashSet<u64>,
-    /// Those of all exports, once the ledger has been needed.
+    /// Those of all exports, once they have been needed.
     exported: Option<FxHashSet<u64>>,
     /// Present while somebody wants to hear of them.
     effects: Option<Effects>,
@@ -66,9 +67,16 @@ pub struct Target {
     force: bool,
 }
 
+/// A disk that has only what is written to it.
+impl Default for Disk {
+    fn default() -> Disk {
+        Disk::new(&Bare, Reach::Scratch)
+    }
+}
+
 impl Disk {
-    pub fn new(reach: Reach) -> Disk {
-        Disk { reach, ..Disk::default() }
+    pub fn new(system: &'static dyn System, reach: Reach) -> Disk {
+        Disk { system, reach, state: Arc::default() }
     }
 
     pub fn reach(&self) -> Reach {
@@ -83,14 +91,14 @@ impl Disk {
     /// were held before.
     pub fn hold(&self, path: &Path, contents: Option<Arc<[u8]>>) -> Option<Arc<[u8]>> {
         match contents {
-            Some(contents) => self.state().held.insert(identity(path), contents),
-            None => self.state().held.remove(&identity(path)),
+            Some(contents) => self.state().held.insert(self.system.identity(path), contents),
+            None => self.state().held.remove(&self.system.identity(path)),
         }
     }
 
     fn held(&self, path: &Path) -> Option<Arc<[u8]>> {
         let held = &self.state().held;
-        (!held.is_empty()).then(|| held.get(&identity(path)).cloned())?
+        (!held.is_empty()).then(|| held.get(&self.system.identity(path)).cloned())?
     }
 
     pub fn holds(&self, path: &Path) -> bool {
@@ -98,14 +106,14 @@ impl Disk {
     }
 
     pub fn has_file(&self, path: &Path) -> bool {
-        self.holds(path) || path.is_file()
+        self.holds(path) || self.system.file_kind(path) == FileKind::File
     }
 
     pub fn read(&self, path: &Path) -> Result<Rc<Source>, String> {
         let file = match self.held(path) {
-            Some(bytes) => TextFile::read_from(&*bytes)
+            Some(bytes) => TextFile::decode(bytes.to_vec())
                 .map_err(|reason| format!("cannot read {}: {reason}", path.display())),
-            None => TextFile::read(path),
+            None => TextFile::read(path, self.system),
         };
         self.note(|effects| match &file {
             Ok(file) => effects.read.push((path.to_owned(), file.text.clone())),
@@ -146,13 +154,12 @@ impl Target {
     /// Refuses if writing `contents` would lose anything.
     pub fn check(&self, contents: &[u8]) -> Result<(), String> {
         // A scratch file replaces nothing real, and a stream keeps what it was given before.
-        if self.force || self.disk.reach != Reach::Everything || is_stream(&self.path) {
-            return Ok(());
-        }
-        let is_expendable = match fs::read(&self.path) {
-            Ok(old) => old.is_empty() || old == contents || self.has_written(&old),
-            Err(_) => !self.path.is_file(),
-        };
+        let Disk { system, reach, .. } = self.disk;
+        let is_safe = self.force || reach != Reach::Everything;
+        let is_expendable = is_safe
+            || system.file_kind(&self.path) != FileKind::File
+            || (system.read(&self.path, usize::MAX))
+                .is_ok_and(|old| old.is_empty() || old == contents || self.has_written(&old));
         if is_expendable {
             return Ok(());
         }
@@ -163,11 +170,20 @@ impl Target {
         ))
     }
 
+    fn digest(&self, contents: &[u8]) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        (self.disk.system.identity(&self.path), contents).hash(&mut hasher);
+        hasher.finish()
+    }
+
     fn has_written(&self, old: &[u8]) -> bool {
-        let (digest, mut state) = (ledger::digest(&self.path, old), self.disk.state());
+        let (digest, mut state) = (self.digest(old), self.disk.state());
         match self.purpose {
             Purpose::Work => state.saved.contains(&digest),
-            Purpose::Export => state.exported.get_or_insert_with(ledger::read).contains(&digest),
+            Purpose::Export => {
+                let known = || self.disk.system.exports().into_iter().collect();
+                state.exported.get_or_insert_with(known).contains(&digest)
+            }
         }
     }
 
@@ -179,14 +195,13 @@ impl Target {
             self.disk.hold(&self.path, Some(contents.into()));
             return Ok(());
         }
-        super::write(&self.path, contents).inspect_err(|_| self.disk.note_failure())?;
-        let (digest, mut state) = (ledger::digest(&self.path, contents), self.disk.state());
+        self.disk.system.write(&self.path, contents).inspect_err(|_| self.disk.note_failure())?;
+        let (digest, mut state) = (self.digest(contents), self.disk.state());
         if self.purpose == Purpose::Work {
             state.saved.insert(digest);
-        } else if !is_stream(&self.path) {
+        } else if self.disk.system.file_kind(&self.path) == FileKind::File {
             state.exported.as_mut().map(|exported| exported.insert(digest));
-            // Without its line in the ledger, the file only needs `--force` the next time.
-            ledger::add(digest).ok();
+            self.disk.system.note_export(digest);
         }
         Ok(())
     }

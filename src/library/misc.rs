@@ -17,7 +17,7 @@ pub fn raw_display(call: &mut Call) -> Result<Value, Fault> {
 }
 
 fn show(call: &mut Call, line: &str) -> Result<Value, Fault> {
-    call.host.display(line);
+    call.host.output().display(line);
     call.host.poll(0)?;
     Ok(call.argument(0).clone())
 }
@@ -65,14 +65,14 @@ fn string(text: &str) -> Result<Value, Fault> {
 
 pub fn draw_data(call: &mut Call) -> Result<Value, Fault> {
     for value in call.arguments {
-        call.host.draw(&Picture::of(value, call.memory));
+        call.host.output().draw(&Picture::of(value, call.memory));
     }
     Ok(call.argument(0).clone())
 }
 
 pub fn prompt(call: &mut Call) -> Result<Value, Fault> {
     let question = notation::raw_text(&call.arguments[0], call.memory, call.host)?;
-    let answer = call.host.prompt(&question);
+    let answer = call.host.input().prompt(&question);
     call.host.poll(0)?;
     answer.map_or(Ok(Value::Null), |answer| string(&answer))
 }

@@ -14,7 +14,8 @@ use super::Server;
 use super::listing::Page;
 use super::workspace::Document;
 use crate::diagnostic::Diagnostic;
-use crate::file::{self, MAX_FILE_BYTES};
+use crate::file::MAX_FILE_BYTES;
+use crate::os;
 
 use crate::session::Run;
 use crate::source::{Origin, Span};
@@ -91,7 +92,7 @@ impl Server<'_> {
     /// The path in the first of a document's imports that leads to the file of `far`.
     fn way_to(&self, document: &Document, far: &Span) -> Option<Span> {
         let Origin::File(goal) = &far.source.origin else { return None };
-        let (goal, mut seen) = (file::identity(goal), FxHashSet::default());
+        let (goal, mut seen) = (os::identity(goal), FxHashSet::default());
         seen.extend(document.path.clone());
         let leads_there = |import: &&Rc<Import>| {
             let mut pending = Vec::from_iter(self.workspace.imported_path(document, import));

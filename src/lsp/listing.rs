@@ -1,9 +1,7 @@
 //! Steps an expression of a text and opens the listing. Only this runs the user's code.
 
-use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
 use std::path::PathBuf;
-use std::time::SystemTime;
 
 use lsp_types::request::ShowDocument;
 use lsp_types::{ExecuteCommandParams, MessageType, ShowDocumentParams, Uri};
@@ -15,20 +13,16 @@ use super::position::uri_of;
 use super::wire::Wire;
 use super::workspace::Document;
 use super::{Answer, Server, cancelled, invalid, refused};
-use crate::diagnostic::Diagnostic;
-use crate::file;
 use crate::language::{Chapter, Language, Variant};
+use crate::os;
 use crate::runtime::Halt;
-use crate::session::{Console, Session};
+use crate::session::{Console, Session, World};
 use crate::source::{Source, Span};
-use crate::styled::{Styled, printable};
+use crate::styled::Styled;
 use crate::syntax::{self, LastSemicolon};
 use crate::term::Kind;
-use crate::view::steps::Pane;
 
 pub const STEP_COMMAND: &str = "source.step";
-
-const WIDTH: usize = 100;
 
 const LONGEST_LISTING: usize = 8 << 20;
 
@@ -159,7 +153,7 @@ impl Listings {
         };
         self.count += 1;
         let path = self.folder.insert(folder).path().join(format!("steps-{}.txt", self.count));
-        file::write(&path, listing.as_bytes())?;
+        os::write(&path, listing.as_bytes())?;
         Ok(path)
     }
 }
@@ -168,46 +162,13 @@ impl<'a, 'w> Page<'a, 'w> {
     pub fn new(wire: &'a mut Wire<'w>) -> Self {
         Page { wire, text: None }
     }
-
-    fn write(&mut self, more: &str) {
-        if let Some(text) = &mut self.text {
-            *text += more;
-        }
-    }
 }
 
 impl Console for Page<'_, '_> {
     fn print(&mut self, text: &Styled) {
-        self.write(&(text.text() + "\n"));
-    }
-
-    fn report(&mut self, diagnostic: &Diagnostic) {
-        self.write(&diagnostic.render(false, WIDTH));
-    }
-
-    fn complain(&mut self, message: &str) {
-        self.write(&format!("error: {}\n", printable(message)));
-    }
-
-    fn width(&self) -> usize {
-        WIDTH
-    }
-
-    fn has_colour(&self) -> bool {
-        false
-    }
-
-    /// Standard input is the protocol's.
-    fn prompt(&mut self, _question: &str) -> Option<String> {
-        None
-    }
-
-    fn time(&mut self) -> f64 {
-        SystemTime::UNIX_EPOCH.elapsed().map_or(0.0, |elapsed| elapsed.as_millis() as f64)
-    }
-
-    fn seed(&mut self) -> u64 {
-        RandomState::new().hash_one(())
+        if let Some(page) = &mut self.text {
+            *page += &(text.text() + "\n");
+        }
     }
 
     fn halt(&mut self) -> Option<Halt> {
@@ -216,7 +177,22 @@ impl Console for Page<'_, '_> {
         cancelled.or(is_too_long.then_some(Halt::OutputTooLong))
     }
 
-    fn open_pane(&mut self) -> Option<Box<dyn Pane>> {
-        None
+    fn world(&mut self) -> &mut dyn World {
+        self
+    }
+
+    fn wants_sketches(&self) -> bool {
+        true
+    }
+}
+
+/// It cannot prompt, since standard input is the protocol's.
+impl World for Page<'_, '_> {
+    fn time(&mut self) -> f64 {
+        os::time()
+    }
+
+    fn seed(&mut self) -> u64 {
+        os::random_seed()
     }
 }

@@ -13,8 +13,8 @@ use super::names::Names;
 use super::position::{Encoding, path_of, uri_of};
 use super::settings::Settings;
 use super::{Answer, Server, invalid};
-use crate::file;
 use crate::language::Language;
+use crate::os;
 use crate::program::{Access, Linker, PreludeFile};
 use crate::source::{Origin, Source, with_line_feeds};
 use crate::syntax;
@@ -37,7 +37,7 @@ pub struct Document {
     pub uri: Uri,
     /// `None` if it was read from the disk.
     pub version: Option<i32>,
-    /// Its [`file::identity`], if it is a file.
+    /// Its [`os::identity`], if it is a file.
     pub path: Option<PathBuf>,
     pub source: Rc<Source>,
     pub language: Language,
@@ -53,7 +53,7 @@ impl Document {
             None => Source::input(text),
         };
         let (language, header_fault) = settings.language_of(&source);
-        let (path, names) = (path.as_deref().map(file::identity), OnceCell::new());
+        let (path, names) = (path.as_deref().map(os::identity), OnceCell::new());
         Rc::new(Document { uri, version, path, source, language, header_fault, names })
     }
 
@@ -83,7 +83,7 @@ impl Workspace {
 
     pub fn prelude(&self) -> Option<Rc<Document>> {
         let PreludeFile { path, root, .. } = self.settings.access.prelude.clone()?;
-        self.file(&Access { root, ..Access::default() }.permit(path).ok()?)
+        self.file(&Access { root, ..self.settings.access.clone() }.permit(path).ok()?)
     }
 
     /// Without one, the folder that the server was started in.
@@ -92,7 +92,7 @@ impl Workspace {
     }
 
     pub fn set_folders(&mut self, folders: impl Iterator<Item = Uri>) {
-        self.folders = folders.filter_map(|uri| Some(file::identity(&path_of(&uri)?))).collect();
+        self.folders = folders.filter_map(|uri| Some(os::identity(&path_of(&uri)?))).collect();
     }
 
     pub fn configure(&mut self, settings: Settings) {
@@ -160,9 +160,9 @@ impl Workspace {
     }
 
     pub fn file(&self, path: &Path) -> Option<Rc<Document>> {
-        let identity = file::identity(path);
+        let identity = os::identity(path);
         self.open_file(&identity).cloned().or_else(|| {
-            let text = file::TextFile::read(&identity).ok()?.text;
+            let text = os::read_text(&identity).ok()?.text;
             Some(Document::new(uri_of(&identity)?, None, &text, &self.settings))
         })
     }
@@ -170,18 +170,14 @@ impl Workspace {
     /// The URI by which the editor knows a source's file.
     pub fn uri_of(&self, source: &Source) -> Option<Uri> {
         let Origin::File(path) = &source.origin else { return None };
-        let identity = file::identity(path);
+        let identity = os::identity(path);
         self.open_file(&identity).map(|open| open.uri.clone()).or_else(|| uri_of(&identity))
     }
 
-    /// The [`file::identity`] of what an import reads.
+    /// The [`os::identity`] of what an import reads.
     pub fn imported_path(&self, importer: &Document, import: &Import) -> Option<PathBuf> {
         let (origin, is_dialect) = (&importer.source.origin, importer.language.is_wasm());
-        Some(file::identity(&self.settings.access.imported_file(
-            &import.path,
-            origin,
-            is_dialect,
-        )?))
+        Some(os::identity(&self.settings.access.imported_file(&import.path, origin, is_dialect)?))
     }
 
     pub fn imported(&self, importer: &Document, import: &Import) -> Option<Rc<Document>> {

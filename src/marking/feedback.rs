@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 use super::paper::{Paper, label, worth};
 use super::roster::{FEEDBACK_SUFFIX, HandIn};
 use super::sheet::Sheet;
-use crate::file::{self, Disk, Format, Purpose};
+use crate::file::{Disk, Format, Purpose, Reach};
+use crate::os;
 use crate::styled::printable;
 
 /// In bytes. File systems allow 255.
@@ -25,13 +26,13 @@ pub struct Feedback {
 
 impl Feedback {
     pub fn new(folder: &Path, hand_ins: &[HandIn], force: bool) -> Result<Feedback, String> {
-        std::fs::create_dir_all(folder).map_err(|error| file::cannot_write(folder, &error))?;
+        std::fs::create_dir_all(folder).map_err(|error| os::cannot_write(folder, &error))?;
         let mut around = hand_ins.iter().take(1).flat_map(|first| first.path.ancestors().skip(1));
         let common =
             around.find(|folder| hand_ins.iter().all(|hand_in| hand_in.path.starts_with(folder)));
         Ok(Feedback {
             folder: folder.to_owned(),
-            disk: Disk::default(),
+            disk: os::disk(Reach::Everything),
             force,
             common: common.unwrap_or(Path::new("")).to_owned(),
             names: FxHashSet::default(),

@@ -60,10 +60,10 @@ fn wrong_result(
         let is_expected = check.passed()
             || (demands.only_value && expects_error(&check.expected, error, entry.edition));
         // A function that is missing or runs too long fails too, but not as the test meant it to.
-        let heading = |lines: &[String]| error_start(lines).map(|at| lines[at].clone());
+        let recorded = error_start(&check.expected).map(|at| check.expected[at].as_str());
+        let is_recorded = recorded == Some(&format!("error: {}", error.message));
         let is_missing = error.undeclared.is_some() && error.undeclared != expectation.undeclared;
-        let is_other_fault =
-            (is_missing || check.was_halted) && heading(&check.expected) != heading(&check.actual);
+        let is_other_fault = (is_missing || check.was_halted) && !is_recorded;
         let is_other_message =
             expectation.raised.as_ref().is_some_and(|message| *message != error.message);
         return (!is_expected || is_other_fault || is_other_message).then(|| match check {

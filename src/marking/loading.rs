@@ -3,11 +3,10 @@
 use super::submission::Submission;
 use crate::diagnostic::{Diagnostic, Phase};
 use crate::runtime::Halt;
-use crate::session::{Audience, Console, Failure, Session};
+use crate::session::{Console, Failure, Printout, Session, World};
 use crate::source::Origin;
 use crate::styled::Styled;
-use crate::transcript::{Answers, Replaying, WIDTH};
-use crate::view::steps::Pane;
+use crate::transcript::{Answers, Replaying};
 
 /// A student's own examples may print this much.
 const MOST_OUTPUT: usize = 4 << 20;
@@ -32,7 +31,7 @@ impl Submission {
             let mut console =
                 Unseen { answers: Replaying::new(answers.clone()), ..Unseen::default() };
             let failure = session.load_from(&self.disk, source, &mut console).err();
-            if console.has_asked {
+            if console.answers.lacks_answer {
                 return Some(Trouble::Fatal(format!(
                     "{}: it waits for an answer to `prompt`",
                     source.name
@@ -42,7 +41,7 @@ impl Submission {
                 !matches!(&failure, Some(Failure::Program(error)) if error.phase != Phase::Runtime);
             match failure {
                 // Where a limit stops it differs from run to run.
-                Some(failure) if console.was_halted => {
+                Some(failure) if console.answers.printout.was_halted => {
                     return Some(Trouble::Fatal(format!("{}: {}", source.name, message(&failure))));
                 }
                 failure => {
@@ -93,8 +92,6 @@ pub struct Unseen {
     /// If this is set, the program is stopped when they have been used.
     polls_left: Option<usize>,
     bytes: usize,
-    has_asked: bool,
-    was_halted: bool,
 }
 
 impl Unseen {
@@ -108,47 +105,19 @@ impl Console for Unseen {
         self.bytes += 1 + text.pieces.iter().map(|piece| piece.text.len()).sum::<usize>();
     }
 
-    fn report(&mut self, _: &Diagnostic) {}
-
-    fn complain(&mut self, _: &str) {}
-
-    fn width(&self) -> usize {
-        WIDTH
-    }
-
-    fn has_colour(&self) -> bool {
-        false
-    }
-
-    fn prompt(&mut self, question: &str) -> Option<String> {
-        let answer = self.answers.prompt(question);
-        self.has_asked = self.answers.lacks_answer;
-        answer
-    }
-
-    fn time(&mut self) -> f64 {
-        self.answers.time()
-    }
-
-    fn seed(&mut self) -> u64 {
-        self.answers.seed()
-    }
-
     fn halt(&mut self) -> Option<Halt> {
         let is_too_long = (self.bytes > MOST_OUTPUT).then_some(Halt::OutputTooLong);
         self.polls_left = self.polls_left.map(|left| left.saturating_sub(1));
-        (self.has_asked || self.polls_left == Some(0)).then_some(Halt::Interrupted).or(is_too_long)
+        let must_stop = self.answers.lacks_answer || self.polls_left == Some(0);
+        must_stop.then_some(Halt::Interrupted).or(is_too_long)
     }
 
-    fn note_halt(&mut self) {
-        self.was_halted = true;
+    fn world(&mut self) -> &mut dyn World {
+        &mut self.answers
     }
 
-    fn open_pane(&mut self) -> Option<Box<dyn Pane>> {
-        None
-    }
-
-    fn audience(&self) -> Audience {
-        Audience::Nobody
+    /// It stays empty, but hears of a halt.
+    fn printout(&mut self) -> Option<&mut Printout> {
+        self.answers.printout()
     }
 }

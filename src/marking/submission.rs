@@ -8,9 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::naming::{is_aside, is_main, version};
 use super::roster::{Contents, HandIn, Upload};
 use crate::file::{Disk, Format, Reach, TextFile};
+use crate::os;
 use crate::program::without_dots;
 use crate::source::{Origin, Source};
 use crate::syntax;
+use crate::system::System;
 use crate::term::{Kind, Name, Term};
 
 /// In bytes, for a file and for all that are loaded. Parsing takes 300 times a text's size.
@@ -103,17 +105,14 @@ fn module(path: &str) -> String {
 fn text(upload: &Upload) -> Result<String, String> {
     let read = match upload.file.as_ref().map(|file| &file.contents) {
         Err(reason) => Err(reason.clone()),
-        Ok(Contents::Unpacked(bytes)) => TextFile::read_from(&bytes[..]),
-        Ok(Contents::OnDisk(path))
-            if Path::new(path).metadata().is_ok_and(|it| it.len() > LARGEST as u64) =>
-        {
-            Err(format!("it is larger than {} MiB", LARGEST >> 20))
-        }
-        Ok(Contents::OnDisk(path)) => std::fs::File::open(path)
-            .map_err(|error| error.kind().to_string())
-            .and_then(TextFile::read_from),
+        Ok(Contents::Unpacked(bytes)) => Ok(bytes.clone()),
+        Ok(Contents::OnDisk(path)) => os::Os.read(path.as_ref(), LARGEST + 1),
     };
-    read.map(|file| file.text).map_err(|reason| format!("cannot read {}: {reason}", upload.name))
+    let decode = |bytes: Vec<u8>| match bytes.len() > LARGEST {
+        true => Err(format!("it is larger than {} MiB", LARGEST >> 20)),
+        false => Ok(TextFile::decode(bytes)?.text),
+    };
+    read.and_then(decode).map_err(|reason| format!("cannot read {}: {reason}", upload.name))
 }
 
 fn is_newer(one: &Upload, other: &Upload) -> bool {
@@ -140,7 +139,7 @@ impl Submission {
                 Err(fault) => faults.push((upload, fault)),
             }
         }
-        let disk = Disk::new(Reach::HandIn);
+        let disk = os::disk(Reach::HandIn);
         for program in &all {
             disk.hold(&folder.join(program.name()), Some(program.source.text.as_bytes().into()));
         }

@@ -20,7 +20,7 @@ mod tests;
 
 pub use file::{animated_png, png, thumbnail, wav};
 pub use render::{Film, render};
-pub use sketch::sketch;
+pub use sketch::{looks_like_sketch, sketch};
 pub use sound::waveform;
 pub use svg::svg;
 

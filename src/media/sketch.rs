@@ -47,6 +47,17 @@ pub fn sketch(exhibit: &Exhibit, poll: Poll) -> Result<Vec<String>, Failure> {
     }
 }
 
+/// Whether a text has the first line of a picture's sketch, or the second of a sound's.
+pub fn looks_like_sketch(text: &str) -> bool {
+    let is_sound = |bars: &str| bars.contains(|bar| ('▁'..='█').contains(&bar));
+    text.lines().any(|line| {
+        line.strip_prefix("loudness ").is_some_and(is_sound)
+            || ["┌ picture ─", "┌ anaglyph ─", "┌ hollusion ─"]
+                .iter()
+                .any(|it| line.starts_with(it))
+    })
+}
+
 /// The shapes, and beside them their colours unless all are black, and their depths unless all are 0.
 fn picture(scene: &Scene, poll: Poll) -> Result<Vec<String>, Failure> {
     let canvas = sampled(scene, poll)?;

@@ -167,7 +167,7 @@ impl Linker {
         let own = self.language;
         self.language.chapter = own.variant.highest_chapter();
         self.given.enclosing.clear();
-        self.modules.start_at(source);
+        self.modules.start_at(source, self.access.disk.system);
         let resolved = syntax::parse_watched(source, self.language, LastSemicolon::Required, watch)
             .and_then(|parsed| self.check_and_resolve(parsed, TopLevel::Module, needs, watch));
         self.language = own;

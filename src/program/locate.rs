@@ -1,18 +1,19 @@
 //! Where an import's text comes from, and what a program may reach.
 
-mod web;
+mod url;
 
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 use std::time::Duration;
 
-use web::Unfetched;
-pub use web::fetch_image;
-
 use super::PreludeFile;
-use crate::file::{self, Disk, Format, Purpose, Reach, Target};
+use crate::file::{Disk, Format, Purpose, Reach, Target, TextFile};
 use crate::library::Module;
 use crate::source::{Origin, Source};
+use crate::system::{FetchError, FileKind, System};
+
+const MAX_MODULE_BYTES: usize = 1 << 20;
+const MAX_IMAGE_BYTES: usize = 16 << 20;
 
 /// What a program is given, and which files it or a command at the prompt may touch.
 #[derive(Clone, Debug, Default)]
@@ -36,10 +37,11 @@ pub enum Location {
 
 impl Access {
     pub fn permit(&self, path: PathBuf) -> Result<PathBuf, String> {
-        let is_hand_in = self.disk.reach() == Reach::HandIn;
+        let (system, is_hand_in) = (self.disk.system, self.disk.reach() == Reach::HandIn);
         // A dangling link leads nowhere known.
         let is_inside = |root: &PathBuf| {
-            file::identity(&path).starts_with(root) && (path.exists() || !path.is_symlink())
+            system.identity(&path).starts_with(root)
+                && system.file_kind(&path) != FileKind::BrokenLink
         };
         let is_allowed = if is_hand_in { self.disk.holds(&path) } else { self.root.is_none() };
         if is_allowed || self.root.as_ref().is_some_and(is_inside) {
@@ -93,11 +95,11 @@ impl Access {
                 Err("a module is fetched from the network only under `--allow-net`".to_owned())
             }
             _ if is_url => {
-                Ok(web::spellings(written, extension).into_iter().map(Location::Url).collect())
+                Ok(url::spellings(written, extension).into_iter().map(Location::Url).collect())
             }
-            Origin::Url(base) => web::spellings(written, extension)
+            Origin::Url(base) => url::spellings(written, extension)
                 .iter()
-                .map(|spelling| web::join(base, spelling).map(Location::Url))
+                .map(|spelling| url::join(base, spelling).map(Location::Url))
                 .collect::<Option<_>>()
                 .ok_or_else(|| {
                     format!("a fetched module can import only other URLs, not \"{written}\"")
@@ -155,9 +157,9 @@ pub fn without_dots(written: &str) -> String {
 
 impl Location {
     /// The same for every way of naming one module.
-    pub fn canonical(&self) -> Location {
+    pub fn canonical(&self, system: &dyn System) -> Location {
         match self {
-            Location::File(path) => Location::File(file::identity(path)),
+            Location::File(path) => Location::File(system.identity(path)),
             Location::Url(_) => self.clone(),
         }
     }
@@ -176,29 +178,39 @@ pub fn read_first<'a>(
     access: &Access,
     time_left: impl Fn() -> Option<Duration>,
 ) -> Result<(&'a Location, Rc<Source>), String> {
-    let mut failures = Vec::new();
+    let (system, mut failures) = (access.disk.system, Vec::new());
     for location in candidates {
         let url = match location {
             // Opening a named pipe would wait for ever.
-            Location::File(path) if file::is_stream(path) => {
+            Location::File(path) if system.file_kind(path) == FileKind::Stream => {
                 return Err(format!("cannot import {}: it is not a regular file", path.display()));
             }
             Location::File(path) => return Ok((location, access.disk.read(path)?)),
             Location::Url(url) => url,
         };
-        match web::fetch(url, time_left()) {
-            Ok(web::Fetched { url, text }) => {
+        let decoded = |(url, bytes)| Ok((url, TextFile::decode(bytes).map_err(FetchError::Other)?));
+        match system.fetch(url, MAX_MODULE_BYTES, time_left()).and_then(decoded) {
+            // Its own imports start from where it was redirected to (RFC 3986, 5.1.3).
+            Ok((url, TextFile { text, .. })) => {
                 return Ok((location, Source::new(&url, &text, Origin::Url(url.clone()))));
             }
             Err(failure) => failures.push((url, failure)),
         }
-        if let Some((_, Unfetched::Slow | Unfetched::OutOfTime)) = failures.last() {
+        if let Some((_, FetchError::Slow(_) | FetchError::OutOfTime)) = failures.last() {
             break;
         }
     }
     // That one spelling is missing says less than what went wrong with another.
-    let telling = failures.iter().min_by_key(|(_, it)| matches!(it, Unfetched::Status(403 | 404)));
+    let telling = failures.iter().min_by_key(|(_, it)| matches!(it, FetchError::Status(403 | 404)));
     Err(telling
         .map(|(url, failure)| format!("cannot fetch {url}: {}", failure.reason()))
         .unwrap_or_default())
+}
+
+pub fn fetch_image(
+    url: &str,
+    system: &dyn System,
+    time_left: Option<Duration>,
+) -> Result<Vec<u8>, FetchError> {
+    system.fetch(&url::escaped(url), MAX_IMAGE_BYTES, time_left).map(|(_, bytes)| bytes)
 }

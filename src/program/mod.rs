@@ -169,7 +169,7 @@ impl Linker {
         let parsed = syntax::parse_watched(source, self.language, last_semicolon, watch)?;
         let mut needs = Needs::default();
         self.link_given(source, &mut needs, watch)?;
-        self.modules.start_at(source);
+        self.modules.start_at(source, self.access.disk.system);
         let main = self.check_and_resolve(parsed, top, &mut needs, watch)?.block;
         let library = self.library_declarations(needs.library.clone(), prelude::Form::Written)?;
         let evaluated_library =

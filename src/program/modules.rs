@@ -1,7 +1,7 @@
 //! Links imported modules.
 
 use std::rc::Rc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,6 +15,7 @@ use crate::language::{Chapter, Language};
 use crate::library::{self, Predeclared, TABLE};
 use crate::source::{Origin, Source, Span};
 use crate::syntax::{self, LastSemicolon, Watch};
+use crate::system::System;
 use crate::term::{Alias, Import, Kind, Name, Term, Variable};
 
 /// Linking recurses along a chain of imports.
@@ -33,7 +34,8 @@ pub struct Modules {
     /// The modules being linked, from the main one on, each with its name.
     chain: Vec<(Option<Location>, String)>,
     fetched: usize,
-    started: Option<Instant>,
+    /// When the linking of the main text began, by the system's clock.
+    started: Duration,
     /// Where each URL that was fetched led to.
     redirects: FxHashMap<Location, Location>,
     /// The text that each file had when it was linked.
@@ -58,11 +60,11 @@ pub struct Export {
 
 impl Modules {
     /// Modules that have not run are read afresh, since the user may have mended them.
-    pub fn start_at(&mut self, main: &Source) {
+    pub fn start_at(&mut self, main: &Source, system: &dyn System) {
         self.linked.clear();
-        (self.fetched, self.started) = (0, Some(Instant::now()));
+        (self.fetched, self.started) = (0, system.now());
         let location = if let Origin::File(path) = &main.origin {
-            Some(Location::File(path.clone()).canonical())
+            Some(Location::File(path.clone()).canonical(system))
         } else {
             None
         };
@@ -95,9 +97,11 @@ impl Modules {
     fn known(
         &mut self,
         location: &Location,
+        system: &dyn System,
         span: &Span,
     ) -> Result<Option<Rc<Module>>, Diagnostic> {
-        let key = self.redirects.get(location).cloned().unwrap_or_else(|| location.canonical());
+        let key =
+            self.redirects.get(location).cloned().unwrap_or_else(|| location.canonical(system));
         if let Some(module) = self.has_run.get(&key).or(self.linked.get(&key)).cloned() {
             self.note_import(&key);
             Ok(Some(module))
@@ -254,7 +258,7 @@ impl Linker {
             .candidates(&import.path, &span.source.origin, is_dialect)
             .map_err(|message| refuse(self, message))?;
         for location in &candidates {
-            if let Some(module) = self.modules.known(location, span)? {
+            if let Some(module) = self.modules.known(location, self.access.disk.system, span)? {
                 return Ok(module);
             }
         }
@@ -274,11 +278,11 @@ impl Linker {
                     module.and_then(|module| check_has_modules(self.language, module).err());
                 refuse(self, lacking.unwrap_or(message))
             })?;
-        let mut key = location.canonical();
+        let mut key = location.canonical(self.access.disk.system);
         if let Origin::Url(url) = &source.origin {
             key = Location::Url(url.clone());
             self.modules.redirects.insert(location.clone(), key.clone());
-            if let Some(module) = self.modules.known(&key, span)? {
+            if let Some(module) = self.modules.known(&key, self.access.disk.system, span)? {
                 return Ok(module);
             }
         }
@@ -321,7 +325,7 @@ impl Linker {
     }
 
     fn time_left(&self) -> Option<Duration> {
-        Some(self.access.time?.saturating_sub(self.modules.started?.elapsed()))
+        Some(self.access.time?.saturating_sub(self.access.disk.system.now() - self.modules.started))
     }
 
     fn with_chain(&self, diagnostic: Diagnostic, last: &str) -> Diagnostic {

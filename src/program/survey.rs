@@ -40,7 +40,7 @@ impl Linker {
     fn survey_names(&mut self, program: Term, survey: &mut Survey, watch: &Watch) {
         let source = &program.span().source;
         self.excused = Some(Default::default());
-        self.modules.start_at(source);
+        self.modules.start_at(source, self.access.disk.system);
         let mut statements = Vec::new();
         for statement in program.statements() {
             let alone = program.with_kind(Kind::Block(vec![statement.clone()]));
@@ -49,7 +49,7 @@ impl Linker {
             {
                 survey.faults.extend(fault.separate());
                 survey.doubtful.extend(import.names.iter().map(|alias| alias.inner.name.clone()));
-                self.modules.start_at(source);
+                self.modules.start_at(source, self.access.disk.system);
             } else {
                 statements.push(statement.clone());
             }

@@ -23,7 +23,7 @@ pub use chain::is_list;
 pub use demand::{Demand, Extent};
 pub use elements::Elements;
 pub use fault::{Fault, Found, MAX_CALL_DEPTH, Sort, Test, check_arity, wanted_arguments};
-pub use host::{Halt, Host};
+pub use host::{Halt, Host, Input, Number, Output};
 pub use memory::{Capture, Closure, Computed, Definitions, Heading, Memory};
 pub use notation::{brief, stringify};
 pub use picture::{Picture, Slot};

@@ -2,11 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use clap::{Args, Parser, ValueEnum};
+use clap::{Args, ValueEnum};
 use rustc_hash::FxHashSet;
 
-use super::flags;
-use super::flags::first_word;
 use super::{Failure, Run, Session};
 use crate::analysis::{self, machines};
 use crate::diagnostic::Diagnostic;
@@ -39,14 +37,10 @@ pub struct AnalyzeOptions {
     limit: Option<usize>,
 }
 
-#[derive(Parser)]
-#[command(
-    name = ":analyze",
-    no_binary_name = true,
-    override_usage = ":analyze [OPTIONS] [EXPR]",
-    term_width = 100
-)]
-struct Flags {
+#[derive(Args)]
+pub struct MachineFlags {
+    /// substitution, environment, store or finite
+    name: Option<String>,
     #[command(flatten)]
     options: AnalyzeOptions,
 }
@@ -69,6 +63,9 @@ pub fn show_analysis(
     }
     let Some(machine) = options.machine.or(options.trace.then_some(machines::Machine::Finite))
     else {
+        if options.limit.is_some() {
+            return Err("`--limit` needs `--machine`".to_owned().into());
+        }
         let facts = analysis::analyze(program, run)?;
         let format = if options.json { FlowFormat::Json } else { options.format };
         let text = analysis::under_limits(program, run, |watch| {
@@ -98,8 +95,12 @@ pub fn show_analysis(
 
 impl Session {
     /// Analyzes the definitions as they were typed, followed by the expression.
-    pub(super) fn analyze(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
-        let Some((Flags { options }, text)) = flags::parse(text, run)? else { return Ok(()) };
+    pub(super) fn analyze(
+        &mut self,
+        options: AnalyzeOptions,
+        text: &str,
+        run: &mut Run,
+    ) -> Result<(), Failure> {
         let text = if text.is_empty() && self.language().is_yocto() {
             self.last_text()?
         } else {
@@ -130,18 +131,19 @@ impl Session {
     }
 
     /// The expression is Yocto-JavaScript, whatever the prompt's language.
-    pub(super) fn run_machine(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
-        let (before, rest) = flags::split::<Flags>(text);
-        let (name, rest) = first_word(rest);
-        let machine = machines::Machine::from_str(name, true)
+    pub(super) fn run_machine(
+        &mut self,
+        flags: MachineFlags,
+        text: &str,
+        run: &mut Run,
+    ) -> Result<(), Failure> {
+        let machine = machines::Machine::from_str(&flags.name.unwrap_or_default(), true)
             .map_err(|_| "name a machine: substitution, environment, store or finite".to_owned())?;
-        let rest = format!("{} {rest}", before.join(" "));
-        let Some((Flags { options }, text)) = flags::parse(&rest, run)? else { return Ok(()) };
         let text = if text.is_empty() { self.last_text()? } else { text.to_owned() };
         let language = Choice { chapter: None, variant: Some(Variant::Yocto) }.language()?;
         let program = Linker::new(language, Access::default()).link_file(&Source::input(&text))?;
-        show_analysis(&program, &AnalyzeOptions { machine: Some(machine), ..options }, true, run)?
-            .map_or(Ok(()), |error| Err(error.into()))
+        let options = AnalyzeOptions { machine: Some(machine), ..flags.options };
+        show_analysis(&program, &options, true, run)?.map_or(Ok(()), |error| Err(error.into()))
     }
 
     fn last_text(&self) -> Result<String, String> {

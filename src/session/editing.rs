@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Failure, Run, Session, flags};
-use crate::file::{self, TextFile};
+use super::{Failure, Run, Session};
 use crate::source::{Origin, Source};
 use crate::syntax::{self, LastSemicolon};
 use crate::term::{Name, Term};
@@ -23,17 +22,15 @@ impl Session {
                     source => source.map_or(String::new(), |source| source.text.clone()),
                 }
             }
-            None if argument.chars().all(syntax::is_name_part) && !Path::new(argument).exists() => {
+            None if argument.chars().all(syntax::is_name_part)
+                && !self.linker.access.disk.has_file(argument.as_ref()) =>
+            {
                 let advice = format!("for a new file, type `:edit {argument}.js`");
                 return Err(format!("you have not defined `{argument}`; {advice}").into());
             }
-            None => return self.edit_file(&flags::path(argument, ":edit")?, 1, run),
+            None => return self.edit_file(&run.path(argument), 1, run),
         };
-        let folder = tempfile::tempdir().map_err(|error| format!("cannot edit: {error}"))?;
-        let path = folder.path().join("input.js");
-        file::write(&path, format!("{}\n", before.trim()).as_bytes())?;
-        run.edit(&path, 1)?;
-        let after = TextFile::read(&path)?.text;
+        let after = run.edit(|editor| editor.edit_text(&format!("{}\n", before.trim())))?;
         if after.trim() == before.trim() {
             run.say("nothing has changed, so nothing is run");
             return Ok(());
@@ -42,7 +39,8 @@ impl Session {
     }
 
     fn edit_file(&mut self, path: &Path, line: usize, run: &mut Run) -> Result<(), Failure> {
-        run.edit(&self.linker.access.permit(path.to_owned())?, line)?;
+        let permitted = self.linker.access.permit(path.to_owned())?;
+        run.edit(|editor| editor.edit_file(&permitted, line))?;
         self.enter(&self.linker.access.read(path)?, LastSemicolon::Required, run)
     }
 

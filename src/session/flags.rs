@@ -1,13 +1,19 @@
-//! Flags at the start of a command's argument, before a program's text.
+//! Reads what follows a command's name: its flags, and then an operand such as a program or a path.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{CommandFactory, Parser};
+use clap::{Arg, ArgMatches, Args};
 
+use super::command::Command;
 use super::{Run, paths};
-use crate::styled::Styled;
-use crate::view::steps::Screen;
+
+#[derive(Args)]
+pub struct Force {
+    /// Replace the file even if that loses what it holds
+    #[arg(long)]
+    pub force: bool,
+}
 
 pub fn first_word(text: &str) -> (&str, &str) {
     let text = text.trim_start();
@@ -18,74 +24,95 @@ pub fn first_word(text: &str) -> (&str, &str) {
     (word, rest.trim_start())
 }
 
-/// The flags, and the program after them. `-x` and `-1` are programs.
-pub fn split<T: CommandFactory>(mut text: &str) -> (Vec<&str>, &str) {
-    let (command, mut flags) = (T::command(), Vec::new());
-    loop {
-        let (word, rest) = first_word(text);
-        let long = word.strip_prefix("--").filter(|name| name.starts_with(char::is_alphabetic));
-        if long.is_none() && word != "-o" {
-            return (flags, text.trim_start());
-        }
-        let (word, rest) = if word.contains('=') { paths::split(text) } else { (word, rest) };
-        flags.push(word);
+/// The flag that a word spells, such as `--limit`, `--limit=5` or `-o`.
+pub fn find<'a>(parser: &'a clap::Command, word: &str) -> Option<&'a Arg> {
+    let spelling = word.split('=').next().unwrap_or(word);
+    parser.get_arguments().find(|flag| {
+        flag.get_long().is_some_and(|long| spelling.strip_prefix("--") == Some(long))
+            || flag.get_short().is_some_and(|short| spelling == format!("-{short}"))
+    })
+}
+
+/// Before a program, `-x` and `-1` are the start of that program.
+fn is_flag(command: &Command, word: &str) -> bool {
+    let is_long = word.strip_prefix("--").is_some_and(|name| name.starts_with(char::is_alphabetic));
+    is_long || word == "-o" || (!command.takes("EXPR") && word.starts_with('-') && word != "-")
+}
+
+/// The words for the parser, and the operand. Flags may also follow an operand that is no program.
+pub fn split<'a>(
+    command: &Command,
+    parser: &clap::Command,
+    mut text: &'a str,
+) -> (Vec<&'a str>, &'a str) {
+    let (mut words, mut positionals) = (Vec::new(), parser.get_positionals().count());
+    let mut awaits_value = false;
+    while let (word, rest) = paths::split(text)
+        && !word.is_empty()
+        && (awaits_value || is_flag(command, word) || positionals > 0)
+    {
+        positionals -= usize::from(!awaits_value && !is_flag(command, word));
+        let takes_value = find(parser, word).is_some_and(|flag| flag.get_action().takes_values());
+        awaits_value = !awaits_value && takes_value && !word.contains('=');
+        words.push(word);
         text = rest;
-        let known = command.get_arguments().find(|flag| flag.get_long() == long.or(Some("output")));
-        if known.map_or(word == "--svg", |flag| flag.get_action().takes_values()) {
-            let (value, rest) = paths::split(text);
-            flags.push(value);
-            text = rest;
-        }
     }
-}
-
-/// `None` if help was asked for, and has been shown.
-pub fn parse<'a, T: Parser>(text: &'a str, run: &mut Run) -> Result<Option<(T, &'a str)>, String> {
-    let (flags, text) = split::<T>(text);
-    match T::try_parse_from(flags.into_iter().map(unquoted)) {
-        Ok(flags) => Ok(Some((flags, text))),
-        Err(help) if !help.use_stderr() => {
-            run.explain(|run| run.print(&Styled::plain(help.to_string().trim_end())));
-            Ok(None)
-        }
-        Err(error) => Err(format!(
-            "{}; `{} --help` lists the flags",
-            first_line(&error),
-            T::command().get_name()
-        )),
+    while let Some(last) = paths::words(text).last().filter(|_| !command.takes("EXPR"))
+        && is_flag(command, last)
+    {
+        words.push(last);
+        text = text.trim_end().strip_suffix(last).unwrap_or_default();
     }
+    (words, text.trim())
 }
 
-/// The file that a command is to write.
-pub struct Destination {
-    pub path: PathBuf,
-    pub force: bool,
-}
-
-/// `--force` may stand before or after the path, which may have spaces without being quoted.
-pub fn destination(text: &str, command: &str) -> Result<Destination, String> {
-    let before = Some(first_word(text)).filter(|(first, _)| *first == "--force");
-    let after = text.rsplit_once(char::is_whitespace).filter(|(_, last)| *last == "--force");
-    let rest = before.map(|(_, rest)| rest).or(after.map(|(rest, _)| rest));
-    Ok(Destination { path: path(rest.unwrap_or(text).trim(), command)?, force: rest.is_some() })
-}
-
-/// A command's whole argument as a path. What looks like a flag is never taken for a part of one.
-pub fn path(text: &str, command: &str) -> Result<PathBuf, String> {
-    match paths::words(text).find(|word| word.starts_with('-') && *word != "-") {
-        Some(flag) => Err(format!(
-            "`{command}` has no flag `{flag}`; if that belongs to a file's name, put the name in quotes"
-        )),
-        None if text.is_empty() => Err(format!("`{command}` needs more: `{command} FILE`")),
-        None => Ok(paths::read(text)),
+/// The flags and the operand, or `None` if help is asked for.
+pub fn parse<'a>(
+    command: &Command,
+    text: &'a str,
+    run: &Run,
+) -> Result<Option<(ArgMatches, &'a str)>, String> {
+    let (Command { name, operand: wanted, .. }, parser) = (command, command.parser());
+    let (words, operand) = split(command, &parser, text);
+    let is_refused = |word: &&str| find(&parser, word).is_none_or(Arg::is_hide_set);
+    let misplaced =
+        paths::words(operand).find(|word| !command.takes("EXPR") && is_flag(command, word));
+    let advice = match command.takes("FILE") {
+        true => "if that belongs to a file's name, put the name in quotes".to_owned(),
+        false => format!("`:{name} --help` lists the flags"),
+    };
+    if words.contains(&"--help") || words.contains(&"-h") {
+        return Ok(None);
+    } else if let Some(flag) =
+        words.iter().copied().filter(|it| is_flag(command, it)).find(is_refused)
+    {
+        return Err(format!("`:{name}` has no flag `{flag}`; {advice}"));
+    } else if let Some(flag) = misplaced {
+        return Err(format!("`{flag}` must come straight after `:{name}`; {advice}"));
+    } else if wanted.is_empty() && !operand.is_empty() && *name != "help" {
+        return Err(format!("`:{name}` takes no argument"));
+    } else if operand.is_empty()
+        && wanted.split(' ').next().is_some_and(|it| ["EXPR", "FILE"].contains(&it))
+    {
+        return Err(format!("`:{name}` needs more: `:{name} {wanted}`"));
     }
+    let matches = parser.try_get_matches_from(words.into_iter().map(|word| run.unquoted(word)));
+    let matches = matches.map_err(|error| format!("{}; {advice}", first_line(&error)))?;
+    Ok(Some((matches, operand)))
 }
 
-fn unquoted(word: &str) -> OsString {
-    match word.split_once('=').filter(|_| word.starts_with("--")) {
-        Some((flag, value)) => [flag.into(), paths::read(value).into_os_string()]
-            .join("=".as_ref() as &std::ffi::OsStr),
-        None => paths::read(word).into(),
+impl Run<'_> {
+    /// The path that all of `written` stands for. It may have spaces without being quoted.
+    pub(super) fn path(&self, written: &str) -> PathBuf {
+        paths::read(written, self.limits.system)
+    }
+
+    fn unquoted(&self, word: &str) -> OsString {
+        let (flag, value) = match word.find('=').filter(|_| word.starts_with("--")) {
+            Some(sign) => word.split_at(sign + 1),
+            None => ("", word),
+        };
+        OsString::from_iter([flag.into(), self.path(value).into_os_string()])
     }
 }
 

@@ -2,48 +2,32 @@
 
 use std::path::PathBuf;
 
-use clap::Parser;
+use clap::Args;
 
 use super::stepping::present;
-use super::{Failure, Run, Session, flags};
+use super::{Failure, Run, Session};
 use crate::cse;
 use crate::diagnostic::closest;
-use crate::file::Format;
+use crate::file::{Format, Target};
 use crate::language::Variant;
-use crate::program::{Linker, Program};
+use crate::program::{Access, Linker, Program};
 use crate::term::Name;
 use crate::view::frames::{self, Job, Selection};
 use crate::view::steps::{Ending, ModelName, Screen, StepOptions};
 
-#[derive(Parser)]
-#[command(
-    name = ":cse",
-    no_binary_name = true,
-    override_usage = ":cse [OPTIONS] [EXPR]",
-    term_width = 100,
-    mut_arg("full", |flag| flag.help("Fold far less, and show whole bodies")),
-    mut_arg("model", |flag| flag.hide(true)),
-    mut_arg("order", |flag| flag.hide(true)),
-    mut_arg("standalone", |flag| flag.hide(true)),
-    mut_arg("library", |flag| flag.hide(true))
-)]
-struct StepFlags {
-    #[command(flatten)]
-    options: StepOptions,
-}
-
-#[derive(Parser)]
-#[command(
-    name = ":frames",
-    no_binary_name = true,
-    override_usage = ":frames [OPTIONS] [NAME]",
-    term_width = 100
-)]
-struct DrawFlags {
+#[derive(Args)]
+pub struct FramesFlags {
     /// Fold far less, and show whole bodies
     #[arg(long)]
     full: bool,
-    /// Write the picture to this file
+    #[command(flatten)]
+    file: SvgFile,
+}
+
+/// The flags of a command that draws one diagram.
+#[derive(Args)]
+pub struct SvgFile {
+    /// Write the diagram to this file
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
     /// Let it replace any file
@@ -51,15 +35,19 @@ struct DrawFlags {
     force: bool,
 }
 
-impl Session {
-    pub(super) fn step_environments(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
-        let Some((StepFlags { options }, text)) = flags::parse(text, run)? else { return Ok(()) };
-        if options.model == Some(ModelName::Substitution) {
-            return Err("`:step` shows the substitution model".to_owned().into());
-        }
-        self.step_frames(options, text, run)
+impl SvgFile {
+    pub(super) fn target(self, access: &Access) -> Result<Option<Target>, String> {
+        self.svg.map(|path| access.export(path, Format::Svg, self.force)).transpose()
     }
+}
 
+pub(super) fn write_diagram(target: &Target, svg: &str, run: &mut Run) -> Result<(), Failure> {
+    target.write(svg.as_bytes())?;
+    run.say(&format!("wrote the diagram to {}", target.path.display()));
+    Ok(())
+}
+
+impl Session {
     /// Without a text, steps the last input from the state before it.
     pub(super) fn step_frames(
         &mut self,
@@ -68,34 +56,28 @@ impl Session {
         run: &mut Run,
     ) -> Result<(), Failure> {
         let options = StepOptions { model: Some(ModelName::Environment), ..options };
-        let earlier = match text {
-            "" => self.environment_before_last(run)?,
-            _ => self.environment(run)?,
-        };
-        let program = self.program_to_step(text, ":cse", false, run)?;
-        show_frames(&earlier, &program, &options, &self.linker, run)?
-            .and_then(Ending::error)
-            .map_or(Ok(()), |error| Err(self.with_suggestion(error, &program).into()))
+        let (earlier, program) = self.state_and_program(text, ":cse", run)?;
+        let ending = show_frames(&earlier, &program, &options, &self.linker, run)?;
+        self.report_ending(ending, &program)
     }
 
-    pub(super) fn draw_frames(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
-        let Some((DrawFlags { full, svg, force }, name)) = flags::parse(text, run)? else {
-            return Ok(());
-        };
+    pub(super) fn draw_frames(
+        &mut self,
+        flags: FramesFlags,
+        name: &str,
+        run: &mut Run,
+    ) -> Result<(), Failure> {
         let only = Some(name.trim_end_matches(';')).filter(|name| !name.is_empty());
         let only = only.map(|name| self.declared_name(name)).transpose()?;
         let mut machine = self.environment(run)?;
         // This numbers the frames as `:cse` would.
         machine.keep_all_frames();
-        let selection = Selection { hides_dead: true, is_full: full, only };
-        match svg {
-            Some(path) => {
-                let target = self.linker.access.export(path, Format::Svg, force)?;
-                target.write(frames::svg(&machine, &selection).as_bytes())?;
-                run.say(&format!("wrote the diagram to {}", target.path.display()));
-            }
-            None => run.print(&frames::text(&machine, &selection, width(run))),
+        let selection = Selection { hides_dead: true, is_full: flags.full, only };
+        if let Some(target) = flags.file.target(&self.linker.access)? {
+            return write_diagram(&target, &frames::svg(&machine, &selection), run);
         }
+        let text = frames::text(&machine, &selection, width(run));
+        run.print(&text);
         Ok(())
     }
 
@@ -112,8 +94,8 @@ impl Session {
     }
 }
 
-fn width(run: &Run) -> usize {
-    if run.console.is_screen() { run.width() } else { frames::PLAIN_WIDTH }
+fn width(run: &mut Run) -> usize {
+    if run.is_screen() { run.width() } else { frames::PLAIN_WIDTH }
 }
 
 /// Steps a program that `linker` has linked, on top of what `earlier` has defined.

@@ -1,7 +1,7 @@
 //! `:help`, `:doc`, and the library's page in the manual.
 
 use super::inspect::print_table;
-use super::{COMMANDS, Failure, Run, Session};
+use super::{Failure, Run, Session, commands};
 use crate::language::{Chapter, Variant};
 use crate::library::{self, MODULES, Module, Predeclared, TABLE};
 use crate::styled::{Style, Styled, fill, printable};
@@ -14,8 +14,8 @@ pub fn list_commands(run: &mut Run) -> Result<(), Failure> {
     const NAME_COLUMNS: usize = 20;
     let room = run.width().saturating_sub(NAME_COLUMNS).max(30);
     let mut rows = Vec::new();
-    for command in COMMANDS {
-        let mut name = format!(":{} {}", command.name, command.argument);
+    for command in commands() {
+        let mut name = format!(":{} {}", command.name, command.operand);
         rows.extend(
             fill(command.help, room)
                 .iter()

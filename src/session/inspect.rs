@@ -1,13 +1,10 @@
 //! The commands that look at values: `:draw`, `:type`, `:env` and `:names`.
 
-use std::path::PathBuf;
-
-use clap::Parser;
+use clap::Args;
 use unicode_width::UnicodeWidthStr;
 
-use super::stepping::split_flags;
-use super::{Failure, Run, Session, flags};
-use crate::file::Format;
+use super::frames::{SvgFile, write_diagram};
+use super::{Failure, Run, Session};
 use crate::runtime::{Capture, Definitions, Memory, Picture, brief};
 use crate::source::Source;
 use crate::styled::{Style, Styled, printable};
@@ -16,39 +13,19 @@ use crate::term::{Handle, Kind, Role, Value, Variable};
 use crate::view;
 use crate::view::steps::Screen;
 
-#[derive(Parser)]
-#[command(
-    name = ":draw",
-    no_binary_name = true,
-    override_usage = ":draw [OPTIONS] EXPR",
-    term_width = 100
-)]
-struct DrawFlags {
-    /// Write the diagram to this file
-    #[arg(long, value_name = "FILE")]
-    svg: Option<PathBuf>,
-    /// Let it replace any file
-    #[arg(long, requires = "svg")]
-    force: bool,
+#[derive(Args)]
+pub struct TypeFlags {
+    /// Show the rules that give the type
+    #[arg(long)]
+    why: bool,
 }
 
 impl Session {
-    pub(super) fn draw(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
-        let Some((DrawFlags { svg, force }, text)) = flags::parse(text, run)? else {
-            return Ok(());
-        };
-        if text.is_empty() {
-            return Err("write `:draw EXPR` or `:draw --svg FILE EXPR`".to_owned().into());
-        }
-        let target =
-            svg.map(|path| self.linker.access.export(path, Format::Svg, force)).transpose()?;
-        let value = self.outermost_value(text, run)?;
-        let picture = Picture::of(&value, &self.machine);
+    pub(super) fn draw(&mut self, file: SvgFile, text: &str, run: &mut Run) -> Result<(), Failure> {
+        let target = file.target(&self.linker.access)?;
+        let picture = Picture::of(&self.outermost_value(text, run)?, &self.machine);
         match target {
-            Some(target) => {
-                target.write(view::data::svg(&picture).as_bytes())?;
-                run.say(&format!("wrote the diagram to {}", target.path.display()));
-            }
+            Some(target) => write_diagram(&target, &view::data::svg(&picture), run)?,
             None => run.print(&view::data::diagram(&picture, run.width())),
         }
         Ok(())
@@ -124,8 +101,13 @@ impl Session {
         rows
     }
 
-    pub(super) fn show_type(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
-        let (language, (flags, text)) = (self.language(), split_flags(text));
+    pub(super) fn show_type(
+        &mut self,
+        flags: TypeFlags,
+        text: &str,
+        run: &mut Run,
+    ) -> Result<(), Failure> {
+        let language = self.language();
         let usage = || "write `:type EXPR` or `:type --why EXPR`".to_owned();
         if !language.is_typed() {
             return Err("only Source Typed has types; `:variant typed` switches to it"
@@ -138,11 +120,10 @@ impl Session {
         let [statement] = parsed.statements() else { return Err(usage().into()) };
         let Kind::Expression(expression) = statement.kind() else { return Err(usage().into()) };
         let derivation = self.linker.checker.derive(expression, language)?.ok_or_else(usage)?;
-        match flags[..] {
-            [] => run.print(&Styled::new(Style::Number, &derivation.of)),
-            ["--why"] => run.print(&view::analysis::derivation(&derivation, run.width())),
-            _ => return Err(usage().into()),
-        }
+        run.print(&match flags.why {
+            true => view::analysis::derivation(&derivation, run.width()),
+            false => Styled::new(Style::Number, &derivation.of),
+        });
         Ok(())
     }
 

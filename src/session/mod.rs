@@ -3,12 +3,12 @@
 mod analyzing;
 mod answers;
 mod command;
+mod completion;
 mod console;
 mod editing;
 mod environment;
 mod evaluator;
 mod examining;
-mod exhibiting;
 mod flags;
 mod forced;
 mod frames;
@@ -16,11 +16,13 @@ mod help;
 mod inspect;
 mod journal;
 mod last_input;
+mod media;
 mod opening;
 mod paths;
 mod practice;
 mod printout;
 mod rehearsal;
+mod run;
 mod save;
 mod search;
 mod silent;
@@ -35,21 +37,23 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use analyzing::{AnalyzeOptions, show_analysis};
 pub use answers::Answers;
-pub use command::{COMMANDS, Completion, program_part};
-pub use console::{Console, Limits, Run};
+pub use command::{commands, program_part};
+pub use completion::Completion;
+pub use console::{Canvas, Console, Desktop, MediaDevices, TextEditor, WIDTH, World};
 pub use examining::Usage;
-pub use exhibiting::{Audience, Easel, MediaFile};
-pub use flags::{Destination, first_line};
+pub use flags::first_line;
 pub use frames::show_frames;
 pub use help::library_reference;
+pub use media::MediaFile;
 pub use opening::Repetition;
 pub use printout::{Form, Meaning, Printout, Rows};
+pub use run::{Limits, Run};
 pub use search::{
     NO_VALUE, OutcomeOptions, SearchOptions, find_outcomes, print_outcomes, schedule_for,
     show_search,
 };
 pub use silent::Silent;
-pub use stepping::show_steps;
+pub use stepping::{StepFlags, show_steps};
 
 use crate::diagnostic::Diagnostic;
 use crate::language::{Choice, Language};
@@ -98,6 +102,18 @@ pub enum Reply {
     Quit,
     /// Start recording to a file, or stop.
     Record(Option<Destination>),
+}
+
+impl From<()> for Reply {
+    fn from((): ()) -> Reply {
+        Reply::Continue
+    }
+}
+
+/// The file that a recording is to be written to.
+pub struct Destination {
+    pub path: PathBuf,
+    pub force: bool,
 }
 
 /// Why something could not be done.
@@ -282,7 +298,7 @@ impl Session {
         let mut text =
             run.present_value(&value).and_then(|()| runtime::stringify(&value, &self.machine, run));
         let is_tall = text.as_ref().is_ok_and(|text| text.contains('\n'));
-        if is_tall && run.console.is_screen() && filled::is_filled(&value, &self.machine) {
+        if is_tall && run.is_screen() && filled::is_filled(&value, &self.machine) {
             text = match filled::text(&value, run.width(), &self.machine, run) {
                 Err(runtime::Fault::TooLargeToPrint) => text,
                 filled => filled,
@@ -351,10 +367,6 @@ impl Session {
         self.linker.access.prelude.as_ref().map(|prelude| prelude.path.as_path())
     }
 
-    fn reset(&mut self, language: Language) {
-        *self = self.fresh_in(language);
-    }
-
     /// Another variant needs other code, so the definitions are written out and entered again.
     fn switch(&mut self, choice: Choice, run: &mut Run) -> Result<(), Failure> {
         let language = choice.or(self.language().into()).language()?;
@@ -416,3 +428,6 @@ fn has_value(statement: &Term) -> bool {
         kind => !matches!(kind, Kind::Declare(..) | Kind::Debugger),
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::system::System;
+
 /// The path at the start of `text`, as it is written, and what follows it.
 pub fn split(text: &str) -> (&str, &str) {
     let text = text.trim_start();
@@ -29,7 +31,7 @@ pub fn words(mut text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// The path that all of `written` stands for. Completion leaves a quote open.
-pub fn read(written: &str) -> PathBuf {
+pub fn read(written: &str, system: &dyn System) -> PathBuf {
     let (quote, mut path) = (opening_quote(written), String::new());
     let mut letters = written.chars().skip(usize::from(quote.is_some())).peekable();
     while let Some(letter) = letters.next().filter(|letter| Some(*letter) != quote) {
@@ -37,7 +39,8 @@ pub fn read(written: &str) -> PathBuf {
         path.push(escaped.unwrap_or(letter));
     }
     let path = PathBuf::from(path);
-    let in_home = path.strip_prefix("~").ok().and_then(|rest| Some(dirs::home_dir()?.join(rest)));
+    let in_home =
+        path.strip_prefix("~").ok().and_then(|rest| Some(system.home_folder()?.join(rest)));
     in_home.unwrap_or(path)
 }
 

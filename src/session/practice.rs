@@ -1,11 +1,8 @@
 //! `:practice`: the user reduces an expression, and each line is checked as it is typed.
 
-use clap::Parser;
-
-use super::{Failure, Run, Session, flags};
-use crate::runtime::Host;
+use super::{Failure, Run, Session};
+use crate::runtime::Input;
 use crate::source::Source;
-use crate::stepper::Order;
 use crate::styled::{Style, Styled, counted};
 use crate::term::{Layout, Term};
 use crate::verify::{self, Extent, Reduction, Verdict};
@@ -13,22 +10,6 @@ use crate::view::steps::{Screen, StepOptions};
 
 /// It stands where each line is typed.
 const ARROW: &str = "→";
-
-#[derive(Parser)]
-#[command(
-    name = ":practice",
-    no_binary_name = true,
-    override_usage = ":practice [OPTIONS] EXPR",
-    term_width = 100
-)]
-struct Flags {
-    /// The order of evaluation, in chapters 1 and 2
-    #[arg(long)]
-    order: Option<Order>,
-    /// Take undeclared names for symbols, and reduce inside a function that results
-    #[arg(long)]
-    simplify: bool,
-}
 
 struct Practice {
     reduction: Reduction,
@@ -39,20 +20,16 @@ struct Practice {
 }
 
 impl Session {
-    pub(super) fn practise(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
-        let Some((Flags { order, simplify }, text)) = flags::parse(text, run)? else {
-            return Ok(());
-        };
-        if text.is_empty() {
-            return Err("`:practice` needs an expression, as in `:practice 1 + 2 * 3`"
-                .to_owned()
-                .into());
-        }
+    pub(super) fn practise(
+        &mut self,
+        options: StepOptions,
+        text: &str,
+        run: &mut Run,
+    ) -> Result<(), Failure> {
         verify::check_language(self.language())?;
-        let program = self.program_to_step(text, ":practice", simplify, run)?;
+        let program = self.program_to_step(text, ":practice", options.simplify, run)?;
         verify::check_is_expression(&program)?;
-        let rules =
-            StepOptions { order, simplify, ..StepOptions::default() }.settings(&self.linker)?.rules;
+        let rules = options.settings(&self.linker)?.rules;
         let reduction =
             Reduction::new(&program, Some(&self.machine), (rules, Extent::LastStatement), run)?;
         let mut practice = Practice { reduction, has_hint: false, mistakes: 0, steps_given: 0 };

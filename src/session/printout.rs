@@ -11,6 +11,10 @@ pub struct Printout {
     pub parts: Vec<Part>,
     /// Findings cost time, so a listing has none unless this is set.
     pub wants_findings: bool,
+    /// A limit, or the console itself, has stopped the program.
+    pub was_halted: bool,
+    /// The program has displayed text that looks like the sketch of a picture or a sound.
+    pub has_imitation: bool,
 }
 
 pub struct Part {

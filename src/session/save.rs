@@ -8,7 +8,7 @@ mod lazy;
 
 use rustc_hash::FxHashSet;
 
-use super::flags::Destination;
+use super::flags::Force;
 use super::journal::Statement;
 use super::rehearsal::Rehearsal;
 use super::{Failure, Run, Session};
@@ -53,9 +53,8 @@ impl Draft<'_> {
 }
 
 impl Session {
-    pub(super) fn save(&self, destination: Destination, run: &mut Run) -> Result<(), Failure> {
-        let target =
-            self.linker.access.save(destination.path, Format::Program, destination.force)?;
+    pub(super) fn save(&mut self, flags: Force, file: &str, run: &mut Run) -> Result<(), Failure> {
+        let target = self.linker.access.save(run.path(file), Format::Program, flags.force)?;
         let text = self.saved_program(run)?;
         let Language { chapter, variant } = self.language_of_definitions(&text);
         let uses: String = self.used_modules().map(|module| format!(" use={module}")).collect();

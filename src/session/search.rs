@@ -5,7 +5,7 @@ use std::rc::Rc;
 use clap::Args;
 
 use super::Run;
-use super::stepping::present;
+use super::stepping::{StepFlags, present};
 use crate::cse::Machine;
 use crate::cse::threads::{self, Exploration, Schedule, Scheduler};
 use crate::language::{Language, Variant};
@@ -69,7 +69,7 @@ impl Run<'_> {
     /// Fixes all that is left to chance from here on, and gives the seed that would do so again.
     pub fn fix_seed(&mut self, given: Option<u64>) -> u64 {
         let known = given.or(self.answers.seed).or(self.earlier_answers.seed);
-        let seed = known.unwrap_or_else(|| self.console.seed() % SEEDS);
+        let seed = known.unwrap_or_else(|| self.console.world().seed() % SEEDS);
         (self.answers.seed, self.earlier_answers.seed) = (Some(seed), Some(seed));
         seed
     }
@@ -102,7 +102,7 @@ pub fn print_outcomes(found: &Exploration, run: &mut Run) {
 pub fn show_search(
     mut machine: Machine,
     program: &Program,
-    (options, search): (&StepOptions, &SearchOptions),
+    StepFlags { options, search }: &StepFlags,
     access: &Access,
     run: &mut Run,
 ) -> Result<Option<Ending>, String> {
@@ -133,6 +133,8 @@ fn check_flags(options: &StepOptions, language: Language) -> Result<(), String> 
         (options.order.is_some(), "--order"),
         (options.standalone, "--standalone"),
         (options.at.is_some(), "--at"),
+        (options.depth.is_some(), "--depth"),
+        (options.simplify, "--simplify"),
         (options.transitions, "--transitions"),
         (options.live, "--live"),
         (is_svg && options.summary, "--summary"),

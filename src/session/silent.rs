@@ -1,6 +1,6 @@
 //! A host for running again what the user has seen run.
 
-use crate::runtime::{Halt, Host, Picture};
+use crate::runtime::{Halt, Host, Input, Output};
 
 /// It shows nothing, and passes on what the program asks.
 pub struct Silent<'a> {
@@ -16,21 +16,15 @@ impl<'a> Silent<'a> {
     }
 }
 
+impl Output for Silent<'_> {}
+
 impl Host for Silent<'_> {
-    fn display(&mut self, _: &str) {}
-
-    fn draw(&mut self, _: &Picture) {}
-
-    fn prompt(&mut self, question: &str) -> Option<String> {
-        self.host.prompt(question)
+    fn output(&mut self) -> &mut dyn Output {
+        self
     }
 
-    fn time(&mut self) -> f64 {
-        self.host.time()
-    }
-
-    fn random(&mut self) -> f64 {
-        self.host.random()
+    fn input(&mut self) -> &mut dyn Input {
+        self.host.input()
     }
 
     fn poll(&mut self, more_bytes: usize) -> Result<(), Halt> {

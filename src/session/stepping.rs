@@ -1,11 +1,10 @@
 //! `:step` and the other views of a reduction. None of them changes the session.
 
-use clap::{CommandFactory, Parser};
+use clap::Args;
 
 use super::evaluator::Evaluator;
 use super::last_input::{Before, LastInput};
-use super::{Failure, Form, Run, Session};
-use super::{flags, forced};
+use super::{Failure, Form, Run, SearchOptions, Session, forced};
 use crate::file;
 use crate::program::{Access, Program};
 use crate::runtime::Definitions;
@@ -26,57 +25,28 @@ pub enum View {
     Compare,
 }
 
-impl View {
-    /// Only steps can be exported.
-    pub(super) fn check(self, options: &StepOptions) -> Result<(), String> {
-        match self != View::Steps && (options.output.is_some() || options.format() != Format::Text)
-        {
-            true => {
-                Err("this view is shown only as text, and `:step` has `-o` and `--format`"
-                    .to_owned())
-            }
-            false => Ok(()),
-        }
-    }
-}
-
-#[derive(Parser)]
-#[command(
-    name = ":step",
-    no_binary_name = true,
-    override_usage = ":step [OPTIONS] [EXPR]",
-    term_width = 100
-)]
-struct Flags {
+/// The flags of `:step`, which `source step` shares.
+#[derive(Args)]
+pub struct StepFlags {
     #[command(flatten)]
-    options: StepOptions,
-}
-
-pub fn flag_names() -> Vec<String> {
-    Flags::command().get_arguments().filter_map(|flag| flag.get_long()).map(str::to_owned).collect()
-}
-
-/// What may follow a flag that takes a value.
-pub fn flag_values(word: &str) -> Option<Vec<String>> {
-    let (command, long) = (Flags::command(), word.strip_prefix("--")?);
-    let flag = command.get_arguments().find(|flag| flag.get_long() == Some(long))?;
-    let values =
-        flag.get_possible_values().iter().map(|value| value.get_name().to_owned()).collect();
-    (flag.get_action().takes_values() && long != "skip").then_some(values)
-}
-
-pub fn split_flags(text: &str) -> (Vec<&str>, &str) {
-    flags::split::<Flags>(text)
+    pub options: StepOptions,
+    #[command(flatten)]
+    pub search: SearchOptions,
 }
 
 impl Session {
-    pub(super) fn step(&mut self, view: View, text: &str, run: &mut Run) -> Result<(), Failure> {
+    pub(super) fn step(
+        &mut self,
+        view: View,
+        flags: StepFlags,
+        text: &str,
+        run: &mut Run,
+    ) -> Result<(), Failure> {
+        flags.search.check(self.language())?;
         if self.language().variant.has_many_runs() {
-            return self.step_search(view, text, run);
+            return self.step_search(view, flags, text, run);
         }
-        let Some((Flags { options }, text)) = flags::parse(text, run)? else { return Ok(()) };
-        let mut options = options.for_language(self.language())?;
-        view.check(&options)?;
+        let mut options = flags.options.for_language(self.language())?;
         match (options.model, view) {
             (Some(ModelName::Environment), View::Steps) => {
                 return self.step_frames(options, text, run);
@@ -120,9 +90,17 @@ impl Session {
             }
             _ => show(&self.machine)?,
         };
-        ending
-            .and_then(Ending::error)
-            .map_or(Ok(()), |error| Err(self.with_suggestion(error, &program).into()))
+        self.report_ending(ending, &program)
+    }
+
+    /// Fails with the error that stepping has ended in, if there is one.
+    pub(super) fn report_ending(
+        &self,
+        ending: Option<Ending>,
+        program: &Program,
+    ) -> Result<(), Failure> {
+        let error = ending.and_then(Ending::error);
+        error.map_or(Ok(()), |error| Err(self.with_suggestion(error, program).into()))
     }
 
     /// Without a text it is the last input, which gets the same answers from outside again.
@@ -168,7 +146,8 @@ pub(super) fn present(
     browse: impl FnOnce(Box<dyn Pane>, &mut Run) -> Option<Ending>,
     export: impl FnOnce(&mut Run) -> Ending,
 ) -> Result<Option<Ending>, String> {
-    if let Some(pane) = options.wants_viewer().then(|| run.console.open_pane()).flatten() {
+    if let Some(pane) = options.wants_viewer().then(|| run.console.desktop()?.open_pane()).flatten()
+    {
         return Ok(browse(pane, run));
     }
     let target = options.output.clone().map(|path| match path.extension() {

@@ -1,11 +1,9 @@
 //! The prompt in Explicit-Control, Non-Det and Concurrent, where inputs run on the CSE machine.
 
-use clap::Parser;
-
 use super::evaluator::Evaluator;
 use super::search::{self, OutcomeOptions, SearchOptions};
-use super::stepping::View;
-use super::{Failure, Form, Run, Session, flags};
+use super::stepping::{StepFlags, View};
+use super::{Failure, Form, Run, Session};
 use crate::cse::Machine;
 use crate::diagnostic::Diagnostic;
 use crate::language::Variant;
@@ -14,7 +12,7 @@ use crate::runtime::Definitions;
 use crate::term::{Term, Value, Variable};
 use crate::view;
 use crate::view::search::Trail;
-use crate::view::steps::{Ending, ModelName, StepOptions, limit_or};
+use crate::view::steps::{ModelName, limit_or};
 
 /// The book's word, and Source Academy's.
 const RETRY: [&str; 2] = ["retry", "try_again"];
@@ -28,32 +26,6 @@ pub struct OpenSearch {
     program: Program,
     /// How many values have been asked for.
     pub asked: usize,
-}
-
-#[derive(Parser)]
-#[command(
-    name = ":step",
-    no_binary_name = true,
-    override_usage = ":step [OPTIONS] [EXPR]",
-    term_width = 100
-)]
-struct StepFlags {
-    #[command(flatten)]
-    options: StepOptions,
-    #[command(flatten)]
-    search: SearchOptions,
-}
-
-#[derive(Parser)]
-#[command(
-    name = ":outcomes",
-    no_binary_name = true,
-    override_usage = ":outcomes [OPTIONS] [EXPR]",
-    term_width = 100
-)]
-struct OutcomeFlags {
-    #[command(flatten)]
-    options: OutcomeOptions,
 }
 
 impl Session {
@@ -164,15 +136,11 @@ impl Session {
     pub(super) fn step_search(
         &mut self,
         view: View,
+        StepFlags { options, mut search }: StepFlags,
         text: &str,
         run: &mut Run,
     ) -> Result<(), Failure> {
-        let Some((StepFlags { options, mut search }, text)) = flags::parse(text, run)? else {
-            return Ok(());
-        };
         let language = self.language();
-        search.check(language)?;
-        view.check(&options)?;
         let is_tree = view == View::Tree && language.variant == Variant::NonDet;
         if view == View::Steps && options.model == Some(ModelName::Environment) {
             return self.step_frames(options, text, run);
@@ -193,18 +161,24 @@ impl Session {
         } else {
             let asked = self.search.as_ref().filter(|_| text.is_empty()).map(|open| open.asked);
             search.values = search.values.or(asked);
-            search::show_search(machine, &program, (&options, &search), &self.linker.access, run)?
+            search::show_search(
+                machine,
+                &program,
+                &StepFlags { options, search },
+                &self.linker.access,
+                run,
+            )?
         };
-        ending
-            .and_then(Ending::error)
-            .map_or(Ok(()), |error| Err(self.with_suggestion(error, &program).into()))
+        self.report_ending(ending, &program)
     }
 
     /// `:outcomes`, which changes nothing.
-    pub(super) fn list_outcomes(&mut self, text: &str, run: &mut Run) -> Result<(), Failure> {
-        let Some((OutcomeFlags { options }, text)) = flags::parse(text, run)? else {
-            return Ok(());
-        };
+    pub(super) fn list_outcomes(
+        &mut self,
+        options: OutcomeOptions,
+        text: &str,
+        run: &mut Run,
+    ) -> Result<(), Failure> {
         if self.language().variant != Variant::Concurrent {
             return Err("only Source Concurrent has threads; `:variant concurrent` switches to it"
                 .to_owned()
@@ -217,7 +191,7 @@ impl Session {
     }
 
     /// Without a text, the last input and the state that it ran in.
-    fn state_and_program(
+    pub(super) fn state_and_program(
         &mut self,
         text: &str,
         command: &str,

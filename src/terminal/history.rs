@@ -7,7 +7,7 @@ use rustyline::history::{FileHistory, History};
 use rustyline::{Config, Result};
 use tempfile::NamedTempFile;
 
-use crate::file;
+use crate::os;
 
 const LENGTH: usize = 5000;
 
@@ -49,7 +49,7 @@ pub fn add(input: &str) -> Result<()> {
             // This gives it the copy's permissions, so that only its owner can read it.
             fs::copy(&copy, &path)?;
         }
-        file::write(&path, &fs::read(&copy)?).map_err(std::io::Error::other)?;
+        os::write(&path, &fs::read(&copy)?).map_err(std::io::Error::other)?;
     }
     Ok(())
 }

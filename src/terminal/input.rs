@@ -4,9 +4,9 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io::{self, Read};
 
-use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::Decoder;
 
-use crate::file::{MAX_FILE_BYTES, decode_line};
+use crate::file::{self, MAX_FILE_BYTES};
 
 const CHUNK_BYTES: usize = 1 << 20;
 
@@ -22,89 +22,63 @@ pub fn read_line() -> Option<String> {
 /// The next line, if it has arrived. Waiting for it would block whoever waits for our answer.
 pub fn waiting_line() -> Option<String> {
     INPUT.with_borrow(|input| {
-        let line = input.arrived.iter().copied().take_while(|byte| *byte != b'\n');
-        (!input.arrived.is_empty()).then(|| decode(line.collect()))
+        let line = input.arrived.iter().copied().take_while(|letter| *letter != '\n');
+        (!input.arrived.is_empty()).then(|| line.collect())
     })
 }
 
 struct Lines<R> {
     reader: R,
     chunk: Vec<u8>,
-    form: Form,
-    /// With `\n` for every line end, and never in UTF-16.
-    arrived: VecDeque<u8>,
+    /// ASCII reads alike in every encoding, so this is chosen only once something else has come.
+    decoder: Option<Decoder>,
+    /// With `\n` for every line end.
+    arrived: VecDeque<char>,
     after_return: bool,
-}
-
-enum Form {
-    /// It takes two bytes to tell. This holds the first.
-    Unknown(Vec<u8>),
-    Bytes,
-    Utf16(Decoder),
 }
 
 impl<R: Read> Lines<R> {
     fn new(reader: R) -> Lines<R> {
-        let (chunk, form) = (vec![0; CHUNK_BYTES], Form::Unknown(Vec::new()));
-        Lines { reader, chunk, form, arrived: VecDeque::new(), after_return: false }
+        let chunk = vec![0; CHUNK_BYTES];
+        Lines { reader, chunk, decoder: None, arrived: VecDeque::new(), after_return: false }
     }
 
     fn read(&mut self) -> Option<String> {
-        let mut line = Vec::new();
+        let mut line = String::new();
         while line.len() < MAX_FILE_BYTES {
             match self.arrived.pop_front() {
-                Some(b'\n') => break,
-                Some(byte) => line.push(byte),
+                Some('\n') => break,
+                Some(letter) => line.push(letter),
                 None if self.receive() => {}
                 None if line.is_empty() => return None,
                 None => break,
             }
         }
-        Some(decode(line))
+        Some(line)
     }
 
     /// Waits for more bytes. False at the end.
     fn receive(&mut self) -> bool {
         let length = self.reader.read(&mut self.chunk).unwrap_or(0);
-        let mut bytes = self.chunk[..length].to_vec();
-        if let Form::Unknown(start) = &mut self.form {
-            start.append(&mut bytes);
-            if start.len() == 1 && length > 0 && start != b"\n" {
-                return true;
+        let (bytes, mut text) = (&self.chunk[..length], String::new());
+        if self.decoder.is_none() && bytes.is_ascii() {
+            text.extend(bytes.iter().copied().map(char::from));
+        } else {
+            let choose = || file::encoding(bytes, false).new_decoder();
+            let decoder = self.decoder.get_or_insert_with(choose);
+            text.reserve(decoder.max_utf8_buffer_length(length).unwrap_or(0));
+            let _ = decoder.decode_to_string(bytes, &mut text, false);
+        }
+        for letter in text.chars() {
+            match letter {
+                '\n' if self.after_return => {}
+                '\r' => self.arrived.push_back('\n'),
+                _ => self.arrived.push_back(letter),
             }
-            bytes = std::mem::take(start);
-            self.form = utf16(&bytes).map_or(Form::Bytes, |kind| Form::Utf16(kind.new_decoder()));
+            self.after_return = letter == '\r';
         }
-        if let Form::Utf16(decoder) = &mut self.form {
-            let room = decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0);
-            let mut text = String::with_capacity(room);
-            let _ = decoder.decode_to_string(&bytes, &mut text, false);
-            bytes = text.into_bytes();
-        }
-        for &byte in &bytes {
-            match byte {
-                b'\n' if self.after_return => {}
-                b'\r' => self.arrived.push_back(b'\n'),
-                _ => self.arrived.push_back(byte),
-            }
-            self.after_return = byte == b'\r';
-        }
-        length > 0 || !bytes.is_empty()
+        length > 0
     }
-}
-
-/// Without a byte order mark, a zero byte in the first character gives UTF-16 away.
-fn utf16(start: &[u8]) -> Option<&'static Encoding> {
-    match (Encoding::for_bom(start), start) {
-        (Some((encoding, _)), _) => Some(encoding).filter(|encoding| *encoding != UTF_8),
-        (None, [1..=255, 0, ..]) => Some(UTF_16LE),
-        (None, [0, 1..=255, ..]) => Some(UTF_16BE),
-        _ => None,
-    }
-}
-
-fn decode(line: Vec<u8>) -> String {
-    decode_line(&line).trim_start_matches('\u{feff}').to_owned()
 }
 
 #[cfg(test)]
@@ -115,11 +89,10 @@ mod tests {
     fn every_encoding_and_line_end_reads_alike_wherever_the_pipe_splits_it() {
         for (mark, end) in [("", "\n"), ("", "\r"), ("\u{feff}", "\r\n"), ("\u{feff}", "\r")] {
             let text = format!("{mark}\"é😀\";{end}{end}1");
-            for bytes in [
-                text.as_bytes().to_vec(),
-                text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-                text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            ] {
+            let wide =
+                [u16::to_le_bytes, u16::to_be_bytes].into_iter().filter(|_| !mark.is_empty());
+            let wide = wide.map(|order| text.encode_utf16().flat_map(order).collect());
+            for bytes in wide.chain([text.as_bytes().to_vec()]) {
                 for split in 0..bytes.len() {
                     let mut input = Lines::new(bytes[..split].chain(&bytes[split..]));
                     let lines: Vec<_> = std::iter::from_fn(|| input.read()).collect();

@@ -1,6 +1,5 @@
 //! The real standard streams: colour, line editing, keys and signals.
 
-mod easel;
 mod editor;
 mod history;
 mod input;
@@ -9,33 +8,32 @@ mod keys;
 mod modes;
 mod paint;
 mod pane;
+mod pictures;
 mod reader;
 mod signals;
 mod speaker;
 mod text_editor;
 
 use std::cell::RefCell;
-use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 use editor::{Editor, Typed};
 pub use modes::leave_signals_to_other_threads;
 pub use reader::Reader;
 
 use crate::diagnostic::Diagnostic;
-use crate::file::{self, Disk, Format, Purpose};
+use crate::file::{Format, Purpose, Reach};
+use crate::os;
 use crate::runtime::Halt;
-use crate::session::{Audience, Console, Easel};
+use crate::session::{Canvas, Console, Desktop, MediaDevices, TextEditor, WIDTH, World};
 use crate::styled::{Style, Styled, printable};
 use crate::view::steps::Pane;
 
 /// How long output may wait in the buffer while a program runs.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(30);
-
-const WIDTH_OF_A_PIPE: usize = 100;
 
 /// How the line editor or the viewer has changed the terminal, besides making it raw.
 #[cfg_attr(not(unix), allow(dead_code, reason = "only signals undo a takeover"))]
@@ -102,7 +100,7 @@ impl Terminal {
     }
 
     /// There is one if standard input is a keyboard, wherever the output goes.
-    fn editor(&mut self) -> Option<Rc<RefCell<Editor>>> {
+    fn line_editor(&mut self) -> Option<Rc<RefCell<Editor>>> {
         if self.editor.is_none() {
             let editor = Editor::open(wants_colour(self.choice, true));
             self.editor = editor.map(|editor| Rc::new(RefCell::new(editor)));
@@ -195,38 +193,6 @@ impl Console for Terminal {
         self.write_error(&if self.error_colour { paint::paint(&text) } else { text.text() });
     }
 
-    fn width(&self) -> usize {
-        let columns = self
-            .is_screen
-            .then(crossterm::terminal::size)
-            .and_then(Result::ok)
-            .map(|(columns, _)| usize::from(columns));
-        columns.filter(|columns| *columns > 0).unwrap_or(WIDTH_OF_A_PIPE)
-    }
-
-    fn has_colour(&self) -> bool {
-        self.colour
-    }
-
-    fn prompt(&mut self, question: &str) -> Option<String> {
-        self.flush();
-        if let Some(editor) = self.editor() {
-            let typed = editor.borrow_mut().read(&format!("{} ", printable(question)), "", None);
-            signals::set_interrupted(matches!(typed, Typed::Cancelled));
-            return if let Typed::Line(answer) = typed { Some(answer) } else { None };
-        }
-        self.write_error(&format!("{}\n", printable(question)));
-        input::read_line()
-    }
-
-    fn time(&mut self) -> f64 {
-        SystemTime::UNIX_EPOCH.elapsed().map_or(0.0, |elapsed| elapsed.as_millis() as f64)
-    }
-
-    fn seed(&mut self) -> u64 {
-        RandomState::new().hash_one(()) >> 32
-    }
-
     fn halt(&mut self) -> Option<Halt> {
         // Only now that something polls the flag, so that until then Ctrl-C still ends the process.
         signals::catch_interrupts();
@@ -241,6 +207,50 @@ impl Console for Terminal {
         }
     }
 
+    fn world(&mut self) -> &mut dyn World {
+        self
+    }
+
+    fn desktop(&mut self) -> Option<&mut dyn Desktop> {
+        Some(self)
+    }
+}
+
+impl World for Terminal {
+    fn prompt(&mut self, question: &str) -> Option<String> {
+        self.flush();
+        if let Some(editor) = self.line_editor() {
+            let typed = editor.borrow_mut().read(&format!("{} ", printable(question)), "", None);
+            signals::set_interrupted(matches!(typed, Typed::Cancelled));
+            return if let Typed::Line(answer) = typed { Some(answer) } else { None };
+        }
+        self.write_error(&format!("{}\n", printable(question)));
+        input::read_line()
+    }
+
+    fn time(&mut self) -> f64 {
+        os::time()
+    }
+
+    fn seed(&mut self) -> u64 {
+        os::random_seed()
+    }
+}
+
+impl Desktop for Terminal {
+    fn width(&self) -> usize {
+        let columns = self
+            .is_screen
+            .then(crossterm::terminal::size)
+            .and_then(Result::ok)
+            .map(|(columns, _)| usize::from(columns));
+        columns.filter(|columns| *columns > 0).unwrap_or(WIDTH)
+    }
+
+    fn has_colour(&self) -> bool {
+        self.colour
+    }
+
     fn is_screen(&self) -> bool {
         self.is_screen
     }
@@ -252,18 +262,27 @@ impl Console for Terminal {
         }
     }
 
-    fn edit(&mut self, path: &Path, line: usize) -> Option<Result<(), String>> {
+    fn open_pane(&mut self) -> Option<Box<dyn Pane>> {
         self.flush();
-        self.is_interactive().then(|| text_editor::run(path, line))
+        let pane =
+            (self.is_interactive() && !is_dumb()).then(|| pane::FullScreen::open(self.colour))?;
+        Some(Box::new(pane.ok()?))
     }
 
-    fn audience(&self) -> Audience {
-        if self.is_screen { Audience::Person } else { Audience::Nobody }
+    fn editor(&mut self) -> Option<&dyn TextEditor> {
+        self.flush();
+        self.is_interactive().then_some(&text_editor::UsersEditor)
     }
 
-    fn open_easel(&mut self) -> Option<Box<dyn Easel>> {
+    fn media(&mut self) -> &mut dyn MediaDevices {
+        self
+    }
+}
+
+impl MediaDevices for Terminal {
+    fn open_canvas(&mut self) -> Box<dyn Canvas> {
         self.flush();
-        Some(Box::new(easel::ScreenEasel::new(self.colour)))
+        Box::new(pictures::ScreenCanvas::new(self.colour))
     }
 
     fn play(&mut self, wav: &[u8], kept: Option<&Path>) -> String {
@@ -275,31 +294,25 @@ impl Console for Terminal {
         self.speaker.stop();
     }
 
-    fn keeps_media(&self) -> bool {
+    fn has_folder(&self) -> bool {
         self.media_folder.is_some()
     }
 
-    fn keep_media(&mut self, format: Format, bytes: &[u8]) -> Result<PathBuf, String> {
+    fn keep(&mut self, format: Format, bytes: &[u8]) -> Result<PathBuf, String> {
         let folder = self.media_folder.clone().unwrap_or_default();
-        std::fs::create_dir_all(&folder).map_err(|error| file::cannot_write(&folder, &error))?;
+        std::fs::create_dir_all(&folder).map_err(|error| os::cannot_write(&folder, &error))?;
         self.media_files += 1;
         let path = folder.join(format!("{}.{}", self.media_files, format.extension()));
-        let target = Disk::default().target(path, format, Purpose::Export, self.forces_media)?;
+        let target =
+            os::disk(Reach::Everything).target(path, format, Purpose::Export, self.forces_media)?;
         target.write(bytes).map(|()| target.path)
     }
 
-    fn tell_of_media(&mut self) {
+    fn note_missed(&mut self) {
         if !std::mem::replace(&mut self.has_told_of_media, true) {
             self.write_error(
                 "note: pictures and sounds need a terminal; `--media DIR` writes them to files\n",
             );
         }
-    }
-
-    fn open_pane(&mut self) -> Option<Box<dyn Pane>> {
-        self.flush();
-        let pane =
-            (self.is_interactive() && !is_dumb()).then(|| pane::FullScreen::open(self.colour))?;
-        Some(Box::new(pane.ok()?))
     }
 }

@@ -23,7 +23,7 @@ fn paint_piece(Piece { text, style, emphasis }: &Piece) -> String {
         Style::Error => plain.red(),
         Style::Success => plain.green(),
         Style::Pixels { top, bottom } => {
-            let colours = screen::colours(&super::easel::variable);
+            let colours = screen::colours(&super::pictures::variable);
             return format!("{}{text}\x1b[0m", screen::cell_colours(*top, *bottom, colours));
         }
     };

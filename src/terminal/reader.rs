@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::editor::{Code, Editor, Typed};
 use super::keys::INDENT;
 use super::{Terminal, input, signals};
-use crate::session::{COMMANDS, Session};
+use crate::session::{Session, commands};
 use crate::syntax;
 
 pub struct Reader {
@@ -20,7 +20,7 @@ pub struct Reader {
 
 impl Reader {
     pub fn new(session: Rc<RefCell<Session>>, terminal: &mut Terminal) -> Reader {
-        let editor = terminal.editor();
+        let editor = terminal.line_editor();
         editor.iter().for_each(|editor| editor.borrow_mut().load_history());
         signals::catch_interrupts();
         Reader { session, editor, pasted: VecDeque::new() }
@@ -120,5 +120,5 @@ impl Reader {
 
 fn is_command(line: &str) -> bool {
     let name = line.trim_start().strip_prefix(':').and_then(|rest| rest.split(' ').next());
-    COMMANDS.iter().any(|command| name == Some(command.name))
+    commands().iter().any(|command| name == Some(command.name))
 }

@@ -5,8 +5,27 @@ use std::path::Path;
 use std::process::Command;
 
 use super::{modes, signals};
+use crate::os;
+use crate::session::TextEditor;
 
-pub fn run(path: &Path, line: usize) -> Result<(), String> {
+/// The one that `VISUAL` or `EDITOR` names.
+pub struct UsersEditor;
+
+impl TextEditor for UsersEditor {
+    fn edit_file(&self, path: &Path, line: usize) -> Result<(), String> {
+        run(path, line)
+    }
+
+    fn edit_text(&self, text: &str) -> Result<String, String> {
+        let folder = tempfile::tempdir().map_err(|error| format!("cannot edit: {error}"))?;
+        let path = folder.path().join("input.js");
+        os::write(&path, text.as_bytes())?;
+        run(&path, 1)?;
+        Ok(os::read_text(&path)?.text)
+    }
+}
+
+fn run(path: &Path, line: usize) -> Result<(), String> {
     let variable = |name| std::env::var(name).ok().filter(|value| !value.trim().is_empty());
     let usual = if cfg!(windows) { "notepad" } else { "vi" };
     let command = variable("VISUAL").or(variable("EDITOR")).unwrap_or(usual.to_owned());

@@ -10,7 +10,7 @@ pub use generate::{Features, any_program, programs};
 use crate::diagnostic::Diagnostic;
 use crate::language::{Choice, Language};
 use crate::program::{Access, Linker, Program};
-use crate::runtime::{Halt, Host, Picture};
+use crate::runtime::{Halt, Host, Input, Number, Output};
 use crate::source::Source;
 use crate::stepper::{Rules, Settings, Stepper};
 use crate::styled::Styled;
@@ -45,23 +45,25 @@ impl TestHost {
     }
 }
 
-impl Host for TestHost {
+impl Output for TestHost {
     fn display(&mut self, line: &str) {
         self.output += &format!("{line}\n");
     }
+}
 
-    fn draw(&mut self, _: &Picture) {}
+impl Input for TestHost {
+    fn number(&mut self, wanted: Number) -> f64 {
+        if let Number::Random = wanted { 0.5 } else { 0.0 }
+    }
+}
 
-    fn prompt(&mut self, _: &str) -> Option<String> {
-        None
+impl Host for TestHost {
+    fn output(&mut self) -> &mut dyn Output {
+        self
     }
 
-    fn time(&mut self) -> f64 {
-        0.0
-    }
-
-    fn random(&mut self) -> f64 {
-        0.5
+    fn input(&mut self) -> &mut dyn Input {
+        self
     }
 
     fn poll(&mut self, _: usize) -> Result<(), Halt> {

@@ -26,8 +26,5 @@ pub use replaying::Replaying;
 pub use report::{ReportFormat, junit_case, junit_totals, report};
 pub use result::read_value;
 
-/// The width of every transcript's screen.
-pub const WIDTH: usize = 100;
-
 #[cfg(test)]
 mod tests;

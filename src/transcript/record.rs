@@ -8,18 +8,18 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::WIDTH;
 use super::answers::Answers;
 use super::format::{edition_mark, entry_text};
 use super::replaying::Replaying;
 use crate::diagnostic::Diagnostic;
-use crate::file::{self, Disk, Format, Reach, TextFile, cannot_write};
+use crate::file::{Format, Reach};
 use crate::language::{Language, Variant};
+use crate::os;
 use crate::program::{Access, PreludeFile};
 use crate::runtime::Halt;
-use crate::session::{Console, Destination, Repetition, Reply, Session};
+use crate::session::WIDTH;
+use crate::session::{Console, Destination, Repetition, Reply, Session, World};
 use crate::styled::Styled;
-use crate::view::steps::Pane;
 
 pub struct Recorder {
     pub path: PathBuf,
@@ -61,7 +61,7 @@ impl Recorder {
             name: seen_from(&prelude.path, &path).unwrap_or(prelude.name),
             ..prelude
         });
-        let access = Access { prelude, disk: Disk::new(Reach::Scratch), ..access };
+        let access = Access { prelude, disk: os::disk(Reach::Scratch), ..access };
         let fence = if format == Format::Markdown { "```text\n" } else { "" };
         let heading =
             format!("{fence}{}\n{}\n", command(session.language(), &access), edition_mark());
@@ -121,21 +121,21 @@ impl Recorder {
     /// A file that has changed since an input read it goes into the transcript, as it was then.
     fn keep_changed_files(&mut self) -> Result<(), String> {
         let has_changed = |(path, then): &(PathBuf, String)| {
-            !TextFile::read(path).is_ok_and(|now| now.text == *then)
+            !os::read_text(path).is_ok_and(|now| now.text == *then)
         };
         if !self.steps.iter().flat_map(|step| &step.read).any(has_changed)
-            || file::is_stream(&self.path)
+            || os::is_stream(&self.path)
         {
             return Ok(());
         }
-        let is_as_written = TextFile::read(&self.path)?.text == text(&self.heading, &self.steps);
+        let is_as_written = os::read_text(&self.path)?.text == text(&self.heading, &self.steps);
         for step in &mut self.steps {
             step.answers
                 .files
                 .extend(step.read.extract_if(.., |file| has_changed(file)).map(as_answer));
         }
         match is_as_written {
-            true => file::write(&self.path, text(&self.heading, &self.steps).as_bytes()),
+            true => os::write(&self.path, text(&self.heading, &self.steps).as_bytes()),
             false => Err(format!(
                 "{} has been edited, and so has a file that it loads",
                 self.path.display()
@@ -146,7 +146,7 @@ impl Recorder {
     fn append(&self, text: &str) -> Result<(), String> {
         let file = File::options().append(true).open(&self.path);
         file.and_then(|mut file| file.write_all(text.as_bytes()))
-            .map_err(|error| cannot_write(&self.path, &error))
+            .map_err(|error| os::cannot_write(&self.path, &error))
     }
 }
 
@@ -209,7 +209,7 @@ fn replay(
 
 /// The way to `path` from the folder of a transcript.
 fn seen_from(path: &Path, transcript: &Path) -> Option<String> {
-    let way = pathdiff::diff_paths(file::identity(path), file::identity(transcript).parent()?)?;
+    let way = pathdiff::diff_paths(os::identity(path), os::identity(transcript).parent()?)?;
     Some(way.to_string_lossy().into_owned())
 }
 
@@ -230,35 +230,33 @@ impl Console for Recording<'_> {
         self.console.complain(message);
     }
 
-    fn width(&self) -> usize {
-        WIDTH
+    fn halt(&mut self) -> Option<Halt> {
+        self.console.halt()
     }
 
-    fn has_colour(&self) -> bool {
-        false
+    fn world(&mut self) -> &mut dyn World {
+        self
     }
 
+    fn wants_sketches(&self) -> bool {
+        true
+    }
+}
+
+impl World for Recording<'_> {
     fn prompt(&mut self, question: &str) -> Option<String> {
-        let answer = self.console.prompt(question);
+        let answer = self.console.world().prompt(question);
         self.answers.prompts.push(answer.clone());
         answer
     }
 
     fn time(&mut self) -> f64 {
-        let time = self.console.time();
+        let time = self.console.world().time();
         self.answers.add_time(time);
         time
     }
 
     fn seed(&mut self) -> u64 {
-        *self.answers.seed.insert(self.console.seed())
-    }
-
-    fn halt(&mut self) -> Option<Halt> {
-        self.console.halt()
-    }
-
-    fn open_pane(&mut self) -> Option<Box<dyn Pane>> {
-        None
+        *self.answers.seed.insert(self.console.world().seed())
     }
 }

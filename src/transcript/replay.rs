@@ -8,7 +8,8 @@ use super::edition::{self, Standard};
 use super::format::{self, EDITION, Entry, Input, Transcript};
 use super::replaying::Replaying;
 use super::update::{self, Refusal, Updated};
-use crate::file::{self, Disk, TextFile};
+use crate::file::{self, Disk};
+use crate::os;
 use crate::session::{Console, Printout, Reply, Session};
 
 /// Carries out the words after `$ source`, on the transcript's disk.
@@ -92,7 +93,7 @@ pub fn read(path: &Path, text: &str) -> Result<Transcript, String> {
 }
 
 pub fn replay(path: &Path, options: Options, launch: Launcher) -> Result<Replayed, String> {
-    let file = TextFile::read(path)?;
+    let file = os::read_text(path)?;
     let mut replayed = Replayed::new(path);
     let Transcript { entries, passed_over, .. } = match read(path, &file.text) {
         Ok(transcript) => transcript,
@@ -136,7 +137,7 @@ impl<'a> Player<'a> {
             session: None,
             problem: None,
             folder,
-            disk: Disk::new(options.reach),
+            disk: os::disk(options.reach),
             options,
             launch,
         }
@@ -173,8 +174,8 @@ impl<'a> Player<'a> {
             error: console.error,
             complaint: console.complaint,
             lacks_answer: console.lacks_answer,
-            was_halted: console.was_halted,
-            has_imitation: console.has_imitation,
+            was_halted: console.printout.was_halted,
+            has_imitation: console.printout.has_imitation,
         };
         (check, console.printout)
     }

@@ -2,25 +2,13 @@
 
 use std::collections::VecDeque;
 
-use super::WIDTH;
 use super::answers::Answers;
 use crate::diagnostic::Diagnostic;
 use crate::file;
 use crate::runtime::Halt;
-use crate::session::{Console, Meaning, Printout};
+use crate::session::WIDTH;
+use crate::session::{Console, Meaning, Printout, World};
 use crate::styled::Styled;
-use crate::view::steps::Pane;
-
-/// How the text that stands for a picture begins.
-const SKETCH_HEADINGS: [&str; 3] = ["┌ picture ─", "┌ anaglyph ─", "┌ hollusion ─"];
-
-/// Whether it is the first line of a picture, or the second of a sound.
-fn is_of_sketch(line: &str) -> bool {
-    let is_sound = line
-        .strip_prefix("loudness ")
-        .is_some_and(|bars| bars.contains(|bar| ('▁'..='█').contains(&bar)));
-    is_sound || SKETCH_HEADINGS.iter().any(|heading| line.starts_with(heading))
-}
 
 /// A console that keeps the output, and gives the recorded answers.
 #[derive(Default)]
@@ -36,8 +24,6 @@ pub struct Replaying<'a> {
     pub(super) error: Option<Diagnostic>,
     pub(super) complaint: Option<String>,
     pub lacks_answer: bool,
-    pub(super) was_halted: bool,
-    pub(super) has_imitation: bool,
 }
 
 impl Replaying<'_> {
@@ -67,25 +53,30 @@ impl Console for Replaying<'_> {
         self.printout.add(&format!("error: {message}\n"), Meaning::Error(None));
     }
 
-    fn width(&self) -> usize {
-        WIDTH
+    fn halt(&mut self) -> Option<Halt> {
+        // No transcript can be larger than a file that can be read.
+        (self.printout.text.len() > self.most_bytes.unwrap_or(file::MAX_FILE_BYTES))
+            .then_some(Halt::OutputTooLong)
+            .or_else(|| self.watcher.as_mut()?.halt())
     }
 
-    fn has_colour(&self) -> bool {
-        false
+    fn world(&mut self) -> &mut dyn World {
+        self
     }
 
+    fn printout(&mut self) -> Option<&mut Printout> {
+        Some(&mut self.printout)
+    }
+
+    fn wants_sketches(&self) -> bool {
+        true
+    }
+}
+
+impl World for Replaying<'_> {
     fn prompt(&mut self, _: &str) -> Option<String> {
         self.lacks_answer |= self.prompts.is_empty();
         self.prompts.pop_front().flatten()
-    }
-
-    fn note_halt(&mut self) {
-        self.was_halted = true;
-    }
-
-    fn note_display(&mut self, text: &str) {
-        self.has_imitation |= text.lines().any(is_of_sketch);
     }
 
     /// Past the recorded answers the clock ticks at each look, so that waiting for it ends.
@@ -100,20 +91,5 @@ impl Console for Replaying<'_> {
 
     fn seed(&mut self) -> u64 {
         self.seed
-    }
-
-    fn halt(&mut self) -> Option<Halt> {
-        // No transcript can be larger than a file that can be read.
-        (self.printout.text.len() > self.most_bytes.unwrap_or(file::MAX_FILE_BYTES))
-            .then_some(Halt::OutputTooLong)
-            .or_else(|| self.watcher.as_mut()?.halt())
-    }
-
-    fn open_pane(&mut self) -> Option<Box<dyn Pane>> {
-        None
-    }
-
-    fn printout(&mut self) -> Option<&mut Printout> {
-        Some(&mut self.printout)
     }
 }

@@ -5,6 +5,7 @@ use proptest::prelude::*;
 
 use super::{Launched, Options, Player, Wording, read};
 use crate::file::{Disk, Reach};
+use crate::os;
 use crate::program::Access;
 use crate::session::{Console, Limits, Session};
 use crate::testing::{language, seeded, with_large_stack};
@@ -80,7 +81,8 @@ fn texts() -> impl Strategy<Value = String> {
 
 fn launch(_: &[String], _: &Disk, _: &mut dyn Console) -> Launched {
     let time = Some(Duration::from_secs(5));
-    let limits = Limits { memory: usize::MAX, time, memory_in_use: || 0, network: false };
+    let limits =
+        Limits { memory: usize::MAX, time, memory_in_use: || 0, network: false, system: &os::Os };
     Launched::Repl(Box::new(Session::new(language("chapter=2"), Access::default(), limits)), None)
 }
 

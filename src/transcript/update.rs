@@ -6,7 +6,8 @@ use super::check::{Check, Options, Wording};
 use super::format::EDITION;
 use super::format::{self, Entry, Line};
 use super::marks;
-use crate::file::{self, Edit, TextFile};
+use crate::file::{Edit, TextFile};
+use crate::os;
 
 /// What an update did beside renewing outputs.
 pub struct Updated {
@@ -27,11 +28,11 @@ pub fn update(
     options: Options,
 ) -> Result<Updated, Refusal> {
     let edits = edits(entries, checks, options).map_err(Refusal::Unsure)?;
-    if path.is_file() && TextFile::read(path).is_ok_and(|now| now.text != file.text) {
+    if path.is_file() && os::read_text(path).is_ok_and(|now| now.text != file.text) {
         return Err(Refusal::Unsure("not updated, as it was edited during the replay".to_owned()));
     }
     let (bytes, former_encoding) = file.edited(&edits);
-    file::write(path, &bytes).map_err(Refusal::Unwritable)?;
+    os::write(path, &bytes).map_err(Refusal::Unwritable)?;
     Ok(Updated { former_encoding })
 }
 

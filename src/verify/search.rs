@@ -4,7 +4,7 @@ use super::compare::{Comparison, Goal, Pending, without_spread};
 use super::line::{Claim, Line, bare, is_literal};
 use super::position::{Count, Position};
 use super::zero;
-use crate::runtime::{Fault, Halt, Host, Picture};
+use crate::runtime::{Fault, Halt, Host, Input, Number, Output};
 use crate::stepper::{Operand, Reading};
 use crate::term::{Kind, Layout, Term, Value};
 
@@ -292,23 +292,22 @@ impl<'a> Quiet<'a> {
     }
 }
 
+impl Output for Quiet<'_> {}
+
+impl Input for Quiet<'_> {
+    fn number(&mut self, wanted: Number) -> f64 {
+        self.has_answered = true;
+        self.host.input().number(wanted)
+    }
+}
+
 impl Host for Quiet<'_> {
-    fn display(&mut self, _: &str) {}
-
-    fn draw(&mut self, _: &Picture) {}
-
-    fn prompt(&mut self, _: &str) -> Option<String> {
-        None
+    fn output(&mut self) -> &mut dyn Output {
+        self
     }
 
-    fn time(&mut self) -> f64 {
-        self.has_answered = true;
-        self.host.time()
-    }
-
-    fn random(&mut self) -> f64 {
-        self.has_answered = true;
-        self.host.random()
+    fn input(&mut self) -> &mut dyn Input {
+        self
     }
 
     fn poll(&mut self, more_bytes: usize) -> Result<(), Halt> {

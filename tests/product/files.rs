@@ -145,16 +145,17 @@ fn a_command_s_files_are_found_from_the_transcript_s_folder() {
 
 #[test]
 fn bytes_are_the_same_text_in_a_file_and_in_a_pipe() {
-    for bytes in [
-        &b"\"\xc3\xa9\"; // it\x92s\n"[..],
-        b"\"\xe9\"; // caf\xe9\n",
-        b"\xef\xbb\xbf\"\xc3\xa9\";\r\n",
+    for (bytes, value) in [
+        (&b"\"\xe9\"; // caf\xe9\n"[..], "\"é\"\n"),
+        (b"\xef\xbb\xbf\"\xc3\xa9\"; // it\x92s\r\n", "\"é\"\n"),
+        // A byte that UTF-8 cannot have makes all of the text Windows-1252.
+        (b"\"\xc3\xa9\"; // it\x92s\n", "\"Ã©\"\n"),
     ] {
         let folder = Folder::new().with("a.js", bytes);
         let mut shell = std::process::Command::new("sh");
         let piped =
             folder.run(shell.args(["-c", "\"$0\" repl < a.js", crate::support::BINARY]), "");
-        assert_eq!([piped.succeeds(), folder.source("run a.js").succeeds()], ["\"é\"\n"; 2]);
+        assert_eq!([piped.succeeds(), folder.source("run a.js").succeeds()], [value; 2]);
     }
 }
 

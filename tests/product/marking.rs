@@ -221,7 +221,11 @@ fn a_hand_in_that_cannot_be_used_is_told_why() {
     let found = marks(&folder, "tests.txt in");
     assert_eq!(
         found["in/binary.js"],
-        (0.0, "cannot read binary.js: it is not a text file".to_owned())
+        (
+            0.0,
+            "cannot read binary.js: it is not a text file; if it should be one, save it as UTF-8"
+                .to_owned()
+        )
     );
     assert_eq!(
         found["in/huge.js"],

@@ -14,10 +14,9 @@ pub use search::SearchFlags;
 
 use crate::language::{Chapter, Choice, Variant};
 use crate::library::Module;
-use crate::session::{AnalyzeOptions, SearchOptions};
+use crate::session::{AnalyzeOptions, StepFlags};
 use crate::stepper::Order;
 use crate::transcript::ReportFormat;
-use crate::view::steps::StepOptions;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -139,9 +138,7 @@ pub struct Step {
     #[command(flatten)]
     pub program: ProgramText,
     #[command(flatten)]
-    pub options: StepOptions,
-    #[command(flatten)]
-    pub search: SearchOptions,
+    pub flags: StepFlags,
     #[command(flatten)]
     pub media: Media,
     #[command(flatten)]

@@ -187,6 +187,7 @@ fn scene(call: &Call, position: usize) -> Result<Scene, Fault> {
 }
 
 fn show(call: &mut Call) -> Result<Value, Fault> {
-    call.host.exhibit(&Exhibit::Picture(scene(call, 0)?))?;
+    let picture = Exhibit::Picture(scene(call, 0)?);
+    call.host.output().show_media(&picture)?;
     Ok(Value::Undefined)
 }

@@ -23,8 +23,11 @@ impl Thing for Frames {}
 pub const NEW: Predeclared = native("_frames", "seconds, fps", |call| {
     let seconds = call.number_or_nan(0)?;
     let count = (seconds * call.number_or_nan(1)?).floor().clamp(0.0, MOST_FRAMES);
-    let count =
-        if call.host.shows_animations() && seconds.is_finite() { count as usize } else { 0 };
+    let count = if call.host.output().shows_animations() && seconds.is_finite() {
+        count as usize
+    } else {
+        0
+    };
     call.made(Frames { seconds, count, scenes: RefCell::default() })
 });
 
@@ -53,7 +56,7 @@ fn show(call: &mut Call) -> Result<Value, Fault> {
     let Frames { seconds, count, scenes } = call.thing(0, "frames")?;
     if *count > 0 {
         let (frames, frames_per_second) = (scenes.borrow()[..].into(), *count as f64 / seconds);
-        call.host.exhibit(&Exhibit::Animation { frames, frames_per_second })?;
+        call.host.output().show_media(&Exhibit::Animation { frames, frames_per_second })?;
     }
     Ok(Value::Undefined)
 }

@@ -120,7 +120,8 @@ fn rune(call: &Call, position: usize) -> Result<Rune, Fault> {
 }
 
 fn show(call: &mut Call, stereo: Stereo) -> Result<Value, Fault> {
-    call.host.exhibit(&Exhibit::Picture(Scene::Rune(rune(call, 0)?, stereo)))?;
+    let picture = Exhibit::Picture(Scene::Rune(rune(call, 0)?, stereo));
+    call.host.output().show_media(&picture)?;
     Ok(call.argument(0).clone())
 }
 
@@ -210,7 +211,7 @@ fn random_colour(call: &mut Call) -> Result<Value, Fault> {
 /// An image that cannot be loaded leaves its square empty.
 fn from_url(call: &mut Call) -> Result<Value, Fault> {
     let url = call.string(0)?.to_string();
-    match call.host.fetch(&url)? {
+    match call.host.input().fetch(&url)? {
         Some(bytes) => call.made(Rune::new(Form::Image(bytes))),
         None => call.made(Rune::new(Form::Blank)),
     }

@@ -33,7 +33,7 @@ pub static MODULE: Module = Module {
         in_source("play", "sound").help("Plays a sound, and returns it."),
         in_source("play_in_tab", "sound").help("The same as play."),
         in_source("play_wave", "w, duration").help("Plays the wave w, and returns its sound."),
-        native("stop", "", |call| { call.host.stop_sounds(); Ok(Value::Undefined) }).help("Stops whatever is playing."),
+        native("stop", "", |call| { call.host.output().stop_sounds(); Ok(Value::Undefined) }).help("Stops whatever is playing."),
         in_source("silence_sound", "duration").help("A rest."),
         in_source("noise_sound", "duration").help("White noise."),
         in_source("sine_sound", "frequency, duration").help("A pure tone."),
@@ -113,7 +113,7 @@ fn put_sample(call: &mut Call) -> Result<Value, Fault> {
 fn play(call: &mut Call) -> Result<Value, Fault> {
     let samples: std::rc::Rc<[i16]> = call.thing::<Tape>(0, "a tape")?.samples.borrow()[..].into();
     if !samples.is_empty() {
-        call.host.exhibit(&Exhibit::Sound(samples))?;
+        call.host.output().show_media(&Exhibit::Sound(samples))?;
     }
     Ok(Value::Undefined)
 }

@@ -63,7 +63,8 @@ fn read(
     for index in 0..zip.len() {
         let entry = zip.by_index_raw(index).map_err(|_| "the zip is damaged".to_owned())?;
         // Many archivers do not say which encoding their names have, and some write `\` for `/`.
-        let name = file::decode_line(entry.name_raw()).replace('\\', "/");
+        let name = entry.name_raw();
+        let name = file::encoding(name, true).decode(name).0.replace('\\', "/");
         let (is_link, modified) = (entry.is_symlink(), entry.last_modified().map_or(0, seconds));
         drop(entry);
         let parts: Vec<_> = name.split('/').filter(|part| !["", "."].contains(part)).collect();

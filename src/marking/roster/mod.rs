@@ -16,7 +16,8 @@ pub use tree::{Contents, FEEDBACK_SUFFIX};
 
 use super::naming::version;
 use super::submission::Program;
-use crate::file::{self, Format};
+use crate::file::Format;
+use crate::os;
 use crate::term::Name;
 use gradescope::Submitter;
 use platform::{Label, Part, Platform};
@@ -120,7 +121,7 @@ impl Roster {
 
     /// The teacher's own files may lie among the hand-ins, and are passed over.
     pub fn of(named: &[PathBuf], teachers: &[&Path], task: Task) -> Result<Roster, String> {
-        let teachers: Vec<_> = teachers.iter().map(|path| file::identity(path)).collect();
+        let teachers: Vec<_> = teachers.iter().map(|path| os::identity(path)).collect();
         let mut nodes = named.iter().map(|path| Node::open(path)).collect::<Result<Vec<_>, _>>()?;
         nodes.retain(|node| !teachers.contains(&node.path));
         nodes.iter_mut().for_each(|node| node.remove(&teachers));

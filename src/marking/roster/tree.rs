@@ -7,7 +7,8 @@ use std::time::UNIX_EPOCH;
 use serde::{Deserialize, Serialize};
 
 use super::archive;
-use crate::file::{self, Format};
+use crate::file::Format;
+use crate::os;
 
 /// Folders further down than this are passed over.
 pub const DEEPEST: usize = 16;
@@ -54,8 +55,8 @@ impl Node {
         if shown.symlink_metadata().is_err() {
             return Err(format!("there is no file or folder {}", shown.display()));
         }
-        let folder = file::identity(&Path::new(".").join(shown).with_file_name(""));
-        let (real, own) = (file::identity(shown), shown.file_name().map(|name| folder.join(name)));
+        let folder = os::identity(&Path::new(".").join(shown).with_file_name(""));
+        let (real, own) = (os::identity(shown), shown.file_name().map(|name| folder.join(name)));
         // A link to a folder elsewhere is the teacher's own. Any other may have come with the download.
         let path = own.filter(|_| !real.is_dir() || real.starts_with(&folder)).unwrap_or(real);
         let mut entries_left = MOST_ENTRIES;

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 
 use super::Standard;
 use crate::diagnostic::{Cause, Diagnostic};
+use crate::session::WIDTH;
 use crate::source::Origin;
-use crate::transcript::WIDTH;
 use crate::transcript::format::EDITION;
 
 pub const HEADING: &str = "error: ";

@@ -5,8 +5,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::process::has_process;
 use super::{Standard, agree_as_far_as_shown, error, json, value};
+use crate::session::WIDTH;
 use crate::session::{Form, Rows};
-use crate::transcript::WIDTH;
 use crate::view::steps::{Findings, Output};
 
 /// The least room that a display has had, on a page of Markdown beside a wide margin and the bars

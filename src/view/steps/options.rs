@@ -36,7 +36,7 @@ pub struct StepOptions {
     /// Show no steps, only the last line
     #[arg(long)]
     pub summary: bool,
-    /// Show each whole term, with the store, and no names or side calculations
+    /// Show each whole term, with the store, and no names or side calculations; fold frames far less
     #[arg(long)]
     pub full: bool,
     /// Close the side calculations that are deeper than N

@@ -3,8 +3,7 @@
 use std::rc::Rc;
 
 use super::Screen;
-use crate::runtime::scene::Exhibit;
-use crate::runtime::{Fault, Halt, Host, Picture};
+use crate::runtime::{Fault, Halt, Host, Input, Number, Output};
 use crate::styled::{Style, Styled, printable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,33 +73,27 @@ impl<'a> Watching<'a> {
     }
 }
 
-impl Host for Watching<'_> {
-    fn display(&mut self, line: &str) {
-        self.host.display(line);
-    }
-
-    fn draw(&mut self, picture: &Picture) {
-        self.host.draw(picture);
-    }
-
-    fn file_away(&mut self, exhibit: &Exhibit) -> Result<(), Fault> {
-        self.host.file_away(exhibit)
-    }
-
-    fn fetch(&mut self, url: &str) -> Result<Option<Rc<[u8]>>, Fault> {
-        self.host.fetch(url)
-    }
-
+impl Input for Watching<'_> {
     fn prompt(&mut self, question: &str) -> Option<String> {
         self.host.earlier_answer().unwrap_or_else(|| self.ask(question, ""))
     }
 
-    fn time(&mut self) -> f64 {
-        self.host.time()
+    fn number(&mut self, wanted: Number) -> f64 {
+        self.host.input().number(wanted)
     }
 
-    fn random(&mut self) -> f64 {
-        self.host.random()
+    fn fetch(&mut self, url: &str) -> Result<Option<Rc<[u8]>>, Fault> {
+        self.host.input().fetch(url)
+    }
+}
+
+impl Host for Watching<'_> {
+    fn output(&mut self) -> &mut dyn Output {
+        self.host.output()
+    }
+
+    fn input(&mut self) -> &mut dyn Input {
+        self
     }
 
     /// Time spent reading steps is not the program's, so only the memory limit holds.

@@ -7,8 +7,7 @@ use std::collections::BTreeMap;
 
 use super::trace::{Capturing, Ending, Output};
 use crate::diagnostic::Diagnostic;
-use crate::runtime::scene::Exhibit;
-use crate::runtime::{Fault, Halt, Host, Picture};
+use crate::runtime::{self, Fault, Halt, Host, Input, Number};
 use crate::stepper::Statistics;
 
 /// The fewest steps between checkpoints. Large states and long runs get more, to bound the memory.
@@ -215,54 +214,45 @@ struct Replaying<'a> {
 }
 
 impl Replaying<'_> {
-    fn answer(&mut self, ask: impl FnOnce(&mut Capturing) -> Answer) -> Answer {
+    fn answer(&mut self, ask: impl FnOnce(&mut dyn Input) -> Answer) -> &Answer {
         if *self.used == self.answers.len() {
-            self.answers.push(ask(&mut self.inner));
+            self.answers.push(ask(self.inner.input()));
         }
         *self.used += 1;
-        self.answers[*self.used - 1].clone()
-    }
-
-    fn number(&mut self, ask: fn(&mut Capturing) -> f64) -> f64 {
-        if let Answer::Number(number) = self.answer(|host| Answer::Number(ask(host))) {
-            number
-        } else {
-            f64::NAN
-        }
+        &self.answers[*self.used - 1]
     }
 }
 
-impl Host for Replaying<'_> {
-    fn display(&mut self, line: &str) {
-        self.inner.display(line);
-    }
-
-    fn draw(&mut self, picture: &Picture) {
-        self.inner.draw(picture);
-    }
-
-    fn exhibit(&mut self, exhibit: &Exhibit) -> Result<(), Fault> {
-        if self.is_new { self.inner.exhibit(exhibit) } else { Ok(()) }
-    }
-
-    fn fetch(&mut self, url: &str) -> Result<Option<Rc<[u8]>>, Fault> {
-        self.inner.fetch(url)
-    }
-
+impl Input for Replaying<'_> {
     fn prompt(&mut self, question: &str) -> Option<String> {
-        if let Answer::Text(text) = self.answer(|host| Answer::Text(host.prompt(question))) {
-            text
-        } else {
-            None
+        match self.answer(|input| Answer::Text(input.prompt(question))) {
+            Answer::Text(text) => text.clone(),
+            Answer::Number(_) => None,
         }
     }
 
-    fn time(&mut self) -> f64 {
-        self.number(|host| host.time())
+    fn number(&mut self, wanted: Number) -> f64 {
+        match self.answer(|input| Answer::Number(input.number(wanted))) {
+            Answer::Number(number) => *number,
+            Answer::Text(_) => f64::NAN,
+        }
     }
 
-    fn random(&mut self) -> f64 {
-        self.number(|host| host.random())
+    fn fetch(&mut self, url: &str) -> Result<Option<Rc<[u8]>>, Fault> {
+        self.inner.input().fetch(url)
+    }
+}
+
+/// The output of a step that has been taken before is known already.
+impl runtime::Output for Replaying<'_> {}
+
+impl Host for Replaying<'_> {
+    fn output(&mut self) -> &mut dyn runtime::Output {
+        if self.is_new { self.inner.output() } else { self }
+    }
+
+    fn input(&mut self) -> &mut dyn Input {
+        self
     }
 
     fn poll(&mut self, more_bytes: usize) -> Result<(), Halt> {

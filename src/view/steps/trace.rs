@@ -1,14 +1,12 @@
 //! Runs the stepper from start to end, with what the program shows on the way.
 
-use std::rc::Rc;
-
 use super::{Findings, Screen, StepOptions};
 use crate::diagnostic::{Cause, Diagnostic};
 use crate::media;
 use crate::program::Program;
 use crate::runtime::Fault;
 use crate::runtime::scene::{Exhibit, Scene};
-use crate::runtime::{Definitions, Halt, Host, Picture};
+use crate::runtime::{self, Definitions, Halt, Host, Input, Picture};
 use crate::stepper::{Next, Process, Settings, Statistics, Stepper};
 use crate::styled::{Style, Styled, counted, printable, shortened};
 use crate::view::data::diagram;
@@ -167,7 +165,7 @@ impl Ending {
     }
 }
 
-impl Host for Capturing<'_> {
+impl runtime::Output for Capturing<'_> {
     fn display(&mut self, line: &str) {
         self.output.push(Output::Line(line.to_owned()));
     }
@@ -176,28 +174,22 @@ impl Host for Capturing<'_> {
         self.output.push(Output::Picture(picture.clone()));
     }
 
-    fn prompt(&mut self, question: &str) -> Option<String> {
-        self.host.prompt(question)
-    }
-
-    fn time(&mut self) -> f64 {
-        self.host.time()
-    }
-
-    fn random(&mut self) -> f64 {
-        self.host.random()
-    }
-
-    fn exhibit(&mut self, exhibit: &Exhibit) -> Result<(), Fault> {
-        self.host.file_away(exhibit)?;
+    fn show_media(&mut self, exhibit: &Exhibit) -> Result<(), Fault> {
+        self.host.output().write_media(exhibit)?;
         let text = media::sketch(exhibit, &mut |bytes| self.host.poll(bytes))?.join("\n");
         let scene = if let Exhibit::Picture(scene) = exhibit { Some(scene.clone()) } else { None };
         self.output.push(Output::Sketch { text, scene });
         Ok(())
     }
+}
 
-    fn fetch(&mut self, url: &str) -> Result<Option<Rc<[u8]>>, Fault> {
-        self.host.fetch(url)
+impl Host for Capturing<'_> {
+    fn output(&mut self) -> &mut dyn runtime::Output {
+        self
+    }
+
+    fn input(&mut self) -> &mut dyn Input {
+        self.host.input()
     }
 
     fn poll(&mut self, more_bytes: usize) -> Result<(), Halt> {

@@ -11,7 +11,7 @@ mod meter;
 mod remains;
 
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 pub use meter::MemoryLimit;
 
@@ -122,8 +122,7 @@ pub fn run(
         runner.stop();
         // The module may be waiting for a reply, or for room to make a request.
         drop((outbox, inbox));
-        let asked = Instant::now();
-        while meter.has_started() && !thread.is_finished() && asked.elapsed() < GRACE {
+        for _ in (0..100).take_while(|_| meter.has_started() && !thread.is_finished()) {
             std::thread::sleep(GRACE / 100);
         }
     }
@@ -180,11 +179,11 @@ fn serve(
             Err(RecvTimeoutError::Disconnected) => return Ok(()),
             Err(RecvTimeoutError::Timeout) => None,
             Ok(Request::Display(line)) => {
-                host.display(&line);
+                host.output().display(&line);
                 meter.count_output(&line);
                 None
             }
-            Ok(Request::Prompt(question)) => Some(Reply::Text(host.prompt(&question))),
+            Ok(Request::Prompt(question)) => Some(Reply::Text(host.input().prompt(&question))),
             Ok(Request::Time) => Some(Reply::Numbers(vec![host.time()])),
             Ok(Request::Random) => {
                 Some(Reply::Numbers((0..RANDOM_BATCH).map(|_| host.random()).collect()))

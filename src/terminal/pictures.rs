@@ -2,15 +2,17 @@
 
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, IsTerminal, Write};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crossterm::event::{self, Event, KeyEventKind};
 use crossterm::terminal;
 
 use super::{Takeover, modes};
-use crate::media::Image;
 use crate::media::screen::{self, Colours, Protocol};
-use crate::session::Easel;
+use crate::media::{self, Film, Image, Poll};
+use crate::runtime::Fault;
+use crate::runtime::scene::Exhibit;
+use crate::session::Canvas;
 
 const MOST_ROWS: usize = 20;
 /// Half blocks are coarse, so they get more room.
@@ -20,8 +22,10 @@ const SPARE_ROWS: usize = 4;
 /// In pixels, for a terminal that does not tell.
 const USUAL_ROW_HEIGHT: usize = 18;
 const LONGEST_SIDE: usize = 768;
+/// A screen cannot show frames faster than this.
+const SHORTEST_FRAME: Duration = Duration::from_millis(20);
 
-pub struct ScreenEasel {
+pub struct ScreenCanvas {
     protocol: Protocol,
     colours: Colours,
     rows: usize,
@@ -48,15 +52,15 @@ fn protocol() -> Protocol {
     }
 }
 
-impl ScreenEasel {
-    pub fn new(has_colour: bool) -> ScreenEasel {
+impl ScreenCanvas {
+    pub fn new(has_colour: bool) -> ScreenCanvas {
         let size = terminal::size().ok().filter(|(columns, rows)| *columns > 0 && *rows > 0);
         let (columns, height) =
             size.map_or((80, 24), |(columns, rows)| (usize::from(columns), usize::from(rows)));
         let protocol = protocol();
         let most = if protocol == Protocol::HalfBlocks { MOST_BLOCK_ROWS } else { MOST_ROWS };
         let pixels = terminal::window_size().map_or(0, |window| usize::from(window.height));
-        ScreenEasel {
+        ScreenCanvas {
             protocol,
             colours: if has_colour { screen::colours(&variable) } else { Colours::None },
             rows: height
@@ -94,7 +98,45 @@ fn write(codes: &str) {
     output.write_all(codes.as_bytes()).and_then(|()| output.flush()).ok();
 }
 
-impl Easel for ScreenEasel {
+impl Canvas for ScreenCanvas {
+    fn show(&mut self, picture: &Exhibit, may_loop: bool, poll: Poll) -> Result<(), Fault> {
+        match (picture, Film::of(picture)) {
+            (_, Some(film)) => self.play(&film, may_loop, poll)?,
+            (Exhibit::Picture(scene), None) => self.draw(&media::render(scene, self.side(), poll)?),
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+impl ScreenCanvas {
+    /// It plays once if nobody could press a key to stop it.
+    fn play(&mut self, film: &Film, may_loop: bool, poll: Poll) -> Result<(), Fault> {
+        let (loops, started) = (self.listen() && may_loop, Instant::now());
+        let pause =
+            Duration::try_from_secs_f64(1.0 / film.frames_per_second).unwrap_or(Duration::MAX);
+        let mut index = 0;
+        while loops || index < film.frames {
+            let begun = Instant::now();
+            self.draw(&film.frame(index, self.side(), poll)?);
+            // The wait is cut into short spells, between which the limits are looked at.
+            loop {
+                let left = pause.max(SHORTEST_FRAME).saturating_sub(begun.elapsed());
+                if film.frames == 1 || self.wait_for_key(left.min(SHORTEST_FRAME)) {
+                    return Ok(());
+                } else if left <= SHORTEST_FRAME {
+                    break;
+                }
+                poll(0)?;
+            }
+            // Frames that are slow to draw are skipped, so that the film keeps its time.
+            index = ((started.elapsed().as_secs_f64() * film.frames_per_second) as usize)
+                .max(index + 1);
+        }
+        Ok(())
+    }
+
+    /// In pixels.
     fn side(&self) -> usize {
         match self.protocol {
             Protocol::HalfBlocks => 2 * self.rows,
@@ -102,7 +144,8 @@ impl Easel for ScreenEasel {
         }
     }
 
-    fn show(&mut self, image: &Image) {
+    /// Takes the place of the image before.
+    fn draw(&mut self, image: &Image) {
         // A terminal that cannot move its cursor shows a film's first frame.
         if self.has_image && super::is_dumb() {
             return;
@@ -112,6 +155,7 @@ impl Easel for ScreenEasel {
         self.has_image = true;
     }
 
+    /// Starts to watch the keyboard. False if nobody is at it.
     fn listen(&mut self) -> bool {
         if io::stdin().is_terminal() && !super::is_dumb() {
             let takeover =
@@ -137,7 +181,7 @@ impl Easel for ScreenEasel {
     }
 }
 
-impl Drop for ScreenEasel {
+impl Drop for ScreenCanvas {
     fn drop(&mut self) {
         if self.keyboard.is_some() {
             write("\x1b[K\x1b[?25h");

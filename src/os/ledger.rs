@@ -4,28 +4,19 @@
 //! each line. Losing it costs nothing but a `--force`.
 
 use std::fs::{self, File};
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
-
-use rustc_hash::FxHashSet;
+use std::path::PathBuf;
 
 /// Past this many lines, the older half is forgotten.
 const MOST_LINES: usize = 100_000;
 
 const LINE_BYTES: usize = "0123456789abcdef\n".len();
 
-pub fn digest(path: &Path, contents: &[u8]) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    (super::identity(path), contents).hash(&mut hasher);
-    hasher.finish()
-}
-
 fn path() -> io::Result<PathBuf> {
     Ok(dirs::cache_dir().ok_or(io::ErrorKind::NotFound)?.join("source-repl").join("exports"))
 }
 
-pub fn read() -> FxHashSet<u64> {
+pub fn read() -> Vec<u64> {
     let text = path().and_then(fs::read_to_string).unwrap_or_default();
     text.lines().filter_map(|line| u64::from_str_radix(line, 16).ok()).collect()
 }
