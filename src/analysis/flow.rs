@@ -6,7 +6,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::{Graph, Node};
+use super::graph::{FlowNode, Graph};
 use crate::library::Behaviour;
 use crate::source::Origin;
 use crate::syntax::Watch;
@@ -29,7 +29,7 @@ pub enum Abstract {
     Function(usize, Context),
     Primitive(PrimitiveId),
     /// Its element 0, its element 1, and all the others.
-    Array([Node; 3]),
+    Array([FlowNode; 3]),
 }
 
 pub struct Call {
@@ -44,22 +44,22 @@ pub struct Call {
     /// For the call that `apply_in_underlying_javascript` makes: that call.
     pub made_by: Option<usize>,
     arguments: Arguments,
-    result: Node,
+    result: FlowNode,
 }
 
 #[derive(Clone)]
 enum Arguments {
-    Each(Vec<Node>),
+    Each(Vec<FlowNode>),
     /// How many there are is not known.
-    Any(Node),
+    Any(FlowNode),
 }
 
 #[derive(Clone, Copy)]
 enum Watcher {
     Call(usize),
     /// The bits say which of an array's three nodes.
-    Load(u8, Node),
-    Store(u8, Node),
+    Load(u8, FlowNode),
+    Store(u8, FlowNode),
 }
 
 const HEAD: u8 = 1;
@@ -71,11 +71,11 @@ pub struct Flow<'w> {
     graph: Graph<Watcher>,
     values: Vec<Abstract>,
     numbers: FxHashMap<Abstract, u32>,
-    variables: FxHashMap<(Variable, Context), Node>,
+    variables: FxHashMap<(Variable, Context), FlowNode>,
     pub lambdas: Vec<Term>,
     lambda_numbers: FxHashMap<usize, usize>,
     /// The node for the result of each body that has been entered.
-    pub results: FxHashMap<(usize, Context), Node>,
+    pub results: FxHashMap<(usize, Context), FlowNode>,
     unvisited: Vec<(usize, Context)>,
     pub calls: Vec<Call>,
     resolved: FxHashSet<(usize, u32)>,
@@ -83,7 +83,7 @@ pub struct Flow<'w> {
     has_overload: FxHashMap<usize, bool>,
     /// The body being visited.
     body: Body,
-    atom: Node,
+    atom: FlowNode,
 }
 
 impl<'w> Flow<'w> {
@@ -150,7 +150,7 @@ impl<'w> Flow<'w> {
     }
 
     /// Gives the node for the body's result.
-    pub fn enter(&mut self, body: (usize, Context)) -> Node {
+    pub fn enter(&mut self, body: (usize, Context)) -> FlowNode {
         *self.results.entry(body).or_insert_with(|| {
             self.unvisited.push(body);
             self.graph.node()
@@ -167,7 +167,7 @@ impl<'w> Flow<'w> {
     }
 
     /// The node for a term's value.
-    fn visit(&mut self, term: &Term, is_tail: bool) -> Node {
+    fn visit(&mut self, term: &Term, is_tail: bool) -> FlowNode {
         let context = self.body.and_then(|(_, context)| context);
         match term.kind() {
             _ if self.watch.stops() => self.atom,
@@ -282,7 +282,7 @@ impl<'w> Flow<'w> {
         self.calls[call].callees.len() == 1 && self.has_overload.get(&call) == Some(&false)
     }
 
-    fn add_call(&mut self, callee: Node, call: Call) {
+    fn add_call(&mut self, callee: FlowNode, call: Call) {
         self.graph.watch(callee, Watcher::Call(self.calls.len()));
         self.calls.push(call);
     }
@@ -333,7 +333,12 @@ impl<'w> Flow<'w> {
         arity.is_some_and(|arity| !matches!(&self.calls[call].arguments, Arguments::Each(nodes) if !arity.accepts(nodes.len())))
     }
 
-    fn primitive(&mut self, call: usize, primitive: PrimitiveId, arguments: &Arguments) -> Node {
+    fn primitive(
+        &mut self,
+        call: usize,
+        primitive: PrimitiveId,
+        arguments: &Arguments,
+    ) -> FlowNode {
         let [first, second] = [0, 1].map(|position| arguments.at(position, self.atom));
         match (primitive.row().name, arguments) {
             ("pair", _) => self.array(&Arguments::Each(vec![first, second]), 0),
@@ -370,7 +375,7 @@ impl<'w> Flow<'w> {
         }
     }
 
-    fn apply(&mut self, call: usize, function: Node, list: Node) -> Node {
+    fn apply(&mut self, call: usize, function: FlowNode, list: FlowNode) -> FlowNode {
         let pairs = self.union(&[list]);
         self.graph.watch(pairs, Watcher::Load(TAIL, pairs));
         let elements = self.load(pairs, HEAD);
@@ -394,7 +399,7 @@ impl<'w> Flow<'w> {
     }
 
     /// An array of the arguments from `first` on.
-    fn array(&mut self, arguments: &Arguments, first: usize) -> Node {
+    fn array(&mut self, arguments: &Arguments, first: usize) -> FlowNode {
         let slots = [(); 3].map(|()| self.graph.node());
         match arguments {
             Arguments::Each(nodes) => nodes[first..]
@@ -408,37 +413,37 @@ impl<'w> Flow<'w> {
         self.holding(Abstract::Array(slots))
     }
 
-    fn any_list(&mut self, elements: Node) -> Node {
+    fn any_list(&mut self, elements: FlowNode) -> FlowNode {
         let list = self.union(&[self.atom]);
         let pair = self.array(&Arguments::Each(vec![elements, list]), 0);
         self.graph.connect(pair, list);
         list
     }
 
-    fn load(&mut self, array: Node, which: u8) -> Node {
+    fn load(&mut self, array: FlowNode, which: u8) -> FlowNode {
         let element = self.graph.node();
         self.graph.watch(array, Watcher::Load(which, element));
         element
     }
 
-    fn variable(&mut self, variable: &Variable, context: Context) -> Node {
+    fn variable(&mut self, variable: &Variable, context: Context) -> FlowNode {
         let context = context.filter(|_| variable.span.is_library() && variable.slot().is_none());
         *self.variables.entry((variable.clone(), context)).or_insert_with(|| self.graph.node())
     }
 
-    fn union(&mut self, parts: &[Node]) -> Node {
+    fn union(&mut self, parts: &[FlowNode]) -> FlowNode {
         let node = self.graph.node();
         parts.iter().for_each(|part| self.graph.connect(*part, node));
         node
     }
 
-    fn holding(&mut self, value: Abstract) -> Node {
+    fn holding(&mut self, value: Abstract) -> FlowNode {
         let node = self.graph.node();
         self.insert(value, node);
         node
     }
 
-    fn insert(&mut self, value: Abstract, into: Node) {
+    fn insert(&mut self, value: Abstract, into: FlowNode) {
         let number = *self.numbers.entry(value).or_insert_with(|| {
             self.values.push(value);
             self.values.len() as u32 - 1
@@ -454,7 +459,7 @@ impl Call {
 }
 
 impl Arguments {
-    fn at(&self, position: usize, missing: Node) -> Node {
+    fn at(&self, position: usize, missing: FlowNode) -> FlowNode {
         match self {
             Arguments::Each(nodes) => nodes.get(position).copied().unwrap_or(missing),
             Arguments::Any(node) => *node,
@@ -473,7 +478,7 @@ fn slots_at(index: &Term) -> u8 {
     }
 }
 
-fn selected(slots: [Node; 3], which: u8) -> impl Iterator<Item = Node> {
+fn selected(slots: [FlowNode; 3], which: u8) -> impl Iterator<Item = FlowNode> {
     slots
         .into_iter()
         .zip(0..)

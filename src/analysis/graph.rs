@@ -5,13 +5,13 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Node(u32);
+pub struct FlowNode(u32);
 
 /// `W` is what to tell the caller of, for each element that reaches a watched node.
 pub struct Graph<W> {
     nodes: Vec<Contents<W>>,
-    edges: FxHashSet<(Node, Node)>,
-    changed: VecDeque<Node>,
+    edges: FxHashSet<(FlowNode, FlowNode)>,
+    changed: VecDeque<FlowNode>,
     news: Vec<(W, u32)>,
 }
 
@@ -19,7 +19,7 @@ struct Contents<W> {
     all: Set,
     /// The elements that have not been passed on yet.
     fresh: Set,
-    successors: Vec<Node>,
+    successors: Vec<FlowNode>,
     watchers: Vec<W>,
 }
 
@@ -37,29 +37,29 @@ impl<W: Copy> Graph<W> {
         }
     }
 
-    pub fn node(&mut self) -> Node {
+    pub fn node(&mut self) -> FlowNode {
         self.nodes.push(Contents {
             all: Set::default(),
             fresh: Set::default(),
             successors: Vec::new(),
             watchers: Vec::new(),
         });
-        Node(self.nodes.len() as u32 - 1)
+        FlowNode(self.nodes.len() as u32 - 1)
     }
 
-    pub fn insert(&mut self, element: u32, into: Node) {
+    pub fn insert(&mut self, element: u32, into: FlowNode) {
         self.add(&Set(vec![(element / 64, 1 << (element % 64))]), into);
     }
 
     /// Whatever is in `from` is in `to` too, now and later.
-    pub fn connect(&mut self, from: Node, to: Node) {
+    pub fn connect(&mut self, from: FlowNode, to: FlowNode) {
         if from != to && self.edges.insert((from, to)) {
             self.nodes[from.0 as usize].successors.push(to);
             self.add(&self.nodes[from.0 as usize].all.clone(), to);
         }
     }
 
-    pub fn watch(&mut self, node: Node, watcher: W) {
+    pub fn watch(&mut self, node: FlowNode, watcher: W) {
         let contents = &mut self.nodes[node.0 as usize];
         contents.watchers.push(watcher);
         self.news.extend(contents.all.iter().map(|element| (watcher, element)));
@@ -85,7 +85,7 @@ impl<W: Copy> Graph<W> {
         Some(None)
     }
 
-    fn add(&mut self, elements: &Set, into: Node) {
+    fn add(&mut self, elements: &Set, into: FlowNode) {
         let contents = &mut self.nodes[into.0 as usize];
         let was_waiting = !contents.fresh.0.is_empty();
         for &(position, bits) in &elements.0 {

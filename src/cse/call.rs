@@ -6,7 +6,7 @@ use super::code::{Code, NodeId, Operation};
 use super::heap::{Object, Pointer};
 use super::transition::Done;
 use super::{Event, Item, Machine, Thread};
-use crate::library::{Effect, Outcome};
+use crate::library::{Applied, Effect};
 use crate::runtime::{Callee, Fault, Found, Host, MAX_CALL_DEPTH, Memory, check_arity};
 use crate::term::{Kind, Value};
 
@@ -54,7 +54,7 @@ impl Machine {
             };
             primitive.check_arity(arguments.len())?;
             match (primitive.apply(arguments, self, host)?, primitive.row().effect()) {
-                (Outcome::Call(next, next_arguments), _) => {
+                (Applied::Call(next, next_arguments), _) => {
                     (callee, *arguments) = (next, next_arguments)
                 }
                 (_, Some(Effect::CallWithContinuation)) => {
@@ -63,7 +63,7 @@ impl Machine {
                     callee = std::mem::replace(&mut arguments[0], continuation);
                     continue;
                 }
-                (Outcome::Return(value), effect) => {
+                (Applied::Return(value), effect) => {
                     match effect {
                         Some(Effect::Cut) => self.cut(),
                         Some(Effect::StartThreads) => self.spawn(arguments, call, code, host)?,

@@ -13,12 +13,12 @@ pub struct NodeId(u32);
 
 #[derive(Clone, Default)]
 pub struct Code {
-    nodes: Vec<Node>,
+    nodes: Vec<CodeNode>,
     pub writes: Writes,
 }
 
 #[derive(Clone)]
-pub struct Node {
+pub struct CodeNode {
     pub operation: Operation,
     /// In the order of evaluation, where the operation does not say otherwise.
     pub parts: Box<[NodeId]>,
@@ -90,17 +90,17 @@ impl NodeId {
 }
 
 impl Index<NodeId> for Code {
-    type Output = Node;
+    type Output = CodeNode;
 
     #[inline]
-    fn index(&self, id: NodeId) -> &Node {
+    fn index(&self, id: NodeId) -> &CodeNode {
         &self.nodes[id.index()]
     }
 }
 
 impl Code {
     /// Each comes after its parts.
-    pub fn nodes(&self) -> &[Node] {
+    pub fn nodes(&self) -> &[CodeNode] {
         &self.nodes
     }
 
@@ -241,7 +241,7 @@ impl Numbering<'_> {
     ) -> NodeId {
         let is_library = term.span().is_library();
         self.code.writes.notice(&operation);
-        self.code.nodes.push(Node {
+        self.code.nodes.push(CodeNode {
             operation,
             parts: parts.into(),
             term: term.clone(),

@@ -17,7 +17,7 @@ pub struct Pointer(u32);
 
 #[derive(Clone)]
 pub struct Heap {
-    pages: Vec<Rc<[Entry; PAGE]>>,
+    pages: Vec<Rc<[HeapEntry; PAGE]>>,
     first_free: Option<Pointer>,
     /// How many objects have been made.
     pub births: u64,
@@ -26,7 +26,7 @@ pub struct Heap {
 }
 
 #[derive(Clone)]
-pub struct Entry {
+pub struct HeapEntry {
     pub object: Object,
     /// How many objects were made before it.
     pub birth: u64,
@@ -165,12 +165,12 @@ impl Heap {
     }
 
     #[inline]
-    pub fn entry(&self, pointer: Pointer) -> &Entry {
+    pub fn entry(&self, pointer: Pointer) -> &HeapEntry {
         &self.pages[pointer.index() / PAGE][pointer.index() % PAGE]
     }
 
     #[inline]
-    pub fn entry_mut(&mut self, pointer: Pointer) -> &mut Entry {
+    pub fn entry_mut(&mut self, pointer: Pointer) -> &mut HeapEntry {
         &mut Rc::make_mut(&mut self.pages[pointer.index() / PAGE])[pointer.index() % PAGE]
     }
 
@@ -180,8 +180,10 @@ impl Heap {
         let birth = self.births;
         self.births += 1;
         self.growth += object.size();
-        let free =
-            std::mem::replace(self.entry_mut(pointer), Entry { object, birth, is_shared: false });
+        let free = std::mem::replace(
+            self.entry_mut(pointer),
+            HeapEntry { object, birth, is_shared: false },
+        );
         self.first_free = if let Object::Free { next } = free.object { next } else { None };
         pointer
     }
@@ -191,7 +193,7 @@ impl Heap {
         let first = self.capacity();
         self.pages.push(Rc::new(std::array::from_fn(|index| {
             let next = (index + 1 < PAGE).then_some(Pointer((first + index + 1) as u32));
-            Entry { object: Object::Free { next }, birth: 0, is_shared: false }
+            HeapEntry { object: Object::Free { next }, birth: 0, is_shared: false }
         })));
         Pointer(first as u32)
     }

@@ -27,7 +27,7 @@ use choice::Choice;
 use code::{Code, NodeId};
 use heap::{Heap, Pointer};
 use stack::Stack;
-use threads::{Failure, Parked};
+use threads::{Parked, RuntimeError};
 
 use crate::diagnostic::Diagnostic;
 use crate::language::{Language, Variant};
@@ -51,7 +51,7 @@ pub struct Machine {
     heap: Heap,
     /// The declaration that last filled each slot of the program's frame.
     declarations: Rc<Vec<Option<Variable>>>,
-    error: Option<Rc<Failure>>,
+    error: Option<Rc<RuntimeError>>,
     /// Set if the error is that the host stopped the run.
     halt: Option<Halt>,
     /// Whether any run has run out of memory. What it has left may be let go by any later one.

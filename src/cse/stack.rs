@@ -13,19 +13,19 @@ const LONG_TOP: usize = 1024;
 #[derive(Clone)]
 pub struct Stack<T> {
     top: Vec<T>,
-    below: Option<Part<T>>,
+    below: Option<Prefix<T>>,
 }
 
 /// The first `length` items of a segment, of which there is at least one, and all below them.
 #[derive(Clone)]
-struct Part<T> {
+struct Prefix<T> {
     segment: Rc<Segment<T>>,
     length: usize,
 }
 
 struct Segment<T> {
     items: Vec<T>,
-    below: Option<Part<T>>,
+    below: Option<Prefix<T>>,
     /// How many items lie below.
     height: usize,
 }
@@ -86,7 +86,7 @@ impl<T: Clone> Stack<T> {
     /// Like `iter`, but without the items that `visited` has seen in another stack.
     pub fn visit(&self, visited: &mut Visited, mut visit: impl FnMut(&T)) {
         self.top.iter().for_each(&mut visit);
-        for Part { segment, length } in self.parts() {
+        for Prefix { segment, length } in self.parts() {
             let seen = visited.0.entry(Rc::as_ptr(segment) as usize).or_default();
             let before = std::mem::replace(seen, (*seen).max(*length));
             segment.items[before.min(*length)..*length].iter().for_each(&mut visit);
@@ -112,7 +112,8 @@ impl<T: Clone> Stack<T> {
         if !self.top.is_empty() {
             let (height, items) = (self.height(), self.top.drain(..).collect::<Vec<_>>());
             let (length, below) = (items.len(), self.below.take());
-            self.below = Some(Part { segment: Rc::new(Segment { items, below, height }), length });
+            self.below =
+                Some(Prefix { segment: Rc::new(Segment { items, below, height }), length });
         }
     }
 
@@ -127,7 +128,7 @@ impl<T: Clone> Stack<T> {
         }
     }
 
-    fn parts(&self) -> impl Iterator<Item = &Part<T>> + Clone {
+    fn parts(&self) -> impl Iterator<Item = &Prefix<T>> + Clone {
         std::iter::successors(self.below.as_ref(), |part| part.segment.below.as_ref())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::code::{Code, Node, NodeId, Operation};
+use super::code::{Code, CodeNode, NodeId, Operation};
 use super::heap::{Object, Pointer};
 use super::{Event, Item, Machine};
 use crate::runtime::{Fault, Host, Memory, Test, operator};
@@ -168,14 +168,14 @@ impl Machine {
     }
 
     /// A conditional statement or a loop has the value undefined, unless a statement in it has another.
-    fn test_first(&mut self, id: NodeId, node: &Node, resets_value: bool) {
+    fn test_first(&mut self, id: NodeId, node: &CodeNode, resets_value: bool) {
         if resets_value {
             self.thread.value = Value::Undefined;
         }
         self.schedule_test(id, node);
     }
 
-    fn schedule_test(&mut self, id: NodeId, node: &Node) {
+    fn schedule_test(&mut self, id: NodeId, node: &CodeNode) {
         self.thread.control.push(Item::Apply(id));
         self.thread.schedule(&node.parts[..1]);
     }
@@ -200,7 +200,7 @@ impl Machine {
         Ok(value)
     }
 
-    fn enter_block(&mut self, id: NodeId, node: &Node, values: Rc<[Option<Value>]>) {
+    fn enter_block(&mut self, id: NodeId, node: &CodeNode, values: Rc<[Option<Value>]>) {
         let frame = self.thread.frame;
         self.thread.control.push(Item::Restore { frame, block: id });
         self.extend_for_block(frame, id, node, values);
@@ -211,7 +211,7 @@ impl Machine {
         &mut self,
         parent: Pointer,
         id: NodeId,
-        node: &Node,
+        node: &CodeNode,
         values: Rc<[Option<Value>]>,
     ) {
         if let Some(frame) = self.extend(parent, id, node, values) {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::choice::Change;
-use super::code::{Address, Node, NodeId, Operation};
+use super::code::{Address, CodeNode, NodeId, Operation};
 use super::heap::{Frame, Maker, Object, Pointer};
 use super::transition::Done;
 use super::{Event, FrameId, Machine};
@@ -18,7 +18,7 @@ impl Machine {
         &mut self,
         parent: Pointer,
         scope: NodeId,
-        node: &Node,
+        node: &CodeNode,
         values: Rc<[Option<Value>]>,
     ) -> Option<FrameId> {
         let maker = if node.is_library {
@@ -47,12 +47,12 @@ impl Machine {
     }
 
     #[inline]
-    pub(super) fn read(&self, address: Address, node: &Node) -> Result<&Value, Box<Fault>> {
+    pub(super) fn read(&self, address: Address, node: &CodeNode) -> Result<&Value, Box<Fault>> {
         let (frame, index) = self.locate(address, self.thread.frame);
         self.heap.frame(frame).values[index].as_ref().ok_or_else(|| unassigned(node.variable()))
     }
 
-    pub(super) fn declare(&mut self, address: Address, id: NodeId, node: &Node, value: Value) {
+    pub(super) fn declare(&mut self, address: Address, id: NodeId, node: &CodeNode, value: Value) {
         let (frame, index) = self.locate(address, self.thread.frame);
         if frame == Pointer::PROGRAM {
             Rc::make_mut(&mut self.declarations)[index] = Some(node.variable().clone());
@@ -68,7 +68,7 @@ impl Machine {
         &mut self,
         address: Address,
         id: NodeId,
-        node: &Node,
+        node: &CodeNode,
         value: Value,
     ) -> Done {
         let (frame, index) = self.locate(address, self.thread.frame);
@@ -136,7 +136,7 @@ impl Machine {
     }
 }
 
-impl Node {
+impl CodeNode {
     /// Of a node that reads, assigns or declares one.
     pub fn variable(&self) -> &Variable {
         self.term.kind().variable().expect("only a term with a variable gets an address")

@@ -1,6 +1,6 @@
 //! The primitives for output, strings and functions.
 
-use super::{Call, Outcome, math};
+use super::{Applied, Call, math};
 use crate::runtime::notation::{self, Notation};
 use crate::runtime::{Fault, Picture, chain, is_list};
 use crate::term::Value;
@@ -94,7 +94,7 @@ pub fn arity(call: &mut Call) -> Result<Value, Fault> {
 }
 
 /// As in JavaScript, missing arguments are `undefined` and extra ones are dropped.
-pub fn apply(call: &Call) -> Result<Outcome, Fault> {
+pub fn apply(call: &Call) -> Result<Applied, Fault> {
     let arity = call.arity_of(0)?;
     if !is_list(call.argument(1), call.memory) {
         return Err(call.wrong(1, "a list"));
@@ -104,5 +104,5 @@ pub fn apply(call: &Call) -> Result<Outcome, Fault> {
         arguments.len().clamp(arity.least, arity.most.unwrap_or(usize::MAX)),
         Value::Undefined,
     );
-    Ok(Outcome::Call(call.argument(0).clone(), arguments))
+    Ok(Applied::Call(call.argument(0).clone(), arguments))
 }

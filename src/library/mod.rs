@@ -25,7 +25,7 @@ use crate::term::{Arity, Handle, PrimitiveId, Value};
 use crate::text::Text;
 
 /// What is left to do once a primitive has run.
-pub enum Outcome {
+pub enum Applied {
     Return(Value),
     /// The engine makes this call in the primitive's place.
     Call(Value, Vec<Value>),
@@ -55,12 +55,12 @@ impl PrimitiveId {
         arguments: &[Value],
         memory: &mut dyn Memory,
         host: &mut dyn Host,
-    ) -> Result<Outcome, Fault> {
+    ) -> Result<Applied, Fault> {
         if self.may_take_long(arguments) {
             host.poll(0)?;
         }
         let mut call = Call { primitive: self, arguments, memory, host };
-        Ok(Outcome::Return(match self.row().behaviour {
+        Ok(Applied::Return(match self.row().behaviour {
             Behaviour::Math(function) => Value::Number(function(call.converted(0)?)),
             Behaviour::Native(function) => function(&mut call)?,
             Behaviour::Control(effect) => effect.prepare(&call)?,

@@ -10,7 +10,7 @@ use super::predeclared::Description;
 use super::workspace::Document;
 use super::{Answer, Server, predeclared};
 use crate::language::{Chapter, Language};
-use crate::syntax::{self, KEYWORDS, Place};
+use crate::syntax::{self, CursorContext, KEYWORDS};
 use crate::term::{Import, Kind};
 
 impl Server<'_> {
@@ -22,9 +22,9 @@ impl Server<'_> {
         let (document, offset) = self.cursor(&params.text_document_position)?;
         let mut items =
             match (syntax::place_at(&document.source.text, offset), import_at(&document, offset)) {
-                (Place::NoWord | Place::NewName, _) => Vec::new(),
-                (Place::Code, Some(import)) => self.importable(&document, import),
-                (Place::Code, None) => self.in_scope(&document, offset),
+                (CursorContext::NoWord | CursorContext::NewName, _) => Vec::new(),
+                (CursorContext::Code, Some(import)) => self.importable(&document, import),
+                (CursorContext::Code, None) => self.in_scope(&document, offset),
             };
         // The nearest declaration of a name comes first, and hides the others.
         let mut seen = FxHashSet::default();

@@ -10,7 +10,7 @@ use lsp_types::{
 use super::excerpt::Excerpt;
 use super::links::{Symbol, import_of};
 use super::listing::Page;
-use super::names::{Declaration, Sort};
+use super::names::{Declaration, NameSort};
 use super::predeclared::Description;
 use super::workspace::Document;
 use super::{Answer, Server, predeclared};
@@ -183,10 +183,14 @@ impl Declaration {
         let result = self.lambda.as_ref().and_then(|it| it.as_lambda()?.signature.result.as_ref());
         let result = result.map(|it| format!(": {}", one_line(it.span.text()))).unwrap_or_default();
         let heading = match (self.sort, parameters.as_ref().map(|all| all.join(", "))) {
-            (Sort::Value(Role::Function), Some(all)) => format!("function {name}({all}){result}"),
-            (Sort::Value(Role::Let), Some(all)) => format!("let {name} = ({all}){result} => ..."),
+            (NameSort::Value(Role::Function), Some(all)) => {
+                format!("function {name}({all}){result}")
+            }
+            (NameSort::Value(Role::Let), Some(all)) => {
+                format!("let {name} = ({all}){result} => ...")
+            }
             (_, Some(all)) => format!("const {name} = ({all}){result} => ..."),
-            (Sort::Value(Role::Parameter) | Sort::TypeParameter, _) => {
+            (NameSort::Value(Role::Parameter) | NameSort::TypeParameter, _) => {
                 format!("(parameter) {name}")
             }
             _ => one_line(self.whole.text()),

@@ -4,20 +4,20 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::names::Names;
+use super::names::NameIndex;
 use crate::source::Source;
 use crate::term::{Kind, Term};
 
 /// Some of a text's top-level statements.
 pub struct Excerpt<'a> {
-    names: &'a Names,
+    names: &'a NameIndex,
     /// By their positions among the statements.
     kept: BTreeSet<usize>,
 }
 
 impl<'a> Excerpt<'a> {
     /// A sketch does not know where types are mentioned, so every alias is kept.
-    pub fn new(names: &'a Names) -> Excerpt<'a> {
+    pub fn new(names: &'a NameIndex) -> Excerpt<'a> {
         let statements = names.program.statements().iter().enumerate();
         let aliases =
             statements.filter(|(_, statement)| matches!(statement.kind(), Kind::Alias(_)));
@@ -81,11 +81,11 @@ impl<'a> Excerpt<'a> {
 }
 
 /// The top-level statement that the cursor is in, or just after.
-pub fn statement_at(names: &Names, offset: usize) -> Option<&Term> {
+pub fn statement_at(names: &NameIndex, offset: usize) -> Option<&Term> {
     position_at(names, offset).map(|position| &names.program.statements()[position])
 }
 
-fn position_at(names: &Names, offset: usize) -> Option<usize> {
+fn position_at(names: &NameIndex, offset: usize) -> Option<usize> {
     let statements = names.program.statements();
     let last = statements.partition_point(|it| it.span().range().start <= offset).checked_sub(1)?;
     (offset <= statements[last].span().range().end).then_some(last)

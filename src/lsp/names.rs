@@ -11,9 +11,11 @@ use rustc_hash::FxHashMap;
 use crate::language::{Chapter, Language, Variant};
 use crate::source::{Source, Span};
 use crate::syntax::{self, LastSemicolon};
-use crate::term::{Alias, Annotation, Form, Import, Kind, Name, Role, Term, TypeAlias, Variable};
+use crate::term::{
+    Alias, Annotation, Import, Kind, Name, Role, Term, TypeAlias, TypeForm, Variable,
+};
 
-pub struct Names {
+pub struct NameIndex {
     pub program: Term,
     /// The text does not parse, so `program` has its names and nothing else.
     pub is_sketch: bool,
@@ -26,7 +28,7 @@ pub struct Names {
 
 pub struct Declaration {
     pub name: Span,
-    pub sort: Sort,
+    pub sort: NameSort,
     /// All of the statement, or the name of a parameter.
     pub whole: Span,
     /// If that is what the name is declared as.
@@ -35,7 +37,7 @@ pub struct Declaration {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sort {
+pub enum NameSort {
     Value(Role),
     Type,
     TypeParameter,
@@ -65,20 +67,21 @@ pub struct Port {
     pub inner: Span,
 }
 
-impl Names {
-    pub fn of(source: &Rc<Source>, language: Language) -> Names {
+impl NameIndex {
+    pub fn of(source: &Rc<Source>, language: Language) -> NameIndex {
         // What a later chapter brings is an error, but its names are names.
         let variant = if language.is_yocto() { Variant::Default } else { language.variant };
         let fullest = Language { chapter: Chapter::Four, variant };
         match syntax::parse(source, fullest, LastSemicolon::Optional) {
-            Ok(program) => Names::of_term(program, false),
-            Err(_) => Names::of_term(syntax::sketch(source), true),
+            Ok(program) => NameIndex::of_term(program, false),
+            Err(_) => NameIndex::of_term(syntax::sketch(source), true),
         }
     }
 
-    pub fn of_term(program: Term, is_sketch: bool) -> Names {
+    pub fn of_term(program: Term, is_sketch: bool) -> NameIndex {
         let (declarations, mentions, ports) = Default::default();
-        let names = Names { program: program.clone(), is_sketch, declarations, mentions, ports };
+        let names =
+            NameIndex { program: program.clone(), is_sketch, declarations, mentions, ports };
         let mut indexer = Indexer { names, visible: FxHashMap::default(), scopes: Vec::new() };
         indexer.term(&program);
         let mut names = indexer.names;
@@ -133,7 +136,7 @@ impl Scope {
 
 impl Declaration {
     pub fn is_type(&self) -> bool {
-        !matches!(self.sort, Sort::Value(_))
+        !matches!(self.sort, NameSort::Value(_))
     }
 }
 
@@ -147,7 +150,7 @@ impl Port {
 type Key = (Name, bool);
 
 struct Indexer {
-    names: Names,
+    names: NameIndex,
     /// For each name, its declarations from the outermost to the innermost.
     visible: FxHashMap<Key, Vec<usize>>,
     scopes: Vec<(Scope, Vec<Key>)>,
@@ -160,7 +163,7 @@ impl Indexer {
                 for parameter in &lambda.signature.parameters {
                     this.declare(
                         &parameter.span,
-                        Sort::Value(parameter.role),
+                        NameSort::Value(parameter.role),
                         &parameter.span,
                         None,
                     );
@@ -215,13 +218,13 @@ impl Indexer {
         match (statement.kind(), statement.as_declaration()) {
             (_, Some((variable, value))) => {
                 let lambda = value.as_lambda().map(|_| value.clone());
-                self.declare(&variable.span, Sort::Value(variable.role), whole, lambda);
+                self.declare(&variable.span, NameSort::Value(variable.role), whole, lambda);
             }
             (Kind::Import(import), _) => import.names.iter().for_each(|alias| {
-                self.declare(&alias.inner.span, Sort::Value(Role::Import), whole, None);
+                self.declare(&alias.inner.span, NameSort::Value(Role::Import), whole, None);
             }),
             (Kind::Alias(alias), _) if let Some(name) = syntax::names_in(&alias.span).nth(1) => {
-                self.declare(&name, Sort::Type, whole, None);
+                self.declare(&name, NameSort::Type, whole, None);
             }
             _ => {}
         }
@@ -230,7 +233,7 @@ impl Indexer {
     fn type_alias(&mut self, alias: &TypeAlias) {
         self.in_scope(&alias.span, |this| {
             for name in syntax::names_in(&alias.span).skip(2).take(alias.parameters.len()) {
-                this.declare(&name, Sort::TypeParameter, &name, None);
+                this.declare(&name, NameSort::TypeParameter, &name, None);
             }
             this.annotation(&alias.body);
         });
@@ -242,18 +245,18 @@ impl Indexer {
 
     fn annotation(&mut self, Annotation { form, span }: &Annotation) {
         match form {
-            Form::Named(name, arguments) => {
+            TypeForm::Named(name, arguments) => {
                 // A parameter without a type is `any`, which is written nowhere.
                 let written = syntax::names_in(span).next().filter(|it| *it.text() == **name);
                 written.iter().for_each(|name| self.mention(name, true));
                 arguments.iter().for_each(|argument| self.annotation(argument));
             }
-            Form::Function(parameters, result) => {
+            TypeForm::Function(parameters, result) => {
                 parameters.iter().chain([&**result]).for_each(|part| self.annotation(part));
             }
-            Form::Union(members) => members.iter().for_each(|member| self.annotation(member)),
-            Form::Array(element) => self.annotation(element),
-            Form::Literal(_) => {}
+            TypeForm::Union(members) => members.iter().for_each(|member| self.annotation(member)),
+            TypeForm::Array(element) => self.annotation(element),
+            TypeForm::Literal(_) => {}
         }
     }
 
@@ -272,7 +275,7 @@ impl Indexer {
         }
     }
 
-    fn declare(&mut self, name: &Span, sort: Sort, whole: &Span, lambda: Option<Term>) {
+    fn declare(&mut self, name: &Span, sort: NameSort, whole: &Span, lambda: Option<Term>) {
         let Some((scope, declared)) = self.scopes.last_mut() else { return };
         let (name, whole, scope) = (name.clone(), whole.clone(), scope.clone());
         let declaration = Declaration { name: name.clone(), sort, whole, lambda, scope };

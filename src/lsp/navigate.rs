@@ -7,7 +7,7 @@ use lsp_types::{
 };
 
 use super::links::Reach;
-use super::names::{Declaration, Mention, Names, Sort};
+use super::names::{Declaration, Mention, NameIndex, NameSort};
 use super::position::Encoding;
 use super::workspace::Document;
 use super::{Answer, Server};
@@ -66,7 +66,7 @@ impl Server<'_> {
     ) -> Answer<Option<DocumentSymbolResponse>> {
         let document = self.workspace.document(&params.text_document.uri)?;
         let is_listed = |declaration: &&Declaration| {
-            use {Role::*, Sort::*};
+            use {NameSort::*, Role::*};
             matches!(declaration.sort, Type | Value(Constant | Function | Let))
         };
         let mut listed: Vec<_> = document.names().declarations.iter().filter(is_listed).collect();
@@ -84,7 +84,7 @@ impl Server<'_> {
 }
 
 /// The mentions in one text that mean what the name at the cursor does.
-fn namesakes(names: &Names, offset: usize) -> impl Iterator<Item = &Mention> {
+fn namesakes(names: &NameIndex, offset: usize) -> impl Iterator<Item = &Mention> {
     fn meaning(mention: &Mention) -> (Option<usize>, bool, &str) {
         (mention.declaration, mention.is_type, mention.name.text())
     }
@@ -108,9 +108,9 @@ fn nest(
             detail: first.parameters().map(|parameters| format!("({})", parameters.join(", "))),
             kind: match first.sort {
                 _ if first.lambda.is_some() => SymbolKind::FUNCTION,
-                Sort::Value(Role::Constant) => SymbolKind::CONSTANT,
-                Sort::Value(_) => SymbolKind::VARIABLE,
-                Sort::Type | Sort::TypeParameter => SymbolKind::INTERFACE,
+                NameSort::Value(Role::Constant) => SymbolKind::CONSTANT,
+                NameSort::Value(_) => SymbolKind::VARIABLE,
+                NameSort::Type | NameSort::TypeParameter => SymbolKind::INTERFACE,
             },
             tags: None,
             deprecated: None,

@@ -7,7 +7,7 @@ use lsp_types::{
 };
 
 use super::links::{Reach, Symbol, import_of};
-use super::names::{Declaration, Names};
+use super::names::{Declaration, NameIndex};
 use super::workspace::Document;
 use super::{Answer, Server, refused};
 use crate::source::Span;
@@ -105,7 +105,7 @@ fn clash(symbol: &Symbol, new: &str, current: &Document) -> Option<String> {
 }
 
 /// A mention of `new` in the scope of `own` that now means something from further out.
-fn captured_by_renamed<'a>(names: &'a Names, own: &Declaration, new: &str) -> Option<&'a Span> {
+fn captured_by_renamed<'a>(names: &'a NameIndex, own: &Declaration, new: &str) -> Option<&'a Span> {
     let is_outer = |index: usize| names.declarations[index].scope.depth < own.scope.depth;
     let inside = names.mentions_in(own.scope.range.clone()).iter();
     let mut namesakes = inside.filter(|it| it.name.text() == new && it.is_type == own.is_type());

@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::names::Names;
+use super::names::NameIndex;
 use super::position::{Encoding, path_of, uri_of};
 use crate::language::Language;
 use crate::source::Source;
@@ -12,14 +12,14 @@ use crate::testing::{Features, language, link, programs, seeded};
 const ANY: Features = Features { state: true, shows_functions: true };
 
 /// Where each value's name stands, with where it is declared.
-fn bindings(names: &Names) -> Vec<(usize, Option<usize>)> {
+fn bindings(names: &NameIndex) -> Vec<(usize, Option<usize>)> {
     let declared = |index: usize| names.declarations[index].name.range().start;
     let values = names.mentions.iter().filter(|mention| !mention.is_type);
     values.map(|it| (it.name.range().start, it.declaration.map(declared))).collect()
 }
 
-fn sketched(text: &str) -> Names {
-    Names::of_term(syntax::sketch(&Source::input(text)), true)
+fn sketched(text: &str) -> NameIndex {
+    NameIndex::of_term(syntax::sketch(&Source::input(text)), true)
 }
 
 #[test]
@@ -27,7 +27,7 @@ fn a_sketch_passes_over_types() {
     let text = "type P<A> = Pair<A, A>;\n\
         function f(a: Pair<number, List<string>>, b: (x: number) => number): P<1> { return a; }\n\
         const g: (x: 1) => 1 = (c: P<2>): List<3> => c;\nconst xs: List<1>= g;";
-    let parsed = Names::of(&Source::input(text), language("variant=typed"));
+    let parsed = NameIndex::of(&Source::input(text), language("variant=typed"));
     assert!(!parsed.is_sketch);
     assert_eq!(bindings(&sketched(text)), bindings(&parsed));
 }
@@ -47,7 +47,7 @@ proptest! {
     #[test]
     fn the_index_agrees_with_the_linker(text in programs(ANY)) {
         let index: FxHashMap<_, _> =
-            bindings(&Names::of(&Source::input(&text), Language::FULL)).into_iter().collect();
+            bindings(&NameIndex::of(&Source::input(&text), Language::FULL)).into_iter().collect();
         link(&text, Language::FULL).unwrap().main.walk(&mut |term| {
             if let Kind::Name(variable) = term.kind() {
                 let declared = (!variable.span.is_library()).then(|| variable.span.range().start);
@@ -58,7 +58,7 @@ proptest! {
 
     #[test]
     fn a_sketch_of_a_sound_text_has_its_names(text in programs(ANY)) {
-        let parsed = Names::of(&Source::input(&text), Language::FULL);
+        let parsed = NameIndex::of(&Source::input(&text), Language::FULL);
         prop_assert_eq!(bindings(&sketched(&text)), bindings(&parsed), "{}", text);
     }
 

@@ -9,7 +9,7 @@ use lsp_types::{
     DidChangeTextDocumentParams, DidOpenTextDocumentParams, TextDocumentPositionParams, Uri,
 };
 
-use super::names::Names;
+use super::names::NameIndex;
 use super::position::{Encoding, path_of, uri_of};
 use super::settings::Settings;
 use super::{Answer, Server, invalid};
@@ -42,7 +42,7 @@ pub struct Document {
     pub source: Rc<Source>,
     pub language: Language,
     pub header_fault: Option<String>,
-    names: OnceCell<Names>,
+    names: OnceCell<NameIndex>,
 }
 
 impl Document {
@@ -57,8 +57,8 @@ impl Document {
         Rc::new(Document { uri, version, path, source, language, header_fault, names })
     }
 
-    pub fn names(&self) -> &Names {
-        self.names.get_or_init(|| Names::of(&self.source, self.language))
+    pub fn names(&self) -> &NameIndex {
+        self.names.get_or_init(|| NameIndex::of(&self.source, self.language))
     }
 
     /// Cheaper than knowing.

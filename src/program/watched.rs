@@ -6,7 +6,7 @@ use super::{Linker, Program, TopLevel};
 use crate::diagnostic::{Diagnostic, Phase};
 use crate::runtime::{Fault, Host};
 use crate::source::Source;
-use crate::syntax::{self, LastSemicolon, Part, Watch};
+use crate::syntax::{self, FilePart, LastSemicolon, Watch};
 
 /// A linker that the host can stop.
 pub struct Watched<'a> {
@@ -42,7 +42,7 @@ impl Watched<'_> {
         self.run(source, |linker, watch| linker.list_faults(source, watch))
     }
 
-    pub fn split_at_redeclarations(self, source: &Rc<Source>) -> Result<Vec<Part>, Diagnostic> {
+    pub fn split_at_redeclarations(self, source: &Rc<Source>) -> Result<Vec<FilePart>, Diagnostic> {
         self.run(source, |linker, watch| {
             syntax::split_at_redeclarations(source, linker.language, watch)
         })

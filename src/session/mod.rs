@@ -220,7 +220,7 @@ impl Session {
         self.enter_linked(source, linked, run)
     }
 
-    fn enter_part(&mut self, part: &syntax::Part, run: &mut Run) -> Result<(), Failure> {
+    fn enter_part(&mut self, part: &syntax::FilePart, run: &mut Run) -> Result<(), Failure> {
         for (earlier, later) in &part.replaced {
             let [first, second] = [earlier, later].map(|each| each.span.position().line);
             let name = &later.name;

@@ -13,7 +13,7 @@ use crate::term::{Handle, Kind, Term, Value, avoid_capture};
 
 pub struct CallTree {
     /// The first stands for the program.
-    calls: Vec<Call>,
+    calls: Vec<RecordedCall>,
     /// The calls that are under way, from the outermost on, each with the index of its frame.
     open: Vec<(usize, usize)>,
     /// The calls that have returned a thunk that has not been forced yet.
@@ -23,7 +23,7 @@ pub struct CallTree {
 }
 
 #[derive(Default)]
-struct Call {
+struct RecordedCall {
     /// The callee and the arguments.
     operands: Vec<Value>,
     result: Option<Value>,
@@ -45,7 +45,7 @@ impl CallTree {
     /// It follows no more than `most` calls.
     pub fn new(most: usize) -> CallTree {
         CallTree {
-            calls: vec![Call::default()],
+            calls: vec![RecordedCall::default()],
             open: Vec::new(),
             suspended: Vec::new(),
             most,
@@ -73,7 +73,7 @@ impl CallTree {
         };
         let (parent, call) = (self.open.last().map_or(0, |(call, _)| *call), self.calls.len());
         self.calls[parent].node.children.push(call);
-        self.calls.push(Call { node, ..Call::default() });
+        self.calls.push(RecordedCall { node, ..RecordedCall::default() });
         self.open.push((call, index));
     }
 

@@ -16,11 +16,11 @@ const WITH_FIELDS: [&str; 4] =
 
 pub struct Flat {
     /// Each node is followed by its descendants.
-    entries: Vec<Entry>,
+    entries: Vec<FlatNode>,
     vocabulary: &'static Vocabulary,
 }
 
-struct Entry {
+struct FlatNode {
     kind: u16,
     /// 0 for none.
     field: u16,
@@ -54,7 +54,7 @@ impl Flat {
     /// The tree must have no errors. There is no copy if `stops` says so on the way.
     pub fn of(tree: &Tree, typed: bool, stops: &dyn Fn() -> bool) -> Option<Flat> {
         let (vocabulary, mut cursor) = (Vocabulary::of(typed), tree.walk());
-        let mut entries: Vec<Entry> = Vec::with_capacity(tree.root_node().descendant_count());
+        let mut entries: Vec<FlatNode> = Vec::with_capacity(tree.root_node().descendant_count());
         // Each by its index, with how many of its children are yet to come.
         let mut ancestors: Vec<(usize, usize)> = Vec::new();
         while !stops() {
@@ -64,7 +64,7 @@ impl Flat {
                 parent.is_some_and(|it| vocabulary.kinds[usize::from(it.kind)].has_fields);
             let field = has_field.then(|| cursor.field_id()).flatten().map_or(0, u16::from);
             let (start, end) = (node.start_byte() as u32, node.end_byte() as u32);
-            entries.push(Entry { kind: node.kind_id(), field, start, end, size: 1 });
+            entries.push(FlatNode { kind: node.kind_id(), field, start, end, size: 1 });
             // Counting children is cheaper than asking the cursor for one that is not there.
             if let Some(younger) = (node.child_count() as usize).checked_sub(1) {
                 ancestors.push((entries.len() - 1, younger));
@@ -153,7 +153,7 @@ impl<'t> Node<'t> {
         std::iter::successors(at(self.index + 1), move |last| at(last.index + last.entry().size))
     }
 
-    fn entry(self) -> &'t Entry {
+    fn entry(self) -> &'t FlatNode {
         &self.tree.entries[self.index as usize]
     }
 

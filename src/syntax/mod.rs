@@ -28,8 +28,8 @@ pub use brackets::{
 pub use explain::keywords_for;
 pub use forest::remember_statements;
 pub use highlight::highlight;
-pub use parts::{Part, split_at_redeclarations};
-pub use place::{Place, call_around, has_keyword, names_in, place_at};
+pub use parts::{FilePart, split_at_redeclarations};
+pub use place::{CursorContext, call_around, has_keyword, names_in, place_at};
 pub use sketch::sketch;
 pub use survey::{Survey, survey};
 pub use token::{KEYWORDS, is_name};

@@ -13,7 +13,7 @@ use crate::term::Variable;
 /// Each part repeats the line ends before it, so their number must be bounded.
 const MOST_PARTS: usize = 1000;
 
-pub struct Part {
+pub struct FilePart {
     /// Its lines and columns are those of the whole file.
     pub source: Rc<Source>,
     /// Each earlier declaration that this part replaces, with the one that replaces it.
@@ -25,7 +25,7 @@ pub fn split_at_redeclarations(
     source: &Rc<Source>,
     language: Language,
     watch: &Watch,
-) -> Result<Vec<Part>, Diagnostic> {
+) -> Result<Vec<FilePart>, Diagnostic> {
     // The dialect's overloads share a name on purpose, and Yocto declares nothing.
     if language.is_wasm() || language.is_yocto() {
         return Ok(Vec::new());
@@ -55,7 +55,7 @@ pub fn split_at_redeclarations(
         let place = source.position(range.start);
         let margin = "\n".repeat(place.line - 1) + &" ".repeat(place.column - 1);
         let text = margin + &source.text[range];
-        Part { source: Source::new(&source.name, &text, source.origin.clone()), replaced }
+        FilePart { source: Source::new(&source.name, &text, source.origin.clone()), replaced }
     };
     let parts = parts.into_iter().take_while(|(range, _)| !watch.stops_before(range.end));
     Ok(parts.map(part).collect())

@@ -7,7 +7,7 @@ use crate::source::Span;
 
 /// What kind of word could be typed at a place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
+pub enum CursorContext {
     /// Inside a comment, a string or a number, or after a `.`.
     NoWord,
     /// A name that is about to be declared.
@@ -23,7 +23,7 @@ pub struct OpenCall {
     pub argument: usize,
 }
 
-pub fn place_at(text: &str, cursor: usize) -> Place {
+pub fn place_at(text: &str, cursor: usize) -> CursorContext {
     let mut before = "";
     for token in scan(text).take_while(|token| token.range().start < cursor) {
         let end = token.range().end;
@@ -31,17 +31,17 @@ pub fn place_at(text: &str, cursor: usize) -> Place {
             || token.text(text).starts_with("//");
         match token.class {
             Class::Name | Class::Keyword | Class::Reserved if cursor <= end => break,
-            Class::Number if cursor <= end => return Place::NoWord,
-            Class::Comment | Class::String if cursor < end => return Place::NoWord,
-            _ if runs_to_line_end && cursor <= end => return Place::NoWord,
+            Class::Number if cursor <= end => return CursorContext::NoWord,
+            Class::Comment | Class::String if cursor < end => return CursorContext::NoWord,
+            _ if runs_to_line_end && cursor <= end => return CursorContext::NoWord,
             Class::Comment => {}
             _ => before = token.text(text),
         }
     }
     match before {
-        "." => Place::NoWord,
-        "const" | "let" | "function" => Place::NewName,
-        _ => Place::Code,
+        "." => CursorContext::NoWord,
+        "const" | "let" | "function" => CursorContext::NewName,
+        _ => CursorContext::Code,
     }
 }
 

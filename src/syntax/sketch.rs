@@ -11,8 +11,8 @@ use super::literal;
 use super::token::{Class, Token, scan_code};
 use crate::source::{Source, Span};
 use crate::term::{
-    Alias, Annotation, Form, Home, Import, Kind, Lambda, Name, Role, Signature, Term, TypeAlias,
-    Variable,
+    Alias, Annotation, Home, Import, Kind, Lambda, Name, Role, Signature, Term, TypeAlias,
+    TypeForm, Variable,
 };
 
 /// The words that cannot stand inside an expression.
@@ -196,7 +196,7 @@ impl<'a> Sketcher<'a> {
         self.skip_until(&[";"]);
         self.take(";");
         let span = self.span_from(start);
-        let body = Annotation { form: Form::Union(Vec::new()), span: span.clone() };
+        let body = Annotation { form: TypeForm::Union(Vec::new()), span: span.clone() };
         let name = name.text().into();
         Kind::Alias(Rc::new(TypeAlias { name, parameters: Vec::new(), body, span }))
     }

@@ -5,12 +5,12 @@ use crate::source::Span;
 
 #[derive(Clone, Debug)]
 pub struct Annotation {
-    pub form: Form,
+    pub form: TypeForm,
     pub span: Span,
 }
 
 #[derive(Clone, Debug)]
-pub enum Form {
+pub enum TypeForm {
     /// A basic type, `Pair`, `List`, an alias or an alias's parameter, with its type arguments.
     Named(Name, Vec<Annotation>),
     Literal(Value),

@@ -51,12 +51,12 @@ impl Sink for String {
 
 /// One line, with its styles.
 #[derive(Default)]
-pub struct Line {
+pub struct StyledLine {
     pub styled: Styled,
     emphasis: Emphasis,
 }
 
-impl Sink for Line {
+impl Sink for StyledLine {
     fn text(&mut self, style: Style, text: &str) {
         self.styled.push_emphasised(style, self.emphasis, text);
     }

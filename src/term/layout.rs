@@ -1,6 +1,6 @@
 //! Terms as text, with only the parentheses that are needed.
 
-use super::document::{Document, Line, Ruler, Sink};
+use super::document::{Document, Ruler, Sink, StyledLine};
 use super::operator::Precedence;
 use super::value::with_number_text;
 use super::{Alias, Decoration, Kind, Lambda, Role, Signature, Term, Unary, Value};
@@ -24,7 +24,7 @@ impl Layout {
 
     pub fn styled(self, term: &Term) -> Styled {
         match self.is_one_line(term) {
-            true => Printer::print(self, false, term, Line::default()).styled,
+            true => Printer::print(self, false, term, StyledLine::default()).styled,
             false => self.styled_from(0, term),
         }
     }

@@ -14,7 +14,7 @@ mod variable;
 
 use std::rc::Rc;
 
-pub use annotation::{Annotation, Form, TypeAlias};
+pub use annotation::{Annotation, TypeAlias, TypeForm};
 pub use layout::{Layout, function_text};
 pub use opaque::{Opaque, Recipe, Thing};
 pub use operator::{Binary, Logical, Unary};
@@ -26,10 +26,10 @@ pub use variable::{Home, Name, Role, Variable};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
-pub struct Term(Rc<Node>);
+pub struct Term(Rc<TermNode>);
 
 #[derive(Debug)]
-struct Node {
+struct TermNode {
     kind: Kind,
     span: Span,
     /// The union of [`Variable::bit`] over the term, so that substitution can skip most of it.
@@ -180,7 +180,7 @@ impl Term {
     pub fn new(kind: Kind, span: &Span) -> Term {
         let mut mentions = kind.variable().map_or(0, Variable::bit);
         kind.for_each_child(|child| mentions |= child.0.mentions);
-        Term(Rc::new(Node { kind, span: span.clone(), mentions }))
+        Term(Rc::new(TermNode { kind, span: span.clone(), mentions }))
     }
 
     pub fn kind(&self) -> &Kind {

@@ -13,7 +13,7 @@ pub fn avoid_capture(term: &Term) -> Term {
 
 /// Also gives each name that was changed, with its new one.
 pub fn avoid_capture_telling(term: &Term) -> (Term, Vec<(Name, Name)>) {
-    let mut search = Search::default();
+    let mut search = CaptureSearch::default();
     search.visit(term);
     if search.capturing.is_empty() {
         return (term.clone(), Vec::new());
@@ -33,14 +33,14 @@ fn numbered_name(base: &Name, is_free: impl Fn(&str) -> bool) -> Name {
 
 /// One variable can be bound at several places of a shown term, so binders go by their order in it.
 #[derive(Default)]
-struct Search {
+struct CaptureSearch {
     binders_passed: usize,
     /// Every name in the term, with the binders of that name around the current place.
     scopes: FxHashMap<Name, Vec<(Variable, usize)>>,
     capturing: FxHashSet<usize>,
 }
 
-impl Search {
+impl CaptureSearch {
     fn visit(&mut self, term: &Term) {
         for binder in term.binders() {
             self.scopes
@@ -63,7 +63,7 @@ impl Search {
 
 #[derive(Default)]
 struct Renaming {
-    search: Search,
+    search: CaptureSearch,
     binders_passed: usize,
     current: FxHashMap<Variable, Vec<Variable>>,
     changed: Vec<(Name, Name)>,

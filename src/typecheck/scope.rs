@@ -9,7 +9,7 @@ use crate::language::{Chapter, Language, Variant};
 use crate::library::{self, Predeclared};
 use crate::source::{Origin, Source, Span};
 use crate::syntax::{self, LastSemicolon, Watch};
-use crate::term::{Annotation, Form, Kind, Name, Role, Signature, Term, Variable};
+use crate::term::{Annotation, Kind, Name, Role, Signature, Term, TypeForm, Variable};
 
 #[derive(Default)]
 pub struct Scope {
@@ -170,19 +170,19 @@ impl Pass<'_> {
             parts.iter().map(|part| self.meaning(part, parameters)).collect::<Vec<_>>()
         };
         let shape = match form {
-            Form::Literal(value) => return self.types().literal(value),
-            Form::Union(members) => {
+            TypeForm::Literal(value) => return self.types().literal(value),
+            TypeForm::Union(members) => {
                 let members = all(members);
                 return self.types().union(members);
             }
-            Form::Named(name, arguments) => {
+            TypeForm::Named(name, arguments) => {
                 let arguments = all(arguments);
                 return self.named(name, &arguments, parameters, span);
             }
-            Form::Function(inputs, result) => {
+            TypeForm::Function(inputs, result) => {
                 Shape::Function(all(inputs).into(), self.meaning(result, parameters))
             }
-            Form::Array(element) => Shape::Array(self.meaning(element, parameters)),
+            TypeForm::Array(element) => Shape::Array(self.meaning(element, parameters)),
         };
         self.types().make(shape)
     }

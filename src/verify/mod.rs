@@ -45,7 +45,7 @@ use crate::term::{Kind, Term};
 use line::{Claim, Line};
 use mistake::{LONGEST_QUOTE, quote};
 use position::Position;
-use reader::{Lasting, Reader};
+use reader::{Lasting, RowReader};
 use rows::Row;
 use scan::Scanned;
 use search::{Miss, Search};
@@ -59,7 +59,7 @@ pub struct Reduction {
     rules: Rules,
     /// The most calls that one line may skip.
     most_calls: Option<usize>,
-    reader: Reader,
+    reader: RowReader,
     /// Whether the rows go through all the program's statements, and not only the last.
     is_whole_program: bool,
     /// The library goes by its equations in one and by its code in the other, for as long as the
@@ -132,7 +132,7 @@ impl Reduction {
             rules,
             most_calls: None,
             start: Rc::new(positions[0].clone()),
-            reader: Reader::new(program.language, Lasting::of(&positions[0])),
+            reader: RowReader::new(program.language, Lasting::of(&positions[0])),
             is_whole_program: extent == Extent::WholeProgram,
             is_finished: positions[0].stepper.is_finished(),
             positions,

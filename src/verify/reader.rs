@@ -38,7 +38,7 @@ impl Lasting {
 }
 
 #[derive(Clone)]
-pub struct Reader {
+pub struct RowReader {
     language: Language,
     lasting: Lasting,
     earlier: Rc<Meanings>,
@@ -55,9 +55,9 @@ struct Calculation {
     context: Option<Term>,
 }
 
-impl Reader {
-    pub fn new(language: Language, lasting: Lasting) -> Reader {
-        Reader { language, lasting, earlier: Rc::default(), open: Vec::new(), last: None }
+impl RowReader {
+    pub fn new(language: Language, lasting: Lasting) -> RowReader {
+        RowReader { language, lasting, earlier: Rc::default(), open: Vec::new(), last: None }
     }
 
     /// What the row claims, in order. One that only explains names claims nothing.

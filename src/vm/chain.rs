@@ -4,7 +4,7 @@
 //! endless recursion makes each thunk only once the last is running, so the last does not hold it.
 
 use super::word::{Tag, Word};
-use super::{Frame, Machine, routines};
+use super::{CallFrame, Machine, routines};
 use crate::runtime::DelayedChain;
 use crate::term::{Term, Variable};
 
@@ -58,9 +58,10 @@ impl Machine {
         &self.code.prototype(self.heap.words[thunk.index()]).term
     }
 
-    fn running_thunks(&self, frames: &[Frame]) -> impl Iterator<Item = Word> {
-        let updates =
-            |frame: &&Frame| matches!(frame.resume, routines::UPDATE | routines::UPDATE_WITH_VALUE);
+    fn running_thunks(&self, frames: &[CallFrame]) -> impl Iterator<Item = Word> {
+        let updates = |frame: &&CallFrame| {
+            matches!(frame.resume, routines::UPDATE | routines::UPDATE_WITH_VALUE)
+        };
         frames.iter().filter(updates).map(|frame| self.stack[frame.base as usize])
     }
 

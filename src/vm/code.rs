@@ -10,7 +10,7 @@ use super::word::Word;
 use crate::source::Span;
 use crate::term::{Name, Term, Variable};
 
-pub struct Code {
+pub struct Bytecode {
     pub instructions: Vec<Threaded>,
     pub sites: Vec<Site>,
     pub prototypes: Vec<Prototype>,
@@ -44,13 +44,13 @@ pub struct Prototype {
     pub is_delayed: bool,
 }
 
-impl Code {
-    pub fn new() -> Code {
+impl Bytecode {
+    pub fn new() -> Bytecode {
         let (instructions, sites) = ROUTINES
             .into_iter()
             .map(|(each, live)| (Threaded::from(each), Site { term: None, live }))
             .unzip();
-        let mut code = Code {
+        let mut code = Bytecode {
             instructions,
             sites,
             prototypes: Vec::new(),

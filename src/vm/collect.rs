@@ -9,7 +9,7 @@
 //! - No register holds a reference into an earlier heap, so dead ones are cleared, not just skipped.
 //! - The next collection waits in proportion to the work of this one, so the total work is linear.
 
-use super::code::Code;
+use super::code::Bytecode;
 use super::heap::{Heap, SMALLEST_BUDGET};
 use super::word::{Tag, Word};
 use super::{Machine, STACK_STEP};
@@ -24,7 +24,7 @@ const GROWTH: usize = 2;
 const MOST_WORDS: usize = 3 << 30;
 
 struct Copier<'a> {
-    code: &'a Code,
+    code: &'a Bytecode,
     old_words: Vec<Word>,
     old_strings: Vec<Slot<Text>>,
     old_arrays: Vec<Slot<Elements<Word>>>,
@@ -120,7 +120,7 @@ impl Machine {
 
 impl<'a> Copier<'a> {
     /// Takes the objects out of `heap`, which is left empty, with room for all their words.
-    fn new(code: &'a Code, heap: &'a mut Heap) -> Copier<'a> {
+    fn new(code: &'a Bytecode, heap: &'a mut Heap) -> Copier<'a> {
         let mut new_words = std::mem::take(&mut heap.spare);
         new_words.clear();
         new_words.reserve_exact(heap.words.len());

@@ -4,8 +4,8 @@ mod forcing;
 
 use super::instruction::{Address, AsLess, Instruction, Register};
 use super::word::Word;
-use super::{Frame, Machine, routines};
-use crate::library::{Forcing, Outcome};
+use super::{CallFrame, Machine, routines};
+use crate::library::{Applied, Forcing};
 use crate::runtime::{self, Callee, Computed, Fault, Found, Host, Memory, operator};
 use crate::term::{Binary, Handle, Kind, Name, Role, Unary, Value, Variable};
 
@@ -255,7 +255,7 @@ impl Machine {
     ) -> Result<Value, Fault> {
         if let Some(Kind::Call { callee, .. }) = self.blamed()
             && let Kind::Value(Value::Primitive(primitive)) = *callee.kind()
-            && let Outcome::Return(value) = primitive.apply(arguments, self, host)?
+            && let Applied::Return(value) = primitive.apply(arguments, self, host)?
         {
             return Ok(value);
         }
@@ -306,8 +306,8 @@ impl Machine {
                     .map(|()| Some(routines::LAZY_PRIMITIVE));
             }
             match primitive.apply(&arguments, self, host)? {
-                Outcome::Call(next, next_arguments) => (callee, arguments) = (next, next_arguments),
-                Outcome::Return(value) => {
+                Applied::Call(next, next_arguments) => (callee, arguments) = (next, next_arguments),
+                Applied::Return(value) => {
                     self.write(base, value);
                     return Ok(None);
                 }
@@ -343,7 +343,7 @@ impl Machine {
             while self.base + usize::from(base) > self.highest_base {
                 self.grow_stack(host)?;
             }
-            self.frames.push(Frame { resume: self.pc + 1, base: self.base as u32, entry: 0 });
+            self.frames.push(CallFrame { resume: self.pc + 1, base: self.base as u32, entry: 0 });
             self.base += usize::from(base);
         } else if let Some(frame) = self.frames.last_mut()
             && self.code.span(self.pc).is_some_and(|span| !span.is_library())

@@ -25,7 +25,7 @@ pub use checkpoint::Checkpoint;
 
 use rustc_hash::FxHashMap;
 
-use code::Code;
+use code::Bytecode;
 use execute::Exit;
 use heap::Heap;
 use instruction::Address;
@@ -52,7 +52,7 @@ const STACK_STEP: usize = 1024;
 
 pub struct Machine {
     language: Language,
-    code: Code,
+    code: Bytecode,
     heap: Heap,
     globals: Vec<Word>,
     /// The declaration that last filled each global slot.
@@ -62,7 +62,7 @@ pub struct Machine {
     /// In Lazy, how far the value of each such declaration was computed at that time, by its slot.
     computed: FxHashMap<u32, Computed>,
     stack: Vec<Word>,
-    frames: Vec<Frame>,
+    frames: Vec<CallFrame>,
     /// One for each lazy primitive that is forcing a structure.
     demands: Vec<Demand>,
     pc: Address,
@@ -83,7 +83,7 @@ pub struct Machine {
 
 /// Where a call returns to.
 #[derive(Clone, Copy)]
-struct Frame {
+struct CallFrame {
     /// The instruction after the call.
     resume: Address,
     base: u32,
@@ -96,7 +96,7 @@ impl Machine {
     pub fn new(language: Language) -> Machine {
         Machine {
             language,
-            code: Code::new(),
+            code: Bytecode::new(),
             heap: Heap::new(),
             globals: Vec::new(),
             declarations: Vec::new(),
@@ -197,7 +197,7 @@ impl Machine {
         (self.pc, self.base, self.fuel) = (entry, 0, 0);
         self.stack.resize(self.stack.len().max(self.highest_base + WINDOW), Word::UNDEFINED);
         self.stack[0] = first_register;
-        self.frames.push(Frame { resume: routines::STOP, base: 0, entry: 0 });
+        self.frames.push(CallFrame { resume: routines::STOP, base: 0, entry: 0 });
         let result = self.run_to_stop(host);
         self.has_run_out |= matches!(result, Err(Fault::Halt(Halt::Memory { .. })));
         // What has filled the memory may just have been let go, and all else needs the room too.
@@ -254,7 +254,7 @@ impl Machine {
         }
         let wanted = (2 * room).clamp(STACK_STEP, MAX_CALL_DEPTH + 1);
         if room >= STACK_STEP {
-            host.poll((wanted - room) * size_of::<Frame>())?;
+            host.poll((wanted - room) * size_of::<CallFrame>())?;
         }
         self.frames.reserve_exact(wanted - self.frames.len());
         Ok(())
@@ -330,7 +330,7 @@ impl Machine {
 
     /// Leaves the machine ready for the next input, and gives back what a runaway program took.
     fn unwind(&mut self, failed: bool) {
-        let current = Frame { resume: self.pc, base: self.base as u32, entry: 0 };
+        let current = CallFrame { resume: self.pc, base: self.base as u32, entry: 0 };
         for frame in std::mem::take(&mut self.frames).into_iter().chain([current]) {
             if matches!(frame.resume, routines::UPDATE | routines::UPDATE_WITH_VALUE) {
                 self.heap.abandon_thunk(self.stack[frame.base as usize]);

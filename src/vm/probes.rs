@@ -4,7 +4,7 @@
 //! assignment and mention of a top-level name. Other code has none, and so pays nothing.
 
 use super::instruction::Address;
-use super::{Frame, Machine};
+use super::{CallFrame, Machine};
 use crate::term::Term;
 
 #[derive(Default)]
@@ -13,13 +13,13 @@ pub struct Probes {
     terms: Vec<Term>,
     counts: Vec<u64>,
     /// The calls of probed functions that may still be waiting, from the outermost on.
-    calls: Vec<Call>,
+    calls: Vec<ProbedCall>,
     /// For each probe, whether it is among those.
     is_open: Vec<bool>,
     has_nested_calls: bool,
 }
 
-struct Call {
+struct ProbedCall {
     probe: usize,
     depth: usize,
     /// Where it returns to, which tells it from a later call at the same depth.
@@ -35,19 +35,19 @@ impl Probes {
     }
 
     #[inline(never)]
-    pub(super) fn hit(&mut self, probe: usize, frames: &[Frame]) {
+    pub(super) fn hit(&mut self, probe: usize, frames: &[CallFrame]) {
         self.counts[probe] += 1;
         if self.has_nested_calls || self.terms[probe].as_lambda().is_none() {
             return;
         }
         let Some(depth) = frames.len().checked_sub(1) else { return };
         let has_ended =
-            |call: &mut Call| call.depth >= depth || frames[call.depth].resume != call.resume;
+            |call: &mut ProbedCall| call.depth >= depth || frames[call.depth].resume != call.resume;
         while let Some(ended) = self.calls.pop_if(has_ended) {
             self.is_open[ended.probe] = false;
         }
         self.has_nested_calls = std::mem::replace(&mut self.is_open[probe], true);
-        self.calls.push(Call { probe, depth, resume: frames[depth].resume });
+        self.calls.push(ProbedCall { probe, depth, resume: frames[depth].resume });
     }
 }
 

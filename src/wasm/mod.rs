@@ -46,7 +46,7 @@ pub struct Compiled {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Target {
+enum BuildTarget {
     /// The module prints its value and words its errors itself.
     Alone,
     /// `run` does so.
@@ -80,7 +80,7 @@ pub fn standalone(
     linker: &mut Linker,
     host: &mut dyn Host,
 ) -> Result<Compiled, Diagnostic> {
-    build(program, linker, Target::Alone, |bytes| host.poll(bytes))
+    build(program, linker, BuildTarget::Alone, |bytes| host.poll(bytes))
 }
 
 /// The notation of the program's value. The host should set no limit on memory of its own.
@@ -93,14 +93,14 @@ pub fn evaluate(
     stopping: Stopping,
 ) -> Result<String, Failure> {
     let poll = |bytes| host.poll(0).and_then(|()| limit.check(bytes));
-    let compiled = build(program, linker, Target::Hosted(collection), poll);
+    let compiled = build(program, linker, BuildTarget::Hosted(collection), poll);
     run::run(&compiled.map_err(Failure::Stopped)?, host, limit, stopping)
 }
 
 fn build(
     program: &Program,
     linker: &mut Linker,
-    target: Target,
+    target: BuildTarget,
     poll: impl FnMut(usize) -> Result<(), Halt>,
 ) -> Result<Compiled, Diagnostic> {
     if let Some((place, module)) = program.first_use_of_module() {

@@ -14,7 +14,7 @@ use wasm_encoder::{
 use super::compile::{Unit, signature};
 use super::runtime::{Body, SITE};
 use super::statics::STACK_BYTES;
-use super::{Collection, Target};
+use super::{BuildTarget, Collection};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::Watch;
 
@@ -30,7 +30,7 @@ const SLACK: u32 = 1 << 20;
 /// Just under 4 GiB, so that an address below the stack wraps round to one that traps.
 const MOST_PAGES: u64 = 65_000;
 
-pub fn encode(unit: &Unit, target: Target, watch: &Watch) -> Result<Vec<u8>, Diagnostic> {
+pub fn encode(unit: &Unit, target: BuildTarget, watch: &Watch) -> Result<Vec<u8>, Diagnostic> {
     let order = reachable(unit);
     let indices: FxHashMap<u32, u32> = order.iter().copied().zip(0..).collect();
     let index = |function: u32| indices[&unit.resolved(function)];
@@ -39,9 +39,9 @@ pub fn encode(unit: &Unit, target: Target, watch: &Watch) -> Result<Vec<u8>, Dia
     let table: Vec<u32> = unit.table.iter().map(|(function, _)| index(*function)).collect();
     let heap = unit.statics.end();
     let budget = match target {
-        Target::Alone | Target::Hosted(Collection::WhenFull) => BUDGET,
+        BuildTarget::Alone | BuildTarget::Hosted(Collection::WhenFull) => BUDGET,
         #[cfg(test)]
-        Target::Hosted(Collection::Always) => 0,
+        BuildTarget::Hosted(Collection::Always) => 0,
     };
     let mut module = Module::new();
     module
@@ -57,7 +57,7 @@ pub fn encode(unit: &Unit, target: Target, watch: &Watch) -> Result<Vec<u8>, Dia
         .section(&code)
         .section(&data(unit))
         .section(&name_section(&names));
-    if target == Target::Alone {
+    if target == BuildTarget::Alone {
         let data = sites(unit, watch).into_bytes().into();
         module.section(&CustomSection { name: "source.sites".into(), data });
     }

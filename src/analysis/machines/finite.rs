@@ -26,14 +26,14 @@ use crate::term::{Name, Term, Variable};
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Address(Name, Option<usize>);
 
-type Environment = Vec<(Name, Address)>;
+type AbstractEnvironment = Vec<(Name, Address)>;
 
 /// A function has only one environment here, so its place in the text stands for its closure.
 type Value = BTreeSet<usize>;
 
 #[derive(Default)]
 struct Tables {
-    closures: BTreeMap<usize, (Term, Environment)>,
+    closures: BTreeMap<usize, (Term, AbstractEnvironment)>,
     addresses: FxHashMap<Variable, Address>,
     store: BTreeMap<Address, Value>,
     results: BTreeMap<usize, Value>,
@@ -69,7 +69,7 @@ impl Tables {
     fn evaluate(
         &mut self,
         term: &Term,
-        environment: &Environment,
+        environment: &AbstractEnvironment,
         run: &mut Run,
     ) -> Result<Value, Stop> {
         run.note(term, || Some(data(environment)))?;
@@ -116,7 +116,7 @@ impl Tables {
     }
 
     fn datum(&self, value: &Value) -> Datum {
-        let closure = |(function, environment): &(Term, Environment)| Datum::Closure {
+        let closure = |(function, environment): &(Term, AbstractEnvironment)| Datum::Closure {
             function: text(function),
             environment: data(environment),
         };
@@ -157,6 +157,6 @@ fn merge(set: &mut Value, more: &Value) -> bool {
     set.len() > before
 }
 
-fn data(environment: &Environment) -> Vec<(Name, Datum)> {
+fn data(environment: &AbstractEnvironment) -> Vec<(Name, Datum)> {
     environment.iter().map(|(name, address)| (name.clone(), address.datum())).collect()
 }

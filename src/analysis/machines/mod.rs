@@ -46,7 +46,7 @@ pub struct Answer {
 }
 
 /// One use of a rule.
-pub struct State {
+pub struct RuleUse {
     /// How many premises it is nested in.
     pub depth: usize,
     pub expression: String,
@@ -56,7 +56,7 @@ pub struct State {
 }
 
 pub struct Outcome {
-    pub states: Vec<State>,
+    pub states: Vec<RuleUse>,
     pub steps: usize,
     /// `None` if the machine was stopped at the limit.
     pub answer: Option<Result<Answer, Diagnostic>>,
@@ -74,7 +74,7 @@ struct Run<'a> {
     limit: usize,
     steps: usize,
     depth: usize,
-    states: Option<Vec<State>>,
+    states: Option<Vec<RuleUse>>,
     stored: Vec<(Datum, Datum)>,
 }
 
@@ -133,7 +133,7 @@ impl Run<'_> {
     ) -> Result<(), Stop> {
         if let Some(states) = &mut self.states {
             let stored = std::mem::take(&mut self.stored);
-            states.push(State {
+            states.push(RuleUse {
                 depth: self.depth,
                 expression: text(expression),
                 environment: environment(),

@@ -2,7 +2,7 @@
 
 use super::{Parked, ThreadId};
 use crate::cse::code::Writes;
-use crate::cse::code::{Address, Code, Node, NodeId, Operation};
+use crate::cse::code::{Address, Code, CodeNode, NodeId, Operation};
 use crate::cse::heap::Pointer;
 use crate::cse::{Binding, Item, Machine, Thread};
 use crate::source::Span;
@@ -148,7 +148,12 @@ impl Machine {
     }
 
     /// A constant matters only until it has its value.
-    fn variable_access(&self, address: Address, node: &Node, thread: &Thread) -> Option<Access> {
+    fn variable_access(
+        &self,
+        address: Address,
+        node: &CodeNode,
+        thread: &Thread,
+    ) -> Option<Access> {
         let (frame, index) = self.locate(address, thread.frame);
         if !self.heap.entry(frame).is_shared {
             return None;

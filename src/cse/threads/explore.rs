@@ -8,7 +8,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fingerprint::{Fingerprint, Fingerprinter, Signature};
-use super::outcome::{Key, Outcome};
+use super::outcome::{Outcome, OutcomeKey};
 use super::{Ending, Schedule, ThreadId};
 use crate::cse::Machine;
 use crate::cse::code::Code;
@@ -78,7 +78,7 @@ struct Search<'a> {
     edges: Vec<(StateId, StateId)>,
     open: VecDeque<Open>,
     outcomes: Vec<Outcome>,
-    outcome_keys: FxHashSet<Key>,
+    outcome_keys: FxHashSet<OutcomeKey>,
     transitions: usize,
 }
 

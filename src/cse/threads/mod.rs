@@ -12,7 +12,7 @@ use std::rc::Rc;
 
 pub use access::{Action, Deed, Place};
 pub use explore::{Doubt, Exploration, explore};
-pub(super) use outcome::Failure;
+pub(super) use outcome::RuntimeError;
 pub use outcome::{Outcome, Variables, Whole};
 pub use schedule::{Ending, Schedule, Scheduler};
 
@@ -37,7 +37,7 @@ pub type ThreadId = usize;
 pub(super) enum Parked {
     Ready(Rc<Thread>),
     /// Its error ends the program, but the others may take turns before it does.
-    Failing(Rc<Failure>),
+    Failing(Rc<RuntimeError>),
     Ended,
 }
 

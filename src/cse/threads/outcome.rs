@@ -34,7 +34,7 @@ pub struct Whole {
 
 /// Two runs have the same outcome if they have the same key.
 #[derive(PartialEq, Eq, Hash)]
-pub(super) struct Key {
+pub(super) struct OutcomeKey {
     output: String,
     variables: Fingerprint,
     ending: Ending,
@@ -42,7 +42,7 @@ pub(super) struct Key {
 }
 
 /// A runtime error.
-pub(in crate::cse) struct Failure {
+pub(in crate::cse) struct RuntimeError {
     pub report: Diagnostic,
     /// In Concurrent, it stands for the error's line, its message and the whole values that it is about.
     pub fingerprint: Fingerprint,
@@ -50,14 +50,14 @@ pub(in crate::cse) struct Failure {
 
 impl Machine {
     /// The values are looked at now, as other threads may yet change them.
-    pub(in crate::cse) fn failure(&self, fault: &Fault, report: Diagnostic) -> Failure {
+    pub(in crate::cse) fn failure(&self, fault: &Fault, report: Diagnostic) -> RuntimeError {
         let mut fingerprint = Fingerprint::default();
         if !self.threads.is_empty() {
             fingerprint = self.digest(fault.values().into_iter().map(Some));
             fingerprint.add((&report.span.source.name, report.span.position().line));
             fingerprint.add(&report.message);
         }
-        Failure { report, fingerprint }
+        RuntimeError { report, fingerprint }
     }
 
     pub fn variables(&self, host: &mut dyn Host) -> Result<Variables, Halt> {
@@ -72,16 +72,16 @@ impl Machine {
         self.assignable().map(text).collect()
     }
 
-    pub(super) fn key(&self, output: String, ending: Ending) -> Key {
+    pub(super) fn key(&self, output: String, ending: Ending) -> OutcomeKey {
         let values: Vec<_> = self.assignable().map(|(_, value)| value).collect();
         let variables = self.digest(values.iter().map(Option::as_ref));
         let error = self.error.as_ref().map(|failure| failure.fingerprint);
-        Key { output, variables, ending, error }
+        OutcomeKey { output, variables, ending, error }
     }
 
     pub(super) fn described(
         &self,
-        key: &Key,
+        key: &OutcomeKey,
         schedule: Schedule,
         host: &mut dyn Host,
     ) -> Result<Outcome, Halt> {

@@ -1,9 +1,9 @@
 //! Explains names: when they are first shown, when a thunk gets its value, and when the store changes.
 
-use super::names::{Entry, Explanation, Key, Position, Style, Thing, is_alive};
+use super::names::{Explanation, Key, NameEntry, Position, Style, Thing, is_alive};
 use super::naming::{Namer, Room};
 use super::row::{Definition, Outcome};
-use super::write::{Pass, Request, Sort};
+use super::write::{Pass, Request, ThingSort};
 use crate::runtime::Memory;
 use crate::stepper::Stepper;
 use crate::stepper::step::Change;
@@ -164,13 +164,13 @@ impl Namer {
             .report
             .sightings
             .first()
-            .filter(|own| matches!(own.sort, Sort::Data | Sort::Function));
+            .filter(|own| matches!(own.sort, ThingSort::Data | ThingSort::Function));
         let (definition, mentions) =
             match whole.filter(|own| own.is_open || draft.term.width() > SHORT_RESULT) {
                 Some(heir) => {
                     self.names.insert(
                         heir.key,
-                        Entry::new(heir.thing.clone(), name.name.clone(), Explanation::Due)
+                        NameEntry::new(heir.thing.clone(), name.name.clone(), Explanation::Due)
                             .spelled(&name),
                     );
                     self.define(stepper, heir.key, room)?

@@ -32,7 +32,7 @@ use loops::Loops;
 use names::{Explanation, Key, Names};
 use naming::{Namer, Room};
 use segment::{Cause, Cut, Segment, find_cut};
-use write::{Draft, Report, Request};
+use write::{Draft, DraftReport, Request};
 
 /// Deeper side calculations are not indented further. Their depth is a number.
 pub const DEEPEST_INDENTATION: usize = 5;
@@ -184,7 +184,10 @@ impl Derivation {
     }
 
     /// The current calculation's row, and where it is cut, with what stands there for the rest.
-    fn write_segment(&mut self, stepper: &Stepper) -> (Row, Report, Option<(Cut, Option<Term>)>) {
+    fn write_segment(
+        &mut self,
+        stepper: &Stepper,
+    ) -> (Row, DraftReport, Option<(Cut, Option<Term>)>) {
         let (first_inner, first_shown) =
             (self.current().first_inner(), self.current().first_shown());
         let subject = self.opening_subject(stepper);
@@ -256,7 +259,12 @@ impl Derivation {
             && self.current().last.as_ref().is_some_and(|last| last.any(&hides_branch))
     }
 
-    fn name_running_thunk(&mut self, stepper: &Stepper, request: Request, report: &Report) -> bool {
+    fn name_running_thunk(
+        &mut self,
+        stepper: &Stepper,
+        request: Request,
+        report: &DraftReport,
+    ) -> bool {
         let is_named = |(thunk, _): &(_, Term)| {
             self.namer
                 .names
@@ -328,7 +336,7 @@ impl Derivation {
         &mut self,
         stepper: &Stepper,
         row: &Row,
-        report: &Report,
+        report: &DraftReport,
         closed: Closed,
         opens: bool,
     ) -> bool {
@@ -385,12 +393,12 @@ impl Derivation {
     }
 
     /// A row of the current calculation, with the definitions that it calls for.
-    fn write_row(&mut self, stepper: &Stepper, request: Request, room: Room) -> (Row, Report) {
+    fn write_row(&mut self, stepper: &Stepper, request: Request, room: Room) -> (Row, DraftReport) {
         let draft = self.namer.fit(stepper, request, room);
         self.row_of(stepper, draft)
     }
 
-    fn row_of(&mut self, stepper: &Stepper, mut draft: Draft) -> (Row, Report) {
+    fn row_of(&mut self, stepper: &Stepper, mut draft: Draft) -> (Row, DraftReport) {
         let mut row = self.row(draft.term);
         if draft.report.has_binders {
             let pairs;

@@ -3,9 +3,9 @@
 //! Three reasons are tried in turn, and the term is written again after each: two places must be seen
 //! to hold one thing; something is too long to read twice, or at all; or the row is too long.
 
-use super::names::{Entry, Explanation, Key, Names, Style, Thing};
+use super::names::{Explanation, Key, NameEntry, Names, Style, Thing};
 use super::write::{
-    Draft, Hiding, LONG_REST, Mutability, Part, Pass, Request, Sighting, Sort, Writer,
+    Draft, Hiding, LONG_REST, Mutability, PairField, Pass, Request, Sighting, ThingSort, Writer,
 };
 use crate::runtime::Memory;
 use crate::stepper::show::survey::owns_top_level_name;
@@ -115,12 +115,14 @@ impl Namer {
             let is_top_level =
                 || sighting.handle.is_some_and(|own| owns_top_level_name(stepper, own));
             let has_identity = match sighting.sort {
-                Sort::Thunk => is_lazy,
-                Sort::Data => {
+                ThingSort::Thunk => is_lazy,
+                ThingSort::Data => {
                     (is_lazy && sighting.is_open)
                         || sighting.handle.is_some_and(|own| self.mutability.covers(stepper, own))
                 }
-                Sort::Selection | Sort::Function | Sort::Link | Sort::Code => false,
+                ThingSort::Selection | ThingSort::Function | ThingSort::Link | ThingSort::Code => {
+                    false
+                }
             };
             // A pile of sums is plain as it stands. Any other shows best as one definition for each layer.
             let is_layer = sighting.is_piled
@@ -137,7 +139,7 @@ impl Namer {
                 if let Some(entry) = self
                     .names
                     .get_mut(sighting.key)
-                    .filter(|_| sighting.sort == Sort::Thunk && is_lazy && is_flat && is_short)
+                    .filter(|_| sighting.sort == ThingSort::Thunk && is_lazy && is_flat && is_short)
                 {
                     (entry.style, entry.explanation) = (Style::InPlace, Explanation::Given);
                 }
@@ -176,7 +178,7 @@ impl Namer {
             && draft.report.lambdas > MOST_LAMBDAS
         {
             let functions = sightings.iter().filter(|own| {
-                own.sort == Sort::Function && self.can_name(stepper, own, draft, request)
+                own.sort == ThingSort::Function && self.can_name(stepper, own, draft, request)
             });
             return functions
                 .max_by_key(|own| own.visible * width(own))
@@ -195,12 +197,12 @@ impl Namer {
     ) -> bool {
         let may_serve = |sighting: &&Sighting| {
             width(sighting) >= WORTH_NAMING
-                && (is_broken || sighting.sort != Sort::Code)
+                && (is_broken || sighting.sort != ThingSort::Code)
                 && self.can_name(stepper, sighting, draft, request)
         };
         // Data is named last, as steps look into it. The first of several equally long is the outermost.
         let candidates = draft.report.sightings.iter().filter(may_serve).rev();
-        let longest = candidates.max_by_key(|own| (own.sort != Sort::Data, width(own)));
+        let longest = candidates.max_by_key(|own| (own.sort != ThingSort::Data, width(own)));
         longest.map(|longest| self.give(stepper, longest)).is_some()
     }
 
@@ -219,9 +221,9 @@ impl Namer {
         };
         let is_local_function =
             sighting.handle.is_some_and(|own| is_declared_function(stepper, own));
-        let is_result = request.is_result && sighting.sort == Sort::Data;
+        let is_result = request.is_result && sighting.sort == ThingSort::Data;
         sighting.visible > 0
-            && sighting.sort != Sort::Link
+            && sighting.sort != ThingSort::Link
             && !(sighting.has_redex || is_result)
             && self.names.get(sighting.key).is_none()
             && !self.is_written_as_place(sighting)
@@ -235,11 +237,11 @@ impl Namer {
 
     fn is_written_as_place(&self, sighting: &Sighting) -> bool {
         matches!(sighting.key, Key::Stored(serial) if self.names.positions.get(&serial).is_some_and(|own| own.is_written))
-            && sighting.sort == Sort::Data
+            && sighting.sort == ThingSort::Data
     }
 
     fn give(&mut self, stepper: &Stepper, sighting: &Sighting) {
-        if let (Key::Stored(serial), Sort::Data) = (sighting.key, sighting.sort)
+        if let (Key::Stored(serial), ThingSort::Data) = (sighting.key, sighting.sort)
             && let Some(position) =
                 self.names.positions.get_mut(&serial).filter(|own| !own.is_written)
             && width(sighting) > LONG_REST
@@ -253,7 +255,11 @@ impl Namer {
             Explanation::Due
         };
         let base = self.base(stepper, &sighting.thing, sighting.handle, sighting.part);
-        self.insert(stepper, sighting.key, Entry::new(sighting.thing.clone(), base, explanation));
+        self.insert(
+            stepper,
+            sighting.key,
+            NameEntry::new(sighting.thing.clone(), base, explanation),
+        );
     }
 
     /// Gives an object a name now, if it has none.
@@ -261,13 +267,13 @@ impl Namer {
         let (key, thing) = (Key::of(stepper, value.handle()?), Thing::Object(value.clone()));
         if self.names.get(key).is_none() {
             let base = self.base(stepper, &thing, value.handle(), None);
-            self.insert(stepper, key, Entry::new(thing, base, Explanation::Due));
+            self.insert(stepper, key, NameEntry::new(thing, base, Explanation::Due));
         }
         Some(key)
     }
 
     /// What a top-level constant holds goes by that constant's name.
-    fn insert(&mut self, stepper: &Stepper, key: Key, entry: Entry) {
+    fn insert(&mut self, stepper: &Stepper, key: Key, entry: NameEntry) {
         let constant = match &entry.thing {
             Thing::Object(Value::Array(array)) if owns_top_level_name(stepper, *array) => {
                 stepper.script.top_level.get(entry.base())
@@ -288,7 +294,7 @@ impl Namer {
         stepper: &Stepper,
         thing: &Thing,
         handle: Option<Handle>,
-        part: Option<Part>,
+        part: Option<PairField>,
     ) -> Name {
         let store = &stepper.store;
         let is_function = matches!(thing, Thing::Code(code) if code.as_lambda().is_some());
@@ -304,10 +310,10 @@ impl Namer {
                 Value::Null | Value::Array(_) | Value::Thunk(_) => "xs",
                 _ => "p",
             },
-            (_, Some(Part::Tail)) => "t",
+            (_, Some(PairField::Tail)) => "t",
             (Thing::Object(Value::Function(_)), _) => "f",
             _ if is_function => "f",
-            (_, Some(Part::Head)) => "h",
+            (_, Some(PairField::Head)) => "h",
             _ => "e",
         };
         own.cloned().unwrap_or_else(|| letter.into())
@@ -318,8 +324,8 @@ fn is_long(stepper: &Stepper, sighting: &Sighting) -> bool {
     let is_repeated = sighting.visible > 1 || sighting.is_in_function;
     match (sighting.sort, sighting.handle, &sighting.thing) {
         // It may mention itself.
-        (Sort::Function, Some(function), _) if is_declared_function(stepper, function) => true,
-        (Sort::Function, _, Thing::Code(lambda)) => match width(sighting) {
+        (ThingSort::Function, Some(function), _) if is_declared_function(stepper, function) => true,
+        (ThingSort::Function, _, Thing::Code(lambda)) => match width(sighting) {
             _ if sighting.lambdas > 1 => true,
             width if width <= SHORT => false,
             ..=LONG_FUNCTION => {
@@ -327,7 +333,7 @@ fn is_long(stepper: &Stepper, sighting: &Sighting) -> bool {
             }
             _ => true,
         },
-        (Sort::Data, Some(array), _) => {
+        (ThingSort::Data, Some(array), _) => {
             let is_stream = stepper.store.as_pair(&Value::Array(array)).is_some()
                 && stepper.store.element(array, 1).is_function();
             (is_repeated || owns_top_level_name(stepper, array))

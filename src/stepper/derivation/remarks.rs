@@ -12,7 +12,7 @@ use crate::stepper::{Order, Remark, Rule, Stepper};
 use crate::term::{Handle, Name, Term, Variable, avoid_capture};
 
 /// The names that the rows so far have shown.
-struct Page<'a> {
+struct ShownNames<'a> {
     stepper: &'a Stepper,
     namer: &'a mut Namer,
     /// Those that only a later row of the same step explains.
@@ -50,7 +50,7 @@ impl Derivation {
         let ends_turn = matches!(rows[numbered].role, Role::Closing(Outcome::Turn(_)));
         let explained = self.namer.parameters_as_explained(stepper);
         let bound = explained.as_ref().unwrap_or(&before.bound_by_redex);
-        let vocabulary = Page { stepper, namer: &mut self.namer, ahead };
+        let vocabulary = ShownNames { stepper, namer: &mut self.namer, ahead };
         let mut explainer = Explainer { stepper, vocabulary, bound, was_whole };
         let rule = stepper.last_rule();
         let action = match self.unsaid.take() {
@@ -104,7 +104,7 @@ impl Namer {
     }
 }
 
-impl Vocabulary for Page<'_> {
+impl Vocabulary for ShownNames<'_> {
     fn write(&mut self, term: &Term) -> Option<Term> {
         let draft = self.namer.draft(
             self.stepper,

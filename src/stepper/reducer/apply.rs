@@ -5,7 +5,7 @@ use super::frame::{Call, Frame, Veil};
 use super::reduce::Reduced;
 use super::store::{Function, Object, Thunk};
 use super::{Body, Control, Event, Order, Reducer, Reduction, Rule};
-use crate::library::{Forcing, Outcome};
+use crate::library::{Applied, Forcing};
 use crate::runtime::{self, Callee, Fault, Found, Host, MAX_CALL_DEPTH, Memory};
 use crate::term::{
     Handle, Kind, Lambda, Name, PrimitiveId, Replacement, Term, Unary, Value, Variable,
@@ -118,8 +118,8 @@ impl Reducer {
         }
         let operands = self.frames.node().map_or(&[][..], |(_, operands)| &operands[1..]);
         let control = match primitive.apply(operands, &mut self.store, host)? {
-            Outcome::Return(value) => Control::Value(value),
-            Outcome::Call(callee, arguments) => {
+            Applied::Return(value) => Control::Value(value),
+            Applied::Call(callee, arguments) => {
                 let value = |value| term.with_kind(Kind::Value(value));
                 let arguments = arguments.into_iter().map(value).collect();
                 Control::Evaluate(term.with_kind(Kind::Call { callee: value(callee), arguments }))

@@ -7,7 +7,7 @@ const SMALLEST_BUDGET: usize = 4096;
 
 #[derive(Clone)]
 pub struct Store {
-    entries: Vec<Entry>,
+    entries: Vec<StoreEntry>,
     free: Vec<Handle>,
     made: u64,
     /// The value of `made` at which to collect.
@@ -15,7 +15,7 @@ pub struct Store {
 }
 
 #[derive(Clone)]
-struct Entry {
+struct StoreEntry {
     /// Unlike a handle, never used again.
     serial: u64,
     object: Object,
@@ -73,7 +73,7 @@ impl Store {
 
     pub fn add(&mut self, object: Object) -> Handle {
         self.made += 1;
-        let entry = Entry { serial: self.made, object };
+        let entry = StoreEntry { serial: self.made, object };
         let handle = self.free.pop().unwrap_or(Handle(self.entries.len() as u64));
         match self.entries.get_mut(handle.0 as usize) {
             Some(reused) => *reused = entry,

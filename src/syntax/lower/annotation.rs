@@ -2,7 +2,7 @@ use std::rc::Rc;
 
 use super::{Lowered, Lowering, Node, RENAME};
 use crate::language::Chapter;
-use crate::term::{Annotation, Form, Kind, Name, Role, TypeAlias, Unary, Value};
+use crate::term::{Annotation, Kind, Name, Role, TypeAlias, TypeForm, Unary, Value};
 
 impl Lowering<'_> {
     /// The type after a colon.
@@ -18,7 +18,7 @@ impl Lowering<'_> {
         let form = self.deeper(node, |this| {
             Ok(match (node.kind(), children.as_slice()) {
                 ("type_identifier" | "predefined_type", _) => {
-                    Form::Named(span.text().into(), Vec::new())
+                    TypeForm::Named(span.text().into(), Vec::new())
                 }
                 ("parenthesized_type", [_, inner, _]) => this.written_type(*inner)?.form,
                 ("generic_type", [name, arguments]) if name.kind() == "type_identifier" => {
@@ -27,7 +27,7 @@ impl Lowering<'_> {
                         .into_iter()
                         .map(|each| this.written_type(each));
                     let arguments = arguments.collect::<Lowered<_>>()?;
-                    Form::Named(this.span(*name).text().into(), arguments)
+                    TypeForm::Named(this.span(*name).text().into(), arguments)
                 }
                 ("literal_type", [literal]) => this.literal_type(*literal)?,
                 ("union_type", [_, _, _]) => this.union(node)?,
@@ -41,7 +41,7 @@ impl Lowering<'_> {
                     ));
                 }
                 ("array_type", [element, _, _]) => {
-                    Form::Array(Box::new(this.written_type(*element)?))
+                    TypeForm::Array(Box::new(this.written_type(*element)?))
                 }
                 ("function_type", [parameters, _, result]) => {
                     let signature = this.signature(None, *parameters, None)?;
@@ -52,14 +52,14 @@ impl Lowering<'_> {
                         ));
                     }
                     let any = || Annotation {
-                        form: Form::Named("any".into(), Vec::new()),
+                        form: TypeForm::Named("any".into(), Vec::new()),
                         span: span.clone(),
                     };
                     let parameters = signature
                         .parameters
                         .iter()
                         .map(|each| each.annotation().cloned().unwrap_or_else(any));
-                    Form::Function(parameters.collect(), Box::new(this.written_type(*result)?))
+                    TypeForm::Function(parameters.collect(), Box::new(this.written_type(*result)?))
                 }
                 _ => return Err(this.unknown(node)),
             })
@@ -68,24 +68,26 @@ impl Lowering<'_> {
     }
 
     /// The grammar nests a union to the left, but its width should not count as depth.
-    fn union(&mut self, mut node: Node) -> Lowered<Form> {
+    fn union(&mut self, mut node: Node) -> Lowered<TypeForm> {
         let mut members = Vec::new();
         while let ("union_type", [left, _, right]) = (node.kind(), node.children().as_slice()) {
             members.push(*right);
             node = *left;
         }
         let members = members.into_iter().chain([node]).rev();
-        Ok(Form::Union(members.map(|member| self.written_type(member)).collect::<Lowered<_>>()?))
+        Ok(TypeForm::Union(
+            members.map(|member| self.written_type(member)).collect::<Lowered<_>>()?,
+        ))
     }
 
-    fn literal_type(&mut self, node: Node) -> Lowered<Form> {
+    fn literal_type(&mut self, node: Node) -> Lowered<TypeForm> {
         match self.expression(node)?.kind() {
-            Kind::Value(Value::Null) => Ok(Form::Named("null".into(), Vec::new())),
-            Kind::Value(value) => Ok(Form::Literal(value.clone())),
+            Kind::Value(Value::Null) => Ok(TypeForm::Named("null".into(), Vec::new())),
+            Kind::Value(value) => Ok(TypeForm::Literal(value.clone())),
             Kind::Unary(Unary::Negate, operand)
                 if let Kind::Value(Value::Number(number)) = operand.kind() =>
             {
-                Ok(Form::Literal(Value::Number(-number)))
+                Ok(TypeForm::Literal(Value::Number(-number)))
             }
             _ => Err(self.unknown(node)),
         }

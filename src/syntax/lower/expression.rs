@@ -3,7 +3,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Lowered, Lowering, Node, Place, RENAME};
+use super::{Lowered, Lowering, Node, RENAME, StatementContext};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::literal;
 use crate::term::{
@@ -169,7 +169,9 @@ impl Lowering<'_> {
         let signature = self.signature(name, parameters, node.field("return_type"))?;
         let body = node.field("body").ok_or_else(|| self.unknown(node))?;
         let body =
-            self.within(Place { in_function: true, in_loop: false }, |this| match body.kind() {
+            self.within(StatementContext { in_function: true, in_loop: false }, |this| match body
+                .kind()
+            {
                 "statement_block" => this.block(body),
                 _ => this.expression(body),
             })?;

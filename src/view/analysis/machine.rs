@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::analysis::machines::{Answer, Datum, Outcome, State};
+use crate::analysis::machines::{Answer, Datum, Outcome, RuleUse};
 use crate::styled::{Style, Styled, counted};
 use crate::term::Name;
 use crate::view::json;
@@ -11,7 +11,7 @@ use crate::view::json;
 pub fn machine_text(outcome: &Outcome) -> Vec<Styled> {
     let entry = |(address, value): &(Datum, Datum)| format!("{} ↦ {}", text(address), text(value));
     let mut rows = Vec::new();
-    for State { depth, expression, environment, stored } in &outcome.states {
+    for RuleUse { depth, expression, environment, stored } in &outcome.states {
         let indent = "  ".repeat((*depth).min(30));
         rows.extend(
             stored.iter().map(|stored| {
@@ -82,7 +82,7 @@ pub fn machine_json(outcome: &Outcome) -> Vec<Styled> {
             .map(|(address, value)| json!([as_json(address), as_json(value)]))
             .collect::<Json>()
     };
-    let state = |state: &State| {
+    let state = |state: &RuleUse| {
         let environment = state.environment.as_deref().map(environment_json);
         json!({ "depth": state.depth, "expression": state.expression, "environment": environment, "stored": entries(&state.stored) })
     };

@@ -1,10 +1,10 @@
 //! Compiles delayed code a second time, after a name in it has been tied to its old value.
 
-use super::{Compiler, Function};
+use super::{Compiler, FunctionBuilder};
 use crate::language::Language;
 use crate::syntax::Watch;
 use crate::term::{Term, Variable};
-use crate::vm::code::{Code, Prototype};
+use crate::vm::code::{Bytecode, Prototype};
 use crate::vm::heap::Heap;
 use crate::vm::word::Word;
 
@@ -15,13 +15,13 @@ pub fn again<'a>(
     term: &Term,
     visible: impl Iterator<Item = &'a Variable>,
     language: Language,
-    code: &mut Code,
+    code: &mut Bytecode,
     heap: &mut Heap,
 ) -> Option<Word> {
     let watch = Watch::default();
     // The function around it is never run, so its registers do not matter.
     let locals = visible.map(|variable| (variable.clone(), 0)).collect();
-    let around = Function { locals, ..Function::default() };
+    let around = FunctionBuilder { locals, ..FunctionBuilder::default() };
     let mut compiler =
         Compiler { is_delayed: true, ..Compiler::new(around, language, code, heap, &watch) };
     let header = match term.as_lambda() {

@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 
 pub use again::again;
 
-use super::code::{Code, Prototype, Site};
+use super::code::{Bytecode, Prototype, Site};
 use super::execute::Threaded;
 use super::heap::Heap;
 use super::instruction::{Address, Instruction, Register};
@@ -37,11 +37,11 @@ pub const MAX_REGISTERS: Register = 65_000;
 
 struct Compiler<'a> {
     language: Language,
-    code: &'a mut Code,
+    code: &'a mut Bytecode,
     heap: &'a mut Heap,
     watch: &'a Watch<'a>,
     readiness: Readiness,
-    function: Function,
+    function: FunctionBuilder,
     /// Whether the code being compiled lies in a lazy argument.
     is_delayed: bool,
     /// Equal literals share one string, so that comparing them is mostly comparing words.
@@ -53,7 +53,7 @@ struct Compiler<'a> {
 
 /// The function, thunk or top level being compiled.
 #[derive(Default)]
-struct Function {
+struct FunctionBuilder {
     instructions: Vec<Instruction>,
     sites: Vec<Site>,
     direct_calls: Vec<(usize, Variable)>,
@@ -82,12 +82,12 @@ type Jumps = Vec<usize>;
 pub fn top_level(
     statements: &[Term],
     language: Language,
-    code: &mut Code,
+    code: &mut Bytecode,
     heap: &mut Heap,
     watch: &Watch,
 ) -> Result<Address, Diagnostic> {
     note_direct_functions(statements, code);
-    let function = Function { top: 2, completion: Some(1), ..Function::default() };
+    let function = FunctionBuilder { top: 2, completion: Some(1), ..FunctionBuilder::default() };
     let readiness = Readiness::of(statements);
     let mut compiler =
         Compiler { readiness, ..Compiler::new(function, language, code, heap, watch) };
@@ -103,7 +103,7 @@ pub fn top_level(
 
 /// A top-level function that cannot be assigned is called by its address. These are noted first, as
 /// a call may come before the declaration.
-fn note_direct_functions(statements: &[Term], code: &mut Code) {
+fn note_direct_functions(statements: &[Term], code: &mut Bytecode) {
     for (variable, value) in statements.iter().filter_map(Term::as_declaration) {
         if let Some(Lambda { signature, .. }) = value.as_lambda()
             && !signature.rest
@@ -114,7 +114,7 @@ fn note_direct_functions(statements: &[Term], code: &mut Code) {
     }
 }
 
-fn link_direct_calls(calls: Vec<(usize, Variable)>, code: &mut Code) {
+fn link_direct_calls(calls: Vec<(usize, Variable)>, code: &mut Bytecode) {
     for (address, callee) in calls {
         if let Instruction::CallDirect { entry, .. }
         | Instruction::CallDirectInPlace { entry, .. }
@@ -127,9 +127,9 @@ fn link_direct_calls(calls: Vec<(usize, Variable)>, code: &mut Code) {
 
 impl<'a> Compiler<'a> {
     fn new(
-        function: Function,
+        function: FunctionBuilder,
         language: Language,
-        code: &'a mut Code,
+        code: &'a mut Bytecode,
         heap: &'a mut Heap,
         watch: &'a Watch<'a>,
     ) -> Compiler<'a> {
@@ -167,7 +167,7 @@ impl<'a> Compiler<'a> {
             .filter(|own| own.slot().is_none() && !own.needs_box() && !own.role.is_assignable());
         let locals = own.map(|own| (own.clone(), 0)).into_iter().collect();
         let function = self.nested(
-            Function { top: 1, first_capture: 1, locals, ..Function::default() },
+            FunctionBuilder { top: 1, first_capture: 1, locals, ..FunctionBuilder::default() },
             |this| {
                 this.parameters(term, &signature.parameters);
                 this.probe(term);
@@ -224,10 +224,10 @@ impl<'a> Compiler<'a> {
 
     /// A delayed argument is a function of no parameters, whose object has a word for its state.
     fn thunk(&mut self, term: &Term, to: Register) -> Word {
-        let function = self
-            .nested(Function { top: 1, first_capture: 2, ..Function::default() }, |this| {
-                this.tail(term)
-            });
+        let function = self.nested(
+            FunctionBuilder { top: 1, first_capture: 2, ..FunctionBuilder::default() },
+            |this| this.tail(term),
+        );
         let prototype = Prototype {
             term: term.clone(),
             name: None,
@@ -246,7 +246,11 @@ impl<'a> Compiler<'a> {
         header(entry)
     }
 
-    fn nested(&mut self, function: Function, compile: impl FnOnce(&mut Self)) -> Function {
+    fn nested(
+        &mut self,
+        function: FunctionBuilder,
+        compile: impl FnOnce(&mut Self),
+    ) -> FunctionBuilder {
         let outer = std::mem::replace(&mut self.function, function);
         compile(self);
         std::mem::replace(&mut self.function, outer)
@@ -255,7 +259,7 @@ impl<'a> Compiler<'a> {
     /// Adds the function to the code, and emits what makes an object of it. Returns its entry.
     fn instantiate(
         &mut self,
-        mut function: Function,
+        mut function: FunctionBuilder,
         prototype: Prototype,
         make: impl FnOnce(&mut Self, &[Variable], Address) -> Instruction,
     ) -> Address {
@@ -305,7 +309,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// Moves a finished function to the end of the code, where its jumps become absolute.
-    fn append(&mut self, mut function: Function) -> Address {
+    fn append(&mut self, mut function: FunctionBuilder) -> Address {
         let entry = self.code.instructions.len();
         // The code's vectors are large, and may be about to double.
         let length = entry + function.instructions.len();

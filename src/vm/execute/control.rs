@@ -1,13 +1,13 @@
 //! Jumps, calls, returns and the forcing of thunks.
 
-use super::{Exit, Now, Outcome, State, require, usual};
+use super::{BurstState, Exit, Handled, Now, require, usual};
 use crate::vm::instruction::{Address, Register};
 use crate::vm::word::{Tag, Word};
-use crate::vm::{Frame, routines};
+use crate::vm::{CallFrame, routines};
 
 impl Now<'_, '_> {
     #[inline(always)]
-    pub fn jump(&mut self, target: Address) -> Outcome {
+    pub fn jump(&mut self, target: Address) -> Handled {
         self.rest = self.state.stretch(target);
         if self.fuel == 0 {
             std::hint::cold_path();
@@ -19,12 +19,12 @@ impl Now<'_, '_> {
     }
 
     #[inline(always)]
-    pub fn jump_if(&mut self, is_taken: bool, target: Address) -> Outcome {
+    pub fn jump_if(&mut self, is_taken: bool, target: Address) -> Handled {
         if is_taken { self.jump(target) } else { Ok(()) }
     }
 
     #[inline(always)]
-    pub fn jump_if_less(&mut self, left: f64, right: f64, when: bool, target: Address) -> Outcome {
+    pub fn jump_if_less(&mut self, left: f64, right: f64, when: bool, target: Address) -> Handled {
         usual(!left.is_nan() && !right.is_nan())?;
         if (left < right) != when {
             return Ok(());
@@ -35,13 +35,13 @@ impl Now<'_, '_> {
 
     /// Calls and loops wait for fuel, so that the host is polled at one of them. Other jumps go on without.
     #[inline(always)]
-    pub fn require_fuel(&self) -> Outcome {
+    pub fn require_fuel(&self) -> Handled {
         require(self.fuel > 0, Exit::OutOfFuel)
     }
 
     /// Where the code of a closure starts, if it takes `count` arguments.
     #[inline(always)]
-    pub fn entry_of(&self, callee: Word, count: u8) -> Outcome<Address> {
+    pub fn entry_of(&self, callee: Word, count: u8) -> Handled<Address> {
         usual(callee.is(Tag::Closure))?;
         let header = self.field(callee, 0);
         usual(header.parameters() == u16::from(count)).map(|()| header.index() as Address)
@@ -54,7 +54,7 @@ impl Now<'_, '_> {
         callee: Word,
         count: u8,
         [first, second]: [Register; 2],
-    ) -> Outcome {
+    ) -> Handled {
         self.call(base, self.entry_of(callee, count)?, [callee, self.get(first), self.get(second)])
     }
 
@@ -65,10 +65,10 @@ impl Now<'_, '_> {
         base: Register,
         entry: Address,
         words: [Word; N],
-    ) -> Outcome {
+    ) -> Handled {
         let base = self.state.base + u32::from(base);
         let registers = self.state.window(base).ok_or(Exit::StackFull)?;
-        let caller = Frame { resume: self.next_address(), base: self.state.base, entry: 0 };
+        let caller = CallFrame { resume: self.next_address(), base: self.state.base, entry: 0 };
         self.require_fuel()?;
         require(self.state.frames.len() != self.state.frames.capacity(), Exit::FramesFull)?;
         self.state.frames.push(caller);
@@ -87,7 +87,7 @@ impl Now<'_, '_> {
         base: Register,
         count: u8,
         [first, second, third]: [Register; 3],
-    ) -> Outcome {
+    ) -> Handled {
         self.require_fuel()?;
         let address = self.next_address() - 1;
         if is_entry && let Some(frame) = self.state.frames.last_mut() {
@@ -102,22 +102,22 @@ impl Now<'_, '_> {
     }
 
     #[inline(always)]
-    pub fn return_with(&mut self, result: Word) -> Outcome {
+    pub fn return_with(&mut self, result: Word) -> Handled {
         self.put(0, result)?;
         let resume = self.leave_frame()?;
         self.jump(resume)
     }
 
     #[inline(always)]
-    fn leave_frame(&mut self) -> Outcome<Address> {
-        let Frame { resume, base, .. } = self.state.frames.pop().ok_or(Exit::Stop)?;
+    fn leave_frame(&mut self) -> Handled<Address> {
+        let CallFrame { resume, base, .. } = self.state.frames.pop().ok_or(Exit::Stop)?;
         let registers = self.state.window(base).expect("a frame that has started has its window");
         (self.state.base, self.registers) = (base, registers);
         Ok(resume)
     }
 
     #[inline(always)]
-    pub fn force(&mut self, register: Register, top: Register) -> Outcome {
+    pub fn force(&mut self, register: Register, top: Register) -> Handled {
         let thunk = self.get(register);
         if !thunk.is(Tag::Thunk) {
             return Ok(());
@@ -132,8 +132,8 @@ impl Now<'_, '_> {
         let registers = self.state.window(update_base + 1).ok_or(Exit::StackFull)?;
         let entry = progress.index() as Address;
         let waiting = [
-            Frame { resume: self.next_address(), base: self.state.base, entry },
-            Frame { resume: routines::UPDATE, base: update_base, entry },
+            CallFrame { resume: self.next_address(), base: self.state.base, entry },
+            CallFrame { resume: routines::UPDATE, base: update_base, entry },
         ];
         self.require_fuel()?;
         let frames = &mut *self.state.frames;
@@ -148,20 +148,20 @@ impl Now<'_, '_> {
 
     /// The instruction that forced the thunk runs again, and now finds its value.
     #[inline(always)]
-    pub fn update(&mut self) -> Outcome {
+    pub fn update(&mut self) -> Handled {
         *self.field_mut(self.get(0), 1) = self.get(1);
         let resume = self.leave_frame()?;
         self.jump(resume - 1)
     }
 }
 
-impl State<'_> {
+impl BurstState<'_> {
     /// The user's call that the running library code goes back to, or 0 if it is too far out to look for.
     #[inline(never)]
     pub fn user_entry(&self) -> Address {
         const FRAMES_SEARCHED: usize = 8;
         let by_user = |address: &Address| (self.is_by_user)(*address);
-        let of_frame = |frame: &Frame| match frame.entry {
+        let of_frame = |frame: &CallFrame| match frame.entry {
             0 => frame.resume.checked_sub(1).filter(by_user),
             entry => Some(entry),
         };

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::num::NonZeroU32;
 
-use super::{Exit, Now, Outcome, found, require, usual};
+use super::{Exit, Handled, Now, found, require, usual};
 use crate::runtime::Elements;
 use crate::runtime::operator::{MAX_INDEX, natural, small_natural};
 use crate::vm::heap::Heap;
@@ -13,13 +13,13 @@ use crate::vm::word::{Tag, Word};
 impl Now<'_, '_> {
     /// Arithmetic on anything but numbers gives NaN, so this stands in for checking the operands.
     #[inline(always)]
-    pub fn put_number(&self, to: Register, result: f64) -> Outcome {
+    pub fn put_number(&self, to: Register, result: f64) -> Handled {
         usual(!result.is_nan())?;
         self.put(to, Word(result.to_bits()))
     }
 
     #[inline(always)]
-    pub fn remainder(&self, to: Register, left: Register, divisor: NonZeroU32) -> Outcome {
+    pub fn remainder(&self, to: Register, left: Register, divisor: NonZeroU32) -> Handled {
         let result = match small_natural(self.float(left)) {
             Some(dividend) => dividend % divisor,
             None => (found(natural(self.float(left)))? % u64::from(divisor.get())) as u32,
@@ -28,7 +28,7 @@ impl Now<'_, '_> {
     }
 
     #[inline(always)]
-    pub fn pick(&self, to: Register, left: Register, right: Register, greater: bool) -> Outcome {
+    pub fn pick(&self, to: Register, left: Register, right: Register, greater: bool) -> Handled {
         let (left, right) = (self.get(left), self.get(right));
         // That leaves NaN, and 0 beside -0.
         let (is_less, is_same) =
@@ -38,7 +38,7 @@ impl Now<'_, '_> {
     }
 
     #[inline(always)]
-    pub fn are_equal(&self, left: Register, right: Register) -> Outcome<bool> {
+    pub fn are_equal(&self, left: Register, right: Register) -> Handled<bool> {
         let (left, right) = (self.get(left), self.get(right));
         if !left.float().is_nan() && !right.float().is_nan() {
             Ok(left.float() == right.float())
@@ -51,7 +51,7 @@ impl Now<'_, '_> {
     }
 
     #[inline(always)]
-    pub fn is_string(&self, word: Word, string: Word) -> Outcome<bool> {
+    pub fn is_string(&self, word: Word, string: Word) -> Handled<bool> {
         if word == string || word.is_unlike(string) {
             return Ok(word == string);
         }
@@ -80,7 +80,7 @@ impl Now<'_, '_> {
     }
 
     #[inline(always)]
-    pub fn pair(&self, register: Register) -> Outcome<[Word; 2]> {
+    pub fn pair(&self, register: Register) -> Handled<[Word; 2]> {
         found(self.state.heap.pair(self.get(register)))
     }
 
@@ -90,7 +90,7 @@ impl Now<'_, '_> {
         to: Register,
         tag: Tag,
         words: [Word; N],
-    ) -> Outcome {
+    ) -> Handled {
         require(self.state.heap.has_room_for(N), Exit::HeapFull)?;
         let object = self.state.heap.allocate(tag, words);
         self.put(to, object)
@@ -104,7 +104,7 @@ impl Now<'_, '_> {
         header: Word,
         [first, second, third]: [Register; 3],
         count: u8,
-    ) -> Outcome {
+    ) -> Handled {
         let end = self.state.heap.words.len() + 1 + usize::from(count);
         self.allocate(
             to,
@@ -124,7 +124,7 @@ impl Now<'_, '_> {
         words: [Word; N],
         first: Register,
         count: u16,
-    ) -> Outcome {
+    ) -> Handled {
         require(!self.state.heap.is_full(), Exit::HeapFull)?;
         let object = self.state.heap.allocate(tag, words);
         let captures = &self.registers[first.into()..][..count.into()];
@@ -133,7 +133,7 @@ impl Now<'_, '_> {
     }
 
     #[inline(always)]
-    pub fn new_array(&mut self, to: Register, first: Register, count: u16) -> Outcome {
+    pub fn new_array(&mut self, to: Register, first: Register, count: u16) -> Handled {
         // Apart, as a handler with a vector of its own could not end in a jump.
         #[inline(never)]
         fn of(elements: &[Cell<Word>], heap: &mut Heap) -> Word {
@@ -145,19 +145,19 @@ impl Now<'_, '_> {
     }
 
     #[inline(always)]
-    fn index(&self, register: Register) -> Outcome<usize> {
+    fn index(&self, register: Register) -> Handled<usize> {
         found(small_natural(self.float(register)).map(|index| index as usize))
     }
 
     #[inline(always)]
-    fn elements(&mut self, array: Register) -> Outcome<&mut Elements<Word>> {
+    fn elements(&mut self, array: Register) -> Handled<&mut Elements<Word>> {
         let array = self.get(array);
         usual(array.is(Tag::Array))?;
         Ok(&mut self.state.heap.arrays[array.index()])
     }
 
     #[inline(always)]
-    pub fn array_length(&mut self, to: Register, array: Register) -> Outcome {
+    pub fn array_length(&mut self, to: Register, array: Register) -> Handled {
         let elements = self.elements(array)?;
         usual(elements.is_dense())?;
         let length = elements.dense.len() as i64 as f64;
@@ -165,7 +165,7 @@ impl Now<'_, '_> {
     }
 
     #[inline(always)]
-    pub fn get_element(&mut self, to: Register, array: Register, index: Register) -> Outcome {
+    pub fn get_element(&mut self, to: Register, array: Register, index: Register) -> Handled {
         let (index, elements) = (self.index(index)?, self.elements(array)?);
         let element = match elements.dense.get(index) {
             Some(element) => *element,
@@ -176,7 +176,7 @@ impl Now<'_, '_> {
     }
 
     #[inline(always)]
-    pub fn set_element(&mut self, array: Register, index: Register, from: Register) -> Outcome {
+    pub fn set_element(&mut self, array: Register, index: Register, from: Register) -> Handled {
         let (index, new) = (self.index(index)?, self.get(from));
         let elements = self.elements(array)?;
         if let Some(element) = elements.dense.get_mut(index) {

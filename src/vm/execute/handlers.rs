@@ -1,6 +1,6 @@
 //! The common case of each instruction.
 
-use super::{Exit, Handler, Now, Outcome, usual};
+use super::{Exit, Handled, Handler, Now, usual};
 use crate::runtime::operator::remainder;
 use crate::vm::instruction::Instruction::{self, *};
 use crate::vm::word::{Tag, Word};
@@ -12,7 +12,7 @@ macro_rules! handlers {
             #[allow(unused_variables, reason = "only the handler looks at the operands")]
             $pattern => |state, this, rest, registers, fuel| {
                 #[inline(always)]
-                fn run($now: &mut Now, instruction: &Instruction) -> Outcome {
+                fn run($now: &mut Now, instruction: &Instruction) -> Handled {
                     if let $pattern = *instruction { $body } else { Err(Exit::General) }
                 }
                 let mut now = Now { state, rest, registers, fuel };
@@ -151,11 +151,11 @@ pub(super) fn of(instruction: &Instruction) -> Handler {
 
 /// The contents of a global or a box, if its declaration has run.
 #[inline(always)]
-fn declared(contents: Word) -> Outcome<Word> {
+fn declared(contents: Word) -> Handled<Word> {
     usual(contents != Word::EMPTY).map(|()| contents)
 }
 
 #[inline(always)]
-fn assign(contents: &mut Word, new: Word) -> Outcome {
+fn assign(contents: &mut Word, new: Word) -> Handled {
     declared(*contents).map(|_| *contents = new)
 }

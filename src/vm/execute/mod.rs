@@ -16,7 +16,7 @@ use super::heap::Heap;
 use super::instruction::{Address, Instruction, Register};
 use super::probes::Probes;
 use super::word::Word;
-use super::{Frame, Machine, WINDOW};
+use super::{CallFrame, Machine, WINDOW};
 use crate::language::Chapter;
 
 /// A burst ends after so many instructions without a jump. The code has that many after every target.
@@ -46,12 +46,17 @@ pub struct Threaded {
 
 /// It takes the fields of [`Now`] one by one, so that each stays in a register of the processor.
 /// It gives `None` at the end of a burst.
-type Handler =
-    for<'a> fn(&mut State<'a>, &'a Threaded, Iter<'a, Threaded>, &'a Window, u32) -> Option<Exit>;
+type Handler = for<'a> fn(
+    &mut BurstState<'a>,
+    &'a Threaded,
+    Iter<'a, Threaded>,
+    &'a Window,
+    u32,
+) -> Option<Exit>;
 
 type Window = [Cell<Word>; WINDOW];
 
-struct State<'a> {
+struct BurstState<'a> {
     /// Whether the user wrote the code at an address.
     is_by_user: &'a dyn Fn(Address) -> bool,
     instructions: &'a [Threaded],
@@ -60,7 +65,7 @@ struct State<'a> {
     globals: &'a mut [Word],
     /// It ends a window past the highest base that a frame may have.
     stack: &'a [Cell<Word>],
-    frames: &'a mut Vec<Frame>,
+    frames: &'a mut Vec<CallFrame>,
     base: u32,
     /// These two are set at the end of a burst.
     pc: Address,
@@ -70,7 +75,7 @@ struct State<'a> {
 
 /// One instruction's view of the machine.
 struct Now<'s, 'a> {
-    state: &'s mut State<'a>,
+    state: &'s mut BurstState<'a>,
     /// The instructions after this one, to the end of the stretch.
     rest: Iter<'a, Threaded>,
     registers: &'a Window,
@@ -78,7 +83,7 @@ struct Now<'s, 'a> {
     fuel: u32,
 }
 
-type Outcome<T = ()> = Result<T, Exit>;
+type Handled<T = ()> = Result<T, Exit>;
 
 impl From<Instruction> for Threaded {
     fn from(instruction: Instruction) -> Threaded {
@@ -89,7 +94,7 @@ impl From<Instruction> for Threaded {
 impl Machine {
     pub(super) fn execute(&mut self) -> Exit {
         let stack = &mut self.stack[..self.highest_base + WINDOW];
-        let mut state = State {
+        let mut state = BurstState {
             is_by_user: &|address| {
                 let term = self.code.sites[address as usize].term.as_ref();
                 term.is_some_and(|term| !term.span().is_library())
@@ -122,7 +127,7 @@ impl Machine {
     }
 }
 
-impl<'a> State<'a> {
+impl<'a> BurstState<'a> {
     #[inline(always)]
     fn stretch(&self, start: Address) -> Iter<'a, Threaded> {
         self.instructions[start as usize..start as usize + STRETCH].iter()
@@ -136,7 +141,7 @@ impl<'a> State<'a> {
 
 impl Now<'_, '_> {
     #[inline(always)]
-    fn finish(self, outcome: Outcome) -> Option<Exit> {
+    fn finish(self, outcome: Handled) -> Option<Exit> {
         let Err(exit) = outcome else { return self.go_on() };
         std::hint::cold_path();
         (self.state.pc, self.state.unused_fuel) = (self.next_address() - 1, self.fuel);
@@ -172,24 +177,24 @@ impl Now<'_, '_> {
     }
 
     #[inline(always)]
-    fn put(&self, register: Register, word: Word) -> Outcome {
+    fn put(&self, register: Register, word: Word) -> Handled {
         self.registers[usize::from(register)].set(word);
         Ok(())
     }
 }
 
 #[inline(always)]
-fn require(condition: bool, otherwise: Exit) -> Outcome {
+fn require(condition: bool, otherwise: Exit) -> Handled {
     if condition { Ok(()) } else { Err(otherwise) }
 }
 
 /// Leaves any other case to `general`.
 #[inline(always)]
-fn usual(condition: bool) -> Outcome {
+fn usual(condition: bool) -> Handled {
     require(condition, Exit::General)
 }
 
 #[inline(always)]
-fn found<T>(option: Option<T>) -> Outcome<T> {
+fn found<T>(option: Option<T>) -> Handled<T> {
     option.ok_or(Exit::General)
 }

@@ -1,6 +1,6 @@
 //! The instructions by which Lazy forces a primitive's arguments, and a value that is to be printed.
 
-use crate::library::{Forcing, Outcome};
+use crate::library::{Applied, Forcing};
 use crate::runtime::{Demand, Fault, Host, Memory};
 use crate::term::{Handle, PrimitiveId, Value};
 use crate::vm::instruction::{Address, Register};
@@ -26,7 +26,7 @@ impl Machine {
                 return Ok(None);
             }
         }
-        let Outcome::Return(value) = primitive.apply(&self.spread(1, host)?, self, host)? else {
+        let Applied::Return(value) = primitive.apply(&self.spread(1, host)?, self, host)? else {
             unreachable!("Lazy has no primitive that hands back a call")
         };
         self.write(0, value);

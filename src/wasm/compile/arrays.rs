@@ -4,7 +4,7 @@ use wasm_encoder::Instruction::{self, *};
 use wasm_encoder::{BlockType, MemArg};
 
 use super::builder::{Builder, Label, Scratch};
-use super::form::{Form, Operand};
+use super::repr::{Operand, Repr};
 use crate::term::{Kind, Term};
 use crate::wasm::frame::word_at;
 use crate::wasm::infer::Type;
@@ -47,15 +47,15 @@ impl Builder<'_, '_> {
         let length = elements.len() as u64;
         self.allocate(STORAGE, 1 + elements.len(), |this, position| match position {
             0 => this.word(length),
-            _ => this.load(elements[position - 1], Form::Word),
+            _ => this.load(elements[position - 1], Repr::Word),
         });
-        let storage = self.keep(Form::Word, Type::OBJECT);
+        let storage = self.keep(Repr::Word, Type::OBJECT);
         self.allocate(ARRAY, 3, |this, position| match position {
             0 => this.word(length * ONE_LONGER as u64),
-            1 => this.load(storage, Form::Word),
+            1 => this.load(storage, Repr::Word),
             _ => this.word(NULL),
         });
-        self.keep(Form::Word, Type::ARRAY)
+        self.keep(Repr::Word, Type::ARRAY)
     }
 
     pub fn stored_element(&mut self, array: Operand, position: usize) {
@@ -63,8 +63,8 @@ impl Builder<'_, '_> {
         self.emit([I32Load(ITS_STORAGE), I64Load(word_at(8 + 8 * position as u32))]);
     }
 
-    pub fn get_element(&mut self, term: &Term, place @ [array, _]: [Operand; 2]) -> Form {
-        let done = self.open(Block(Form::Word.block_type()));
+    pub fn get_element(&mut self, term: &Term, place @ [array, _]: [Operand; 2]) -> Repr {
+        let done = self.open(Block(Repr::Word.block_type()));
         if !self.is_support {
             let otherwise = self.position_in(place);
             self.compare_position(array, &[FILLED], I64GeU);
@@ -74,11 +74,11 @@ impl Builder<'_, '_> {
             self.jump(done);
             self.emit([End]);
         }
-        self.load_both(place, Form::Word);
+        self.load_both(place, Repr::Word);
         self.site(term);
         self.runtime("get_element");
         self.emit([End]);
-        Form::Word
+        Repr::Word
     }
 
     pub fn set_element(&mut self, term: &Term, place @ [array, _]: [Operand; 2], new: Operand) {
@@ -90,13 +90,13 @@ impl Builder<'_, '_> {
             self.lengthen(array, otherwise);
             self.emit([End]);
             self.element_address(array);
-            self.load(new, Form::Word);
+            self.load(new, Repr::Word);
             self.emit([I64Store(word_at(8))]);
             self.jump(done);
             self.emit([End]);
         }
-        self.load_both(place, Form::Word);
-        self.load(new, Form::Word);
+        self.load_both(place, Repr::Word);
+        self.load(new, Repr::Word);
         self.site(term);
         self.runtime("set_element");
         self.emit([End]);
@@ -122,10 +122,10 @@ impl Builder<'_, '_> {
             self.emit([I32Eqz]);
             self.jump_rarely_if(otherwise);
         }
-        self.load(index, Form::Integer);
+        self.load(index, Repr::Integer);
         self.emit([LocalSet(position)]);
         if !index.of.is(Type::NUMBER) || index.of.numbers.is_some_and(|range| range.fractions) {
-            self.load(index, Form::Float);
+            self.load(index, Repr::Float);
             self.emit([LocalGet(position), F64ConvertI64S, F64Ne]);
             self.jump_rarely_if(otherwise);
         }
@@ -146,18 +146,18 @@ impl Builder<'_, '_> {
         self.emit([I32Const(3), I32Shl, I32Add]);
     }
 
-    pub fn array_length(&mut self, term: &Term, array: Operand) -> Form {
+    pub fn array_length(&mut self, term: &Term, array: Operand) -> Repr {
         if array.of.is(Type::ARRAY) {
             self.load_address(array);
             self.emit([I32Load(LENGTH)]);
         } else {
             self.is_array(array);
             self.require("`array_length` needs an array, but got ", Some(array), term);
-            self.load(array, Form::Word);
+            self.load(array, Repr::Word);
             self.runtime("count_elements");
         }
         self.emit([I64ExtendI32U]);
-        Form::Integer
+        Repr::Integer
     }
 
     pub fn is_array(&mut self, operand: Operand) {
@@ -197,7 +197,7 @@ impl Builder<'_, '_> {
 
     /// Like `parts`, but leaves 0 for what is no pair.
     fn find_parts(&mut self, operand: Operand) {
-        let done = self.open(Block(Form::Truth.block_type()));
+        let done = self.open(Block(Repr::Truth.block_type()));
         let otherwise = self.open(Block(BlockType::Empty));
         self.has_tag(operand, PAIR);
         self.emit([I32Eqz]);
@@ -210,7 +210,7 @@ impl Builder<'_, '_> {
         self.load_address(operand);
         self.jump(done);
         self.emit([End]);
-        self.load(operand, Form::Word);
+        self.load(operand, Repr::Word);
         self.runtime("pair_in_array");
         self.emit([End]);
     }

@@ -8,7 +8,7 @@ use wasm_encoder::Instruction::{self, *};
 use wasm_encoder::{BlockType, ValType};
 
 use super::Compiler;
-use super::form::{Form, Operand, Place};
+use super::repr::{Operand, Repr, Storage};
 use crate::term::{Term, Variable};
 use crate::wasm::frame::Draft;
 use crate::wasm::frame::FIRST_IN_FRAME;
@@ -20,9 +20,9 @@ use crate::wasm::statics::{EMPTY, UNDEFINED};
 /// Where a `return` goes, and the form that its value must have there.
 #[derive(Clone, Copy)]
 pub enum Exit {
-    Function(Form),
+    Function(Repr),
     /// The end of an inlined body or of a conditional expression.
-    Block(Label, Form),
+    Block(Label, Repr),
 }
 
 /// The function being compiled, for its tail calls of itself, which become jumps to its start.
@@ -53,7 +53,7 @@ pub struct Builder<'a, 'b> {
     /// Slots are used as a stack, like the VM's registers. Each has a local for every form that it
     /// is used in, and one more for references.
     top: u32,
-    slots: FxHashMap<(u32, Form, bool), u32>,
+    slots: FxHashMap<(u32, Repr, bool), u32>,
     /// Where each variable of this function has its value, or its box.
     pub variables: FxHashMap<Variable, Operand>,
     /// The position of each capture in the closure.
@@ -88,7 +88,7 @@ impl<'a, 'b> Builder<'a, 'b> {
             captures,
             depth: 0,
             loops,
-            exit: Exit::Function(Form::Word),
+            exit: Exit::Function(Repr::Word),
             own: None,
             completion: None,
             is_support: false,
@@ -99,9 +99,9 @@ impl<'a, 'b> Builder<'a, 'b> {
         self.draft.parameters + which as u32
     }
 
-    pub fn parameter(&mut self, local: u32, form: Form, of: Type) -> Operand {
-        self.draft.references.extend(is_reference(form, of).then_some(local));
-        Operand { place: Place::Local(local), form, of }
+    pub fn parameter(&mut self, local: u32, repr: Repr, of: Type) -> Operand {
+        self.draft.references.extend(is_reference(repr, of).then_some(local));
+        Operand { place: Storage::Local(local), repr, of }
     }
 
     pub fn emit(&mut self, instructions: impl IntoIterator<Item = Instruction<'static>>) {
@@ -157,39 +157,39 @@ impl<'a, 'b> Builder<'a, 'b> {
     pub fn prelude(&mut self, name: &str, arguments: &[Operand], blamed: &Term) {
         self.note_site(blamed);
         self.word(0);
-        arguments.iter().for_each(|argument| self.load(*argument, Form::Word));
+        arguments.iter().for_each(|argument| self.load(*argument, Repr::Word));
         let function = self.compiler.prelude(name);
         self.emit([Call(function)]);
     }
 
     /// Moves the value on the stack to a new slot, which may later be given others of its type.
-    pub fn keep(&mut self, form: Form, of: Type) -> Operand {
-        let (slot, of) = (self.top, of.only(form.values()));
+    pub fn keep(&mut self, repr: Repr, of: Type) -> Operand {
+        let (slot, of) = (self.top, of.only(repr.values()));
         self.top += 1;
         if let Some(position) = slot.checked_sub(MOST_SLOTS) {
             self.draft.frame = self.draft.frame.max(position + 1);
-            self.convert(form, Form::Word);
+            self.convert(repr, Repr::Word);
             self.emit([LocalSet(FIRST_IN_FRAME + position)]);
             return Operand {
-                place: Place::Local(FIRST_IN_FRAME + position),
-                form: Form::Word,
+                place: Storage::Local(FIRST_IN_FRAME + position),
+                repr: Repr::Word,
                 of,
             };
         }
-        let is_reference = is_reference(form, of);
-        let local = *self.slots.entry((slot, form, is_reference)).or_insert_with(|| {
-            let local = self.draft.add_local(form.value_type());
+        let is_reference = is_reference(repr, of);
+        let local = *self.slots.entry((slot, repr, is_reference)).or_insert_with(|| {
+            let local = self.draft.add_local(repr.value_type());
             self.draft.references.extend(is_reference.then_some(local));
             local
         });
         self.emit([LocalSet(local)]);
-        Operand { place: Place::Local(local), form, of }
+        Operand { place: Storage::Local(local), repr, of }
     }
 
     /// Moves the value on the stack to a slot that has been kept.
-    pub fn set(&mut self, target: Operand, from: Form) {
-        self.convert(from, target.form);
-        self.emit([if let Place::Local(local) = target.place { LocalSet(local) } else { Drop }]);
+    pub fn set(&mut self, target: Operand, from: Repr) {
+        self.convert(from, target.repr);
+        self.emit([if let Storage::Local(local) = target.place { LocalSet(local) } else { Drop }]);
     }
 
     /// Whether there are few enough slots in use to spend one on a global.
@@ -205,7 +205,7 @@ impl<'a, 'b> Builder<'a, 'b> {
         result
     }
 
-    pub fn convert(&mut self, from: Form, to: Form) {
+    pub fn convert(&mut self, from: Repr, to: Repr) {
         self.emit(from.conversion(to));
     }
 
@@ -213,33 +213,33 @@ impl<'a, 'b> Builder<'a, 'b> {
         self.emit([I64Const(word as i64)]);
     }
 
-    pub fn undefined(&mut self) -> Form {
+    pub fn undefined(&mut self) -> Repr {
         self.word(UNDEFINED);
-        Form::Word
+        Repr::Word
     }
 
-    pub fn load(&mut self, operand: Operand, form: Form) {
+    pub fn load(&mut self, operand: Operand, repr: Repr) {
         match operand.place {
-            Place::Local(local) => {
+            Storage::Local(local) => {
                 self.emit([LocalGet(local)]);
-                self.convert(operand.form, form);
+                self.convert(operand.repr, repr);
             }
-            Place::Constant(word) => self.emit([form.constant(word)]),
+            Storage::Constant(word) => self.emit([repr.constant(word)]),
         }
     }
 
     pub fn load_address(&mut self, operand: Operand) {
-        self.load(operand, Form::Word);
+        self.load(operand, Repr::Word);
         self.emit([I32WrapI64]);
     }
 
     pub fn has_tag(&mut self, operand: Operand, tag: u64) {
-        self.load(operand, Form::Word);
+        self.load(operand, Repr::Word);
         self.emit([I64Const(48), I64ShrU, I32WrapI64, I32Const((tag >> 48) as i32), I32Eq]);
     }
 
     pub fn is_word(&mut self, operand: Operand, word: u64) {
-        self.load(operand, Form::Word);
+        self.load(operand, Repr::Word);
         self.emit([I64Const(word as i64), I64Eq]);
     }
 
@@ -259,7 +259,7 @@ impl<'a, 'b> Builder<'a, 'b> {
     pub fn end(&mut self, ending: &str, arguments: &[Operand], blamed: &Term) {
         self.note_site(blamed);
         self.word(0);
-        arguments.iter().for_each(|argument| self.load(*argument, Form::Word));
+        arguments.iter().for_each(|argument| self.load(*argument, Repr::Word));
         self.runtime(ending);
         self.emit([Unreachable]);
     }
@@ -273,7 +273,7 @@ impl<'a, 'b> Builder<'a, 'b> {
 
     /// Fails if the i32 on the stack is false. The message goes on with a description of `found`.
     pub fn require(&mut self, message: &str, found: Option<Operand>, blamed: &Term) {
-        let (message, nothing) = (self.literal(message), Operand::word(Place::Constant(EMPTY)));
+        let (message, nothing) = (self.literal(message), Operand::word(Storage::Constant(EMPTY)));
         self.end_unless("fail_with", &[message, found.unwrap_or(nothing)], blamed);
     }
 
@@ -302,6 +302,6 @@ impl<'a, 'b> Builder<'a, 'b> {
     }
 }
 
-fn is_reference(form: Form, of: Type) -> bool {
-    form == Form::Word && of.may_be(Type::OBJECT)
+fn is_reference(repr: Repr, of: Type) -> bool {
+    repr == Repr::Word && of.may_be(Type::OBJECT)
 }

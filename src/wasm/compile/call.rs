@@ -10,8 +10,8 @@ use wasm_encoder::Instruction::{self, *};
 
 use super::arrays::half_word_at;
 use super::builder::{Builder, Label, Scratch};
-use super::form::{Form, Operand};
-use super::functions::Entry;
+use super::functions::EntryPoint;
+use super::repr::{Operand, Repr};
 use crate::term::{Kind, Term, Value};
 use crate::wasm::frame::Draft;
 use crate::wasm::infer::Type;
@@ -22,7 +22,7 @@ use crate::wasm::statics::{CLOSURE, IN_ARRAY, PARAMETERS_SHIFT, TABLE_INDEX_MASK
 impl Builder<'_, '_> {
     /// Leaves the call's value, unless it has left the function. It may do so if `tail` gives the
     /// form of that function's result.
-    pub fn call(&mut self, term: &Term, callee: &Term, terms: &[Term], tail: Option<Form>) -> Form {
+    pub fn call(&mut self, term: &Term, callee: &Term, terms: &[Term], tail: Option<Repr>) -> Repr {
         let no_closure = Operand::constant(0, Type::NOTHING);
         let (lambda, closure) = match callee.kind() {
             Kind::Name(intrinsic) if intrinsic.is_unresolved() => {
@@ -31,8 +31,8 @@ impl Builder<'_, '_> {
             Kind::Value(Value::Primitive(primitive))
                 if fit_locals(terms) && primitive.row().arity.accepts(terms.len()) =>
             {
-                if let Some(form) = self.primitive(term, primitive.row(), terms) {
-                    return form;
+                if let Some(repr) = self.primitive(term, primitive.row(), terms) {
+                    return repr;
                 }
                 (self.compiler.primitive_lambda(*primitive), no_closure)
             }
@@ -64,32 +64,32 @@ impl Builder<'_, '_> {
         entry.result
     }
 
-    fn load_arguments(&mut self, entry: &Entry, closure: Operand, arguments: &[Operand]) {
+    fn load_arguments(&mut self, entry: &EntryPoint, closure: Operand, arguments: &[Operand]) {
         if entry.takes_closure {
-            self.load(closure, Form::Word);
+            self.load(closure, Repr::Word);
         }
-        arguments.iter().zip(&entry.parameters).for_each(|(each, form)| self.load(*each, *form));
+        arguments.iter().zip(&entry.parameters).for_each(|(each, repr)| self.load(*each, *repr));
     }
 
     /// A function that calls itself by name keeps its closure.
-    fn start_again(&mut self, entry: &Entry, arguments: &[Operand]) {
-        arguments.iter().zip(&entry.parameters).for_each(|(each, form)| self.load(*each, *form));
+    fn start_again(&mut self, entry: &EntryPoint, arguments: &[Operand]) {
+        arguments.iter().zip(&entry.parameters).for_each(|(each, repr)| self.load(*each, *repr));
         let first = u32::from(entry.takes_closure);
         self.emit((first..first + arguments.len() as u32).rev().map(LocalSet));
         self.jump(Label::START);
     }
 
     /// A call such as `$unit_at(...)`, by which `prelude/wasm.js` reaches a function of `runtime.wat`.
-    fn intrinsic(&mut self, term: &Term, name: &str, arguments: &[Term]) -> Form {
+    fn intrinsic(&mut self, term: &Term, name: &str, arguments: &[Term]) -> Repr {
         let operands = self.operands(arguments);
         if self.compiler.is_ending(name) {
             self.end(name, &operands, term);
-            return Form::Word;
+            return Repr::Word;
         }
-        operands.into_iter().for_each(|operand| self.load(operand, Form::Word));
+        operands.into_iter().for_each(|operand| self.load(operand, Repr::Word));
         self.runtime(name);
         self.compiler.prints_functions |= name == "function_text";
-        Form::Word
+        Repr::Word
     }
 
     fn call_value(
@@ -97,8 +97,8 @@ impl Builder<'_, '_> {
         term: &Term,
         callee: &Term,
         terms: &[Term],
-        tail: Option<Form>,
-    ) -> Form {
+        tail: Option<Repr>,
+    ) -> Repr {
         let closure = self.operand(callee, &terms.iter().collect::<Vec<_>>());
         let is_plain = fit_locals(terms);
         let arguments = if is_plain { self.operands(terms) } else { vec![self.array(terms)] };
@@ -107,7 +107,7 @@ impl Builder<'_, '_> {
             is_plain && all.iter().all(|each| each.as_lambda().and_then(fixed_parameters).is_some())
         });
         let callees = callees.map(|all| self.require_callee(term, closure, all, terms.len()));
-        std::iter::once(closure).chain(arguments).for_each(|each| self.load(each, Form::Word));
+        std::iter::once(closure).chain(arguments).for_each(|each| self.load(each, Repr::Word));
         let direct = |function| (Call(function), ReturnCall(function));
         let (call, tail_call) = match callees.as_deref() {
             Some([only]) => direct(self.compiler.entry(only).function),
@@ -123,10 +123,10 @@ impl Builder<'_, '_> {
             None => direct(self.compiler.apply()),
         };
         match tail {
-            Some(Form::Word) => self.emit([tail_call]),
+            Some(Repr::Word) => self.emit([tail_call]),
             _ => self.wait_for(call, term),
         }
-        Form::Word
+        Repr::Word
     }
 
     /// Fails unless the closure is one of the callees that take `count` arguments, and gives those.
@@ -165,7 +165,7 @@ impl Builder<'_, '_> {
     fn own_or_fallback_index(&mut self, callee: Operand, count: usize) {
         let fallback = I32Const(self.compiler.fallback_index(count) as i32);
         self.has_tag(callee, CLOSURE);
-        self.emit([If(Form::Truth.block_type())]);
+        self.emit([If(Repr::Truth.block_type())]);
         self.load_header(callee);
         self.emit([I32Const(TABLE_INDEX_MASK as i32), I32And, fallback.clone()]);
         self.takes(callee, count);
@@ -188,9 +188,9 @@ impl Builder<'_, '_> {
     /// The function that puts its `count` arguments in an array for `apply`.
     pub fn fallback(mut self, count: usize) -> Draft {
         let words: Vec<_> =
-            (0..=count as u32).map(|local| self.parameter(local, Form::Word, Type::ANY)).collect();
+            (0..=count as u32).map(|local| self.parameter(local, Repr::Word, Type::ANY)).collect();
         let array = self.array_of(&words[1..]);
-        self.load_both([words[0], array], Form::Word);
+        self.load_both([words[0], array], Repr::Word);
         let apply = self.compiler.apply();
         self.emit([ReturnCall(apply)]);
         self.draft
@@ -198,7 +198,7 @@ impl Builder<'_, '_> {
 
     /// The function that calls any value with the arguments in an array, once `checker` has passed them.
     pub fn apply(mut self, checker: u32) -> Draft {
-        let [closure, array] = [0, 1].map(|local| self.parameter(local, Form::Word, Type::ANY));
+        let [closure, array] = [0, 1].map(|local| self.parameter(local, Repr::Word, Type::ANY));
         self.emit([I64Const(0), LocalGet(0), LocalGet(1), Call(checker), Drop]);
         let enter = |this: &mut Self, count| {
             this.load_header(closure);
@@ -211,7 +211,7 @@ impl Builder<'_, '_> {
             enter(&mut self, count);
             self.emit([End]);
         }
-        self.load_both([closure, array], Form::Word);
+        self.load_both([closure, array], Repr::Word);
         enter(&mut self, 1);
         self.draft
     }

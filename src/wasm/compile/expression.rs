@@ -6,7 +6,7 @@ use wasm_encoder::Instruction::*;
 
 use super::builder::Exit;
 use super::builder::{Builder, Label};
-use super::form::{Form, Operand, Place};
+use super::repr::{Operand, Repr, Storage};
 use crate::term::{Kind, Term, Unary, Value};
 use crate::wasm::infer::Type;
 use crate::wasm::prepare::as_redex;
@@ -18,12 +18,12 @@ impl Builder<'_, '_> {
     }
 
     /// Leaves the term's value on the stack.
-    pub fn value(&mut self, term: &Term) -> Form {
+    pub fn value(&mut self, term: &Term) -> Repr {
         if self.compiler.watch.stops() {
-            return Form::Word;
+            return Repr::Word;
         } else if let Some(operand) = self.at_hand(term) {
-            self.load(operand, operand.form);
-            return operand.form;
+            self.load(operand, operand.repr);
+            return operand.repr;
         }
         self.scoped(|this| match term.kind() {
             Kind::Name(variable) => this.read(term, variable),
@@ -31,35 +31,35 @@ impl Builder<'_, '_> {
             Kind::Unary(Unary::TypeOf, operand) => {
                 let operand = this.operand(operand, &[]);
                 this.prelude("type_of", &[operand], term);
-                Form::Word
+                Repr::Word
             }
             Kind::Unary(Unary::Not, operand) => {
                 this.truth(operand, "`!` needs a boolean, but got ", term);
                 this.emit([I32Eqz]);
-                Form::Truth
+                Repr::Truth
             }
             Kind::Binary(operator, left, right) => {
                 let operands = [this.operand(left, &[right]), this.operand(right, &[])];
                 this.binary(term, *operator, operands)
             }
             Kind::Logical(..) | Kind::Conditional { .. } => {
-                let form = Form::of(this.type_of(term));
-                this.leaving(form, |this| this.tail(term))
+                let repr = Repr::of(this.type_of(term));
+                this.leaving(repr, |this| this.tail(term))
             }
             Kind::Call { .. } if let Some((lambda, arguments)) = as_redex(term) => {
                 this.bind_arguments(lambda, arguments);
                 if !matches!(lambda.body.kind(), Kind::Block(_)) {
                     return this.value(&lambda.body);
                 }
-                let form = Form::of(this.type_of(term));
-                this.leaving(form, |this| this.body(lambda))
+                let repr = Repr::of(this.type_of(term));
+                this.leaving(repr, |this| this.body(lambda))
             }
             Kind::Call { callee, arguments } => this.call(term, callee, arguments, None),
             Kind::Lambda(_) => this.closure(term),
             Kind::Array(elements) => {
                 let array = this.array(elements);
-                this.load(array, Form::Word);
-                Form::Word
+                this.load(array, Repr::Word);
+                Repr::Word
             }
             Kind::Index { array, index } => {
                 let place = [this.operand(array, &[index]), this.operand(index, &[])];
@@ -69,8 +69,8 @@ impl Builder<'_, '_> {
                 let place = [this.operand(array, &[index, value]), this.operand(index, &[value])];
                 let value = this.operand(value, &[]);
                 this.set_element(term, place, value);
-                this.load(value, value.form);
-                value.form
+                this.load(value, value.repr);
+                value.repr
             }
             Kind::Assign(variable, value) => this.assign(term, variable, value),
             _ => this.undefined(),
@@ -93,8 +93,8 @@ impl Builder<'_, '_> {
     pub fn lasting(&mut self, term: &Term) -> Operand {
         let may_change = matches!(term.kind(), Kind::Name(variable) if variable.assigned.get());
         self.at_hand(term).filter(|_| !may_change).unwrap_or_else(|| {
-            let form = self.value(term);
-            self.keep(form, self.type_of(term))
+            let repr = self.value(term);
+            self.keep(repr, self.type_of(term))
         })
     }
 
@@ -107,7 +107,7 @@ impl Builder<'_, '_> {
             Kind::Value(Value::Number(number)) => number.to_bits(),
             Kind::Value(Value::String(text)) => self.compiler.unit.statics.string(text),
             Kind::Value(Value::Primitive(primitive)) => {
-                let place = Place::Constant(self.compiler.primitive_closure(*primitive));
+                let place = Storage::Constant(self.compiler.primitive_closure(*primitive));
                 return Some(Operand { of: self.type_of(term), ..Operand::word(place) });
             }
             Kind::Value(_) => UNDEFINED,
@@ -118,13 +118,13 @@ impl Builder<'_, '_> {
     }
 
     /// A block whose value is what `write` hands to `tail`.
-    fn leaving(&mut self, form: Form, write: impl FnOnce(&mut Self)) -> Form {
-        let exit = Exit::Block(self.open(Block(form.block_type())), form);
+    fn leaving(&mut self, repr: Repr, write: impl FnOnce(&mut Self)) -> Repr {
+        let exit = Exit::Block(self.open(Block(repr.block_type())), repr);
         let outer = (std::mem::replace(&mut self.exit, exit), self.completion.take());
         write(self);
         (self.exit, self.completion) = outer;
         self.emit([End]);
-        form
+        repr
     }
 
     /// Takes the term's value out by the current exit.
@@ -144,27 +144,27 @@ impl Builder<'_, '_> {
                 this.branch(left, deciding, decided, &left_needs_boolean(*operator), left);
                 this.tail(right);
                 this.emit([End, I32Const(deciding.into())]);
-                this.leave(Form::Truth);
+                this.leave(Repr::Truth);
             }
             Kind::Call { .. } if let Some((lambda, arguments)) = as_redex(term) => {
                 this.bind_arguments(lambda, arguments);
                 this.body(lambda);
             }
             Kind::Call { callee, arguments } if let Exit::Function(result) = this.exit => {
-                let form = this.call(term, callee, arguments, Some(result));
-                this.leave(form);
+                let repr = this.call(term, callee, arguments, Some(result));
+                this.leave(repr);
             }
             _ => {
-                let form = this.value(term);
-                this.leave(form);
+                let repr = this.value(term);
+                this.leave(repr);
             }
         });
     }
 
     /// Takes the value on the stack out by the current exit.
-    pub fn leave(&mut self, from: Form) {
-        let (Exit::Function(form) | Exit::Block(_, form)) = self.exit;
-        self.convert(from, form);
+    pub fn leave(&mut self, from: Repr) {
+        let (Exit::Function(repr) | Exit::Block(_, repr)) = self.exit;
+        self.convert(from, repr);
         match self.exit {
             Exit::Function(_) => self.emit([Return]),
             Exit::Block(end, _) => self.jump(end),
@@ -209,15 +209,15 @@ impl Builder<'_, '_> {
 
     /// Leaves an i32.
     fn truth(&mut self, term: &Term, message: &str, blamed: &Term) {
-        let (form, of) = (self.value(term), self.type_of(term));
-        if form == Form::Truth || of.is(Type::BOOLEAN) || self.is_support {
-            return self.convert(form, Form::Truth);
+        let (repr, of) = (self.value(term), self.type_of(term));
+        if repr == Repr::Truth || of.is(Type::BOOLEAN) || self.is_support {
+            return self.convert(repr, Repr::Truth);
         }
         self.scoped(|this| {
-            let operand = this.keep(form, of);
+            let operand = this.keep(repr, of);
             this.is_boolean(operand);
             this.require(message, Some(operand), blamed);
-            this.load(operand, Form::Truth);
+            this.load(operand, Repr::Truth);
         });
     }
 }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use wasm_encoder::{FuncType, ValType};
 
-use super::form::Form;
+use super::repr::Repr;
 use super::{Compiler, Listed, signature};
 use crate::source::{Origin, Source};
 use crate::term::{Home, Kind, Lambda, PrimitiveId, Role, Signature, Term, Value, Variable};
@@ -18,35 +18,36 @@ use crate::wasm::statics::{self, CLOSURE, IN_ARRAY};
 
 /// A function that escapes takes its closure and then words, and gives a word. Any other takes and
 /// gives the forms that suit its types.
-pub struct Entry {
+pub struct EntryPoint {
     pub function: u32,
     pub takes_closure: bool,
     /// It has a rest parameter, or very many.
     pub takes_array: bool,
-    pub parameters: Vec<Form>,
-    pub result: Form,
+    pub parameters: Vec<Repr>,
+    pub result: Repr,
 }
 
 impl Compiler<'_> {
-    pub(super) fn entry(&mut self, term: &Term) -> Rc<Entry> {
+    pub(super) fn entry(&mut self, term: &Term) -> Rc<EntryPoint> {
         if let Some(known) = self.entries.get(&term.identity()) {
             return known.clone();
         }
         let outline = self.survey.outline(term);
-        let form = |of: Type| if outline.escapes { Form::Word } else { Form::of(of) };
+        let repr = |of: Type| if outline.escapes { Repr::Word } else { Repr::of(of) };
         let fixed = term.as_lambda().filter(|lambda| fixed_parameters(lambda).is_some());
-        let parameters = fixed.map_or(vec![Form::Word], |lambda| {
-            lambda.signature.parameters.iter().map(|each| form(self.facts.variable(each))).collect()
+        let parameters = fixed.map_or(vec![Repr::Word], |lambda| {
+            lambda.signature.parameters.iter().map(|each| repr(self.facts.variable(each))).collect()
         });
-        let (takes_closure, result) = (outline.needs_closure(), form(self.facts.result(term)));
-        let forms = takes_closure.then_some(&Form::Word).into_iter().chain(&parameters);
-        let signature = FuncType::new(forms.map(|form| form.value_type()), [result.value_type()]);
+        let (takes_closure, result) = (outline.needs_closure(), repr(self.facts.result(term)));
+        let forms = takes_closure.then_some(&Repr::Word).into_iter().chain(&parameters);
+        let signature = FuncType::new(forms.map(|repr| repr.value_type()), [result.value_type()]);
         let function = match &outline.declared {
             Some(variable) => self.declare(&variable.name, signature),
             None => self.declare(&format!("lambda.{}", term.span().position().line), signature),
         };
         let takes_array = fixed.is_none();
-        let entry = Rc::new(Entry { function, takes_closure, takes_array, parameters, result });
+        let entry =
+            Rc::new(EntryPoint { function, takes_closure, takes_array, parameters, result });
         self.pending.push(term.clone());
         self.entries.insert(term.identity(), entry.clone());
         entry

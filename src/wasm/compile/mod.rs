@@ -4,10 +4,10 @@ mod arrays;
 mod builder;
 mod call;
 mod expression;
-mod form;
 mod functions;
 mod operators;
 mod primitives;
+mod repr;
 mod statement;
 mod variables;
 
@@ -17,7 +17,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use wasm_encoder::{FuncType, ValType};
 
-use super::Target;
+use super::BuildTarget;
 use super::frame::Draft;
 use super::infer::{self, Facts};
 use super::prepare::{self, Survey};
@@ -30,7 +30,7 @@ use crate::source::Span;
 use crate::syntax::Watch;
 use crate::term::{Arity, Name, PrimitiveId, Term, function_text};
 use builder::Builder;
-use functions::Entry;
+use functions::EntryPoint;
 
 pub struct Unit {
     pub functions: Vec<Function>,
@@ -63,7 +63,7 @@ struct Compiler<'a> {
     /// The functions of `runtime.wat`, and the imports that have been added to them.
     runtime: FxHashMap<String, u32>,
     /// These two are by the identity of the lambda.
-    entries: FxHashMap<usize, Rc<Entry>>,
+    entries: FxHashMap<usize, Rc<EntryPoint>>,
     static_closures: FxHashMap<usize, u64>,
     prelude_lambdas: FxHashMap<String, Term>,
     wrappers: FxHashMap<PrimitiveId, Term>,
@@ -117,7 +117,7 @@ impl Listed {
 }
 
 /// The unit is of no use if the watch has stopped the work.
-pub fn program(program: &Program, linker: &mut Linker, target: Target, watch: &Watch) -> Unit {
+pub fn program(program: &Program, linker: &mut Linker, target: BuildTarget, watch: &Watch) -> Unit {
     let prepared = prepare::prepare(program, watch);
     let facts = infer::infer(&prepared, watch);
     let functions = runtime::functions();
@@ -153,7 +153,7 @@ pub fn program(program: &Program, linker: &mut Linker, target: Target, watch: &W
     compiler.unit.main = compiler.declare("main", FuncType::new([], []));
     let main = Builder::new(&mut compiler, 0).main(&prepared.code);
     compiler.drafts.push((compiler.unit.main, main));
-    if target == Target::Alone {
+    if target == BuildTarget::Alone {
         compiler.supply_endings();
     }
     compiler.finish();

@@ -4,7 +4,7 @@ use wasm_encoder::BlockType;
 use wasm_encoder::Instruction::{self, *};
 
 use super::builder::{Builder, Label, Scratch};
-use super::form::{Form, Operand, Place};
+use super::repr::{Operand, Repr, Storage};
 use crate::language::Chapter;
 use crate::term::{Binary, Term};
 use crate::wasm::infer::{EXACT, Range, Type};
@@ -25,10 +25,10 @@ fn both_are(operands: Operands, sort: Type) -> bool {
 
 /// Whether to work on them as integers. Converting one is worth it only beside a variable that is one.
 fn are_integers(operands: Operands) -> bool {
-    let has_form = |operand: &Operand| operand.form == Form::Integer;
-    let is_variable = |operand: &Operand| matches!(operand.place, Place::Local(_));
-    let one_is_variable = operands.iter().any(|each| has_form(each) && is_variable(each));
-    operands.iter().all(|each| has_form(each) || one_is_variable && each.of.integers().is_some())
+    let has_repr = |operand: &Operand| operand.repr == Repr::Integer;
+    let is_variable = |operand: &Operand| matches!(operand.place, Storage::Local(_));
+    let one_is_variable = operands.iter().any(|each| has_repr(each) && is_variable(each));
+    operands.iter().all(|each| has_repr(each) || one_is_variable && each.of.integers().is_some())
 }
 
 /// Whether integer division is right for them, and cannot trap.
@@ -43,18 +43,18 @@ pub fn have_integer_quotient(operands: Operands) -> bool {
 }
 
 impl Builder<'_, '_> {
-    pub fn negation(&mut self, term: &Term, operand: &Term) -> Form {
+    pub fn negation(&mut self, term: &Term, operand: &Term) -> Repr {
         let operand = self.operand(operand, &[]);
         if !operand.of.is(Type::NUMBER) && !self.is_support {
             self.is_number(operand);
             self.require("`-` needs a number, but got ", Some(operand), term);
         }
-        self.load(operand, Form::Float);
+        self.load(operand, Repr::Float);
         self.emit([F64Neg]);
-        Form::Float
+        Repr::Float
     }
 
-    pub fn binary(&mut self, term: &Term, operator: Binary, operands: Operands) -> Form {
+    pub fn binary(&mut self, term: &Term, operator: Binary, operands: Operands) -> Repr {
         let is_equality = matches!(operator, Binary::Equal | Binary::NotEqual);
         // The support compares only numbers.
         let takes_strings = operator == Binary::Add || operator.is_comparison() && !self.is_support;
@@ -66,21 +66,21 @@ impl Builder<'_, '_> {
         if is_equality && !self.is_support {
             self.equality(operands);
             self.emit((operator == Binary::NotEqual).then_some(I32Eqz));
-            return Form::Truth;
+            return Repr::Truth;
         } else if !strings {
             return self.on_numbers(term, operator, operands);
         } else if !both_may_be(operands, Type::NUMBER) {
             return self.on_strings(term, operator, operands);
         }
-        let form = if operator.is_comparison() { Form::Truth } else { Form::Word };
+        let repr = if operator.is_comparison() { Repr::Truth } else { Repr::Word };
         self.has_tag(operands[0], STRING);
-        self.emit([If(form.block_type())]);
+        self.emit([If(repr.block_type())]);
         self.on_strings(term, operator, operands);
         self.emit([Else]);
         let of_numbers = self.on_numbers(term, operator, operands);
-        self.convert(of_numbers, form);
+        self.convert(of_numbers, repr);
         self.emit([End]);
-        form
+        repr
     }
 
     /// Fails unless both are numbers, or with `strings` both are strings.
@@ -111,58 +111,58 @@ impl Builder<'_, '_> {
 
     /// But for its sign, every word that is no number is `undefined` or above.
     pub fn is_number(&mut self, operand: Operand) {
-        self.load(operand, Form::Word);
+        self.load(operand, Repr::Word);
         self.emit([I64Const(1), I64Shl, I64Const((UNDEFINED << 1) as i64), I64LtU]);
     }
 
     pub fn is_boolean(&mut self, operand: Operand) {
-        self.load(operand, Form::Word);
+        self.load(operand, Repr::Word);
         self.emit([I64Const(1), I64Or, I64Const(TRUE as i64), I64Eq]);
     }
 
-    pub fn load_both(&mut self, operands: Operands, form: Form) {
-        operands.into_iter().for_each(|operand| self.load(operand, form));
+    pub fn load_both(&mut self, operands: Operands, repr: Repr) {
+        operands.into_iter().for_each(|operand| self.load(operand, repr));
     }
 
-    fn apply_in(&mut self, form: Form, operands: Operands, instruction: Instruction<'static>) {
-        self.load_both(operands, form);
+    fn apply_in(&mut self, repr: Repr, operands: Operands, instruction: Instruction<'static>) {
+        self.load_both(operands, repr);
         self.emit([instruction]);
     }
 
-    fn on_strings(&mut self, term: &Term, operator: Binary, operands: Operands) -> Form {
+    fn on_strings(&mut self, term: &Term, operator: Binary, operands: Operands) -> Repr {
         if operator.is_comparison() {
-            self.load_both(operands, Form::Word);
+            self.load_both(operands, Repr::Word);
             self.runtime("order");
             self.emit([I64ExtendI32S, I64Const(0), instructions(operator)[0].clone()]);
-            return Form::Truth;
+            return Repr::Truth;
         }
         if !self.is_support {
             self.make_room();
         }
         self.note_site(term);
-        self.load_both(operands, Form::Word);
+        self.load_both(operands, Repr::Word);
         self.runtime("concatenate");
-        Form::Word
+        Repr::Word
     }
 
-    fn on_numbers(&mut self, term: &Term, operator: Binary, operands: Operands) -> Form {
+    fn on_numbers(&mut self, term: &Term, operator: Binary, operands: Operands) -> Repr {
         if operator == Binary::Remainder {
             return self.remainder(operands);
         }
         let [on_integers, on_floats] = instructions(operator);
         match self.type_of(term).integers() {
             _ if operator.is_comparison() && are_integers(operands) => {
-                self.apply_in(Form::Integer, operands, on_integers);
-                Form::Truth
+                self.apply_in(Repr::Integer, operands, on_integers);
+                Repr::Truth
             }
             Some(range) if operator != Binary::Divide && are_integers(operands) => {
-                self.apply_in(Form::Integer, operands, on_integers);
+                self.apply_in(Repr::Integer, operands, on_integers);
                 self.round_at_the_edge(range);
-                Form::Integer
+                Repr::Integer
             }
             _ => {
-                self.apply_in(Form::Float, operands, on_floats);
-                if operator.is_comparison() { Form::Truth } else { Form::Float }
+                self.apply_in(Repr::Float, operands, on_floats);
+                if operator.is_comparison() { Repr::Truth } else { Repr::Float }
             }
         }
     }
@@ -179,27 +179,27 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn remainder(&mut self, operands @ [left, right]: Operands) -> Form {
+    fn remainder(&mut self, operands @ [left, right]: Operands) -> Repr {
         if divide_as_naturals(operands) {
-            self.apply_in(Form::Integer, operands, I64RemU);
-            return Form::Integer;
+            self.apply_in(Repr::Integer, operands, I64RemU);
+            return Repr::Integer;
         }
-        let done = self.open(Block(Form::Float.block_type()));
+        let done = self.open(Block(Repr::Float.block_type()));
         let otherwise = self.open(Block(BlockType::Empty));
         for (operand, least) in [(left, 0.0), (right, 1.0)] {
             self.require_small_and_whole(operand, least, otherwise);
         }
-        self.load(left, Form::Float);
-        self.apply_in(Form::Float, operands, F64Div);
+        self.load(left, Repr::Float);
+        self.apply_in(Repr::Float, operands, F64Div);
         self.emit([F64Floor]);
-        self.load(right, Form::Float);
+        self.load(right, Repr::Float);
         self.emit([F64Mul, F64Sub]);
         self.jump(done);
         self.emit([End]);
-        self.load_both(operands, Form::Float);
+        self.load_both(operands, Repr::Float);
         self.runtime("remainder");
         self.emit([End]);
-        Form::Float
+        Repr::Float
     }
 
     fn require_small_and_whole(&mut self, number: Operand, least: f64, otherwise: Label) {
@@ -207,12 +207,12 @@ impl Builder<'_, '_> {
         if range.has_minus_sign() || range.low < least || range.high >= DIVIDES_EXACTLY {
             // Numbers without a minus sign have the order of their bits, and all others come later.
             let [least, most] = [least, DIVIDES_EXACTLY].map(|bound| bound.to_bits() as i64);
-            self.load(number, Form::Word);
+            self.load(number, Repr::Word);
             self.emit([I64Const(least), I64Sub, I64Const(most - least), I64GeU]);
             self.jump_rarely_if(otherwise);
         }
         if range.fractions {
-            self.load_both([number; 2], Form::Float);
+            self.load_both([number; 2], Repr::Float);
             self.emit([F64Floor, F64Ne]);
             self.jump_rarely_if(otherwise);
         }
@@ -221,22 +221,22 @@ impl Builder<'_, '_> {
     fn equality(&mut self, operands @ [left, right]: Operands) {
         // As a float, whatever is no number is NaN, which equals nothing.
         if are_integers(operands) {
-            return self.apply_in(Form::Integer, operands, I64Eq);
+            return self.apply_in(Repr::Integer, operands, I64Eq);
         } else if left.of.is(Type::NUMBER) || right.of.is(Type::NUMBER) {
-            return self.apply_in(Form::Float, operands, F64Eq);
+            return self.apply_in(Repr::Float, operands, F64Eq);
         }
-        self.apply_in(Form::Word, operands, I64Eq);
+        self.apply_in(Repr::Word, operands, I64Eq);
         // Equal numbers have equal words, but for NaN and -0.
         let is_odd = |operand: Operand| operand.of.numbers.is_some_and(|range| range.negative_zero);
         if both_may_be(operands, Type::NUMBER) && (is_odd(left) || is_odd(right)) {
             self.is_number(left);
             self.emit([I32Eqz, I32And]);
-            self.apply_in(Form::Float, operands, F64Eq);
+            self.apply_in(Repr::Float, operands, F64Eq);
             self.emit([I32Or]);
         }
         if both_may_be(operands, Type::STRING) && left.of.or(right.of).may_be(Type::BUILT) {
-            self.emit([If(Form::Truth.block_type()), I32Const(1), Else]);
-            self.load_both(operands, Form::Word);
+            self.emit([If(Repr::Truth.block_type()), I32Const(1), Else]);
+            self.load_both(operands, Repr::Word);
             self.runtime("are_equal_strings");
             self.emit([End]);
         }

@@ -6,8 +6,8 @@ use wasm_encoder::Instruction::*;
 use super::builder::Builder;
 use super::builder::Exit;
 use super::builder::Own;
-use super::form::{Form, Operand};
-use super::functions::Entry;
+use super::functions::EntryPoint;
+use super::repr::{Operand, Repr};
 use crate::program;
 use crate::term::{Kind, Lambda, Term};
 use crate::wasm::frame::Draft;
@@ -18,7 +18,7 @@ impl Builder<'_, '_> {
     /// The last of the blocks is the main text, whose statements give the program its value.
     pub fn main(mut self, blocks: &[Term]) -> Draft {
         self.undefined();
-        let completion = self.keep(Form::Word, Type::ANY);
+        let completion = self.keep(Repr::Word, Type::ANY);
         let always_has_value = |statement: &Term| {
             use Kind::*;
             matches!(statement.kind(), Expression(_) | If { .. } | While { .. } | For { .. })
@@ -31,13 +31,13 @@ impl Builder<'_, '_> {
             }
         }
         self.emit([I32Const(0), GlobalSet(SITE), I64Const(0)]);
-        self.load(completion, Form::Word);
+        self.load(completion, Repr::Word);
         self.runtime("finish_program");
         self.emit([Return]);
         self.draft
     }
 
-    pub fn function(mut self, term: &Term, entry: &Entry) -> Draft {
+    pub fn function(mut self, term: &Term, entry: &EntryPoint) -> Draft {
         let Some(lambda) = term.as_lambda().filter(|_| !self.compiler.facts.is_unreached(term))
         else {
             return self.draft;
@@ -48,7 +48,7 @@ impl Builder<'_, '_> {
         let outline = self.compiler.survey.outline(term);
         self.captures = outline.captures.iter().cloned().zip(1..).collect();
         if entry.takes_closure {
-            let closure = self.parameter(0, Form::Word, Type::FUNCTION);
+            let closure = self.parameter(0, Repr::Word, Type::FUNCTION);
             self.variables.extend(outline.own().map(|own| (own.clone(), closure)));
         }
         let first = u32::from(entry.takes_closure);
@@ -57,13 +57,13 @@ impl Builder<'_, '_> {
             self.make_room();
         }
         if entry.takes_array {
-            let array = self.parameter(first, Form::Word, Type::ARRAY);
+            let array = self.parameter(first, Repr::Word, Type::ARRAY);
             self.unpack_arguments(term, lambda, array);
         } else {
-            for ((parameter, form), local) in
+            for ((parameter, repr), local) in
                 lambda.signature.parameters.iter().zip(&entry.parameters).zip(first..)
             {
-                let value = self.parameter(local, *form, self.compiler.facts.variable(parameter));
+                let value = self.parameter(local, *repr, self.compiler.facts.variable(parameter));
                 self.bind(parameter, value);
             }
         }
@@ -81,11 +81,11 @@ impl Builder<'_, '_> {
             if position < least {
                 self.stored_element(array, position);
             } else if least == 0 {
-                self.load(array, Form::Word);
+                self.load(array, Repr::Word);
             } else {
                 self.prelude("rest_of", &[array, Operand::number(least as f64)], term);
             }
-            let value = self.keep(Form::Word, self.compiler.facts.variable(parameter));
+            let value = self.keep(Repr::Word, self.compiler.facts.variable(parameter));
             self.bind(parameter, value);
         }
     }
@@ -95,8 +95,8 @@ impl Builder<'_, '_> {
         if matches!(lambda.body.kind(), Kind::Block(_)) {
             self.statement(&lambda.body);
             if !matches!(lambda.body.statements().last().map(Term::kind), Some(Kind::Return(_))) {
-                let form = self.undefined();
-                self.leave(form);
+                let repr = self.undefined();
+                self.leave(repr);
             }
         } else {
             self.tail(&lambda.body);
@@ -107,13 +107,13 @@ impl Builder<'_, '_> {
         if let (Kind::If { .. } | Kind::While { .. } | Kind::For { .. }, Some(completion)) =
             (term.kind(), self.completion)
         {
-            let form = self.undefined();
-            self.set(completion, form);
+            let repr = self.undefined();
+            self.set(completion, repr);
         }
         match term.kind() {
             _ if self.compiler.watch.stops() => {}
             Kind::Expression(expression) => match (self.value(expression), self.completion) {
-                (form, Some(completion)) => self.set(completion, form),
+                (repr, Some(completion)) => self.set(completion, repr),
                 (_, None) => self.emit([Drop]),
             },
             Kind::Declare(variable, value) => self.declaration(variable, value),

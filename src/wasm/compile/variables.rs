@@ -3,7 +3,7 @@
 use wasm_encoder::Instruction::*;
 
 use super::builder::Builder;
-use super::form::{Form, Operand, Place};
+use super::repr::{Operand, Repr, Storage};
 use crate::runtime::Fault;
 use crate::term::{Lambda, Term, Variable};
 use crate::wasm::frame::word_at;
@@ -17,8 +17,8 @@ impl Builder<'_, '_> {
             || variable.slot().is_some() && !self.variables.contains_key(variable)
     }
 
-    fn stored_form(&self, variable: &Variable) -> Form {
-        Form::in_memory(self.compiler.facts.variable(variable))
+    fn stored_repr(&self, variable: &Variable) -> Repr {
+        Repr::in_memory(self.compiler.facts.variable(variable))
     }
 
     pub fn variable_at_hand(&mut self, term: &Term, variable: &Variable) -> Option<Operand> {
@@ -33,31 +33,31 @@ impl Builder<'_, '_> {
     }
 
     /// For a variable that is not at hand.
-    pub fn read(&mut self, term: &Term, variable: &Variable) -> Form {
+    pub fn read(&mut self, term: &Term, variable: &Variable) -> Repr {
         self.require_declared(term, variable);
         if let Some(closure) = self.compiler.static_closure(variable) {
             self.word(closure);
-            return Form::Word;
+            return Repr::Word;
         } else if self.has_cell(variable) {
             let offset = self.cell(variable);
             self.emit([I64Load(word_at(offset))]);
         } else {
             self.holder(variable);
         }
-        self.stored_form(variable)
+        self.stored_repr(variable)
     }
 
-    pub fn assign(&mut self, term: &Term, variable: &Variable, value: &Term) -> Form {
+    pub fn assign(&mut self, term: &Term, variable: &Variable, value: &Term) -> Repr {
         let new = self.operand(value, &[]);
         if self.has_cell(variable) {
             self.require_declared(term, variable);
             self.store(variable, new);
         } else if let Some(local) = self.variables.get(variable).copied() {
-            self.load(new, local.form);
-            self.set(local, local.form);
+            self.load(new, local.repr);
+            self.set(local, local.repr);
         }
-        self.load(new, new.form);
-        new.form
+        self.load(new, new.repr);
+        new.repr
     }
 
     pub fn require_declared(&mut self, term: &Term, variable: &Variable) {
@@ -80,7 +80,7 @@ impl Builder<'_, '_> {
         } else if variable.slot().is_some() && survey.lambda(variable).is_some() {
             // A top-level function is known everywhere. Its slot says only whether it has been declared.
             if survey.is_early(variable) {
-                self.store(variable, Operand::word(Place::Constant(TRUE)));
+                self.store(variable, Operand::word(Storage::Constant(TRUE)));
             }
         } else if self.has_cell(variable) && !(variable.slot().is_some() && is_better_local) {
             self.scoped(|this| {
@@ -88,8 +88,8 @@ impl Builder<'_, '_> {
                 this.store(variable, initial);
             });
         } else if variable.assigned.get() {
-            let form = self.value(value);
-            self.keep_variable(variable, form);
+            let repr = self.value(value);
+            self.keep_variable(variable, repr);
         } else {
             let constant = self.lasting(value);
             self.variables.insert(variable.clone(), constant);
@@ -106,27 +106,27 @@ impl Builder<'_, '_> {
     /// Nothing may change `value` while the parameter is in scope.
     pub fn bind(&mut self, parameter: &Variable, value: Operand) {
         if parameter.needs_box() {
-            let form = self.stored_form(parameter);
-            self.allocate(BOX, 1, |this, _| this.load(value, form));
+            let repr = self.stored_repr(parameter);
+            self.allocate(BOX, 1, |this, _| this.load(value, repr));
             self.keep_box(parameter);
         } else if parameter.assigned.get() {
-            self.load(value, value.form);
-            self.keep_variable(parameter, value.form);
+            self.load(value, value.repr);
+            self.keep_variable(parameter, value.repr);
         } else {
             self.variables.insert(parameter.clone(), value);
         }
     }
 
     /// Gives the value on the stack a slot that fits all that the variable will ever hold.
-    fn keep_variable(&mut self, variable: &Variable, from: Form) {
+    fn keep_variable(&mut self, variable: &Variable, from: Repr) {
         let of = self.compiler.facts.variable(variable);
-        self.convert(from, Form::of(of));
-        let local = self.keep(Form::of(of), of);
+        self.convert(from, Repr::of(of));
+        let local = self.keep(Repr::of(of), of);
         self.variables.insert(variable.clone(), local);
     }
 
     fn keep_box(&mut self, variable: &Variable) {
-        let local = self.keep(Form::Word, Type::OBJECT);
+        let local = self.keep(Repr::Word, Type::OBJECT);
         self.variables.insert(variable.clone(), local);
     }
 
@@ -148,11 +148,11 @@ impl Builder<'_, '_> {
                 this.load_address(local);
                 this.emit([I64Load(word_at(0))]);
             });
-            self.set(local, Form::Word);
+            self.set(local, Repr::Word);
         }
     }
 
-    pub fn closure(&mut self, lambda: &Term) -> Form {
+    pub fn closure(&mut self, lambda: &Term) -> Repr {
         let captures = self.compiler.survey.outline(lambda).captures;
         let header = self.compiler.header(lambda);
         if !captures.iter().any(|_| self.compiler.watch.stops()) {
@@ -161,14 +161,14 @@ impl Builder<'_, '_> {
                 _ => this.holder(&captures[position - 1]),
             });
         }
-        Form::Word
+        Repr::Word
     }
 
     /// Leaves a local variable's box, or else its value as memory holds it.
     fn holder(&mut self, variable: &Variable) {
-        let form = if variable.needs_box() { Form::Word } else { self.stored_form(variable) };
+        let repr = if variable.needs_box() { Repr::Word } else { self.stored_repr(variable) };
         match (self.variables.get(variable), self.captures.get(variable)) {
-            (Some(local), _) => self.load(*local, form),
+            (Some(local), _) => self.load(*local, repr),
             (None, Some(position)) => {
                 self.emit([LocalGet(0), I32WrapI64, I64Load(word_at(8 * position))])
             }
@@ -190,7 +190,7 @@ impl Builder<'_, '_> {
 
     fn store(&mut self, variable: &Variable, value: Operand) {
         let offset = self.cell(variable);
-        self.load(value, self.stored_form(variable));
+        self.load(value, self.stored_repr(variable));
         self.emit([I64Store(word_at(offset))]);
     }
 }

@@ -1,6 +1,6 @@
 //! What calls do to the cells: those of functions, and those of the primitives.
 
-use super::{Body, CROWD, Callee, Inference, Place, Range, Type};
+use super::{BodyState, CROWD, Callee, CellKey, Inference, Range, Type};
 use crate::library::{Behaviour, Predeclared};
 use crate::runtime::operator::MAX_INDEX;
 use crate::term::{Kind, PrimitiveId, Term, Value};
@@ -44,16 +44,16 @@ impl Inference<'_> {
         let Some(lambda) = term.as_lambda() else { return };
         let is_in_crowd = self.bits.get(&term.identity()) == Some(&CROWD);
         if is_in_crowd {
-            let each = self.read(Place::CrowdArguments);
+            let each = self.read(CellKey::CrowdArguments);
             self.enter(term, Arguments::Alike(each));
         }
         let mut result = self.body(lambda);
         if self.survey.outline(term).escapes {
             result = result.or(Type::AS_WORD);
         }
-        self.write(Place::Result(term.identity()), result);
+        self.write(CellKey::Result(term.identity()), result);
         if is_in_crowd {
-            self.write(Place::CrowdResults, result);
+            self.write(CellKey::CrowdResults, result);
         }
     }
 
@@ -116,8 +116,8 @@ impl Inference<'_> {
     fn apply_any(&mut self, callees: Type, arguments: Arguments) -> Type {
         let mut result = Type::NOTHING;
         if callees.functions & CROWD != 0 {
-            self.write(Place::CrowdArguments, arguments.from(0));
-            result = self.read(Place::CrowdResults);
+            self.write(CellKey::CrowdArguments, arguments.from(0));
+            result = self.read(CellKey::CrowdResults);
         }
         for callee in self.facts.known_callees(callees) {
             self.spend(1);
@@ -129,7 +129,7 @@ impl Inference<'_> {
     fn apply(&mut self, callee: &Callee, arguments: Arguments) -> Type {
         match callee {
             Callee::Lambda(lambda) if self.enter(lambda, arguments) => {
-                self.read(Place::Result(lambda.identity()))
+                self.read(CellKey::Result(lambda.identity()))
             }
             Callee::Primitive(primitive) if arguments.may_fit(primitive.row().arity) => {
                 self.primitive(primitive.row(), arguments)
@@ -148,10 +148,10 @@ impl Inference<'_> {
             let value = if position < signature.arity().least {
                 arguments.at(position)
             } else {
-                self.write(Place::Elements, arguments.from(position));
+                self.write(CellKey::Elements, arguments.from(position));
                 Type::ARRAY
             };
-            self.write(Place::Variable(parameter.clone()), value);
+            self.write(CellKey::Variable(parameter.clone()), value);
         }
         self.reach(lambda);
         true
@@ -162,7 +162,7 @@ impl Inference<'_> {
         let next = self.bodies.len();
         let body = *self.body_numbers.entry(lambda.identity()).or_insert(next);
         if body == next {
-            self.bodies.push(Body { lambda: Some(lambda.clone()), is_queued: false });
+            self.bodies.push(BodyState { lambda: Some(lambda.clone()), is_queued: false });
             self.enqueue(body);
         }
         body
@@ -174,19 +174,19 @@ impl Inference<'_> {
         let converted = |of: Type| if of.is(Type::NUMBER) { of } else { Type::NUMBER };
         match (row.name, row.behaviour) {
             ("pair", _) => {
-                self.write(Place::Heads, first);
-                self.write(Place::Tails, second);
+                self.write(CellKey::Heads, first);
+                self.write(CellKey::Tails, second);
                 Type::PAIR
             }
             ("list", _) => {
-                self.write(Place::Heads, arguments.from(0));
-                self.write(Place::Tails, Type::PAIR.or(Type::NULL));
+                self.write(CellKey::Heads, arguments.from(0));
+                self.write(CellKey::Tails, Type::PAIR.or(Type::NULL));
                 Type::PAIR.or(Type::NULL)
             }
-            ("head", _) => self.part(first, Place::Heads),
-            ("tail", _) => self.part(first, Place::Tails),
-            ("set_head", _) => self.set_part(first, Place::Heads, second),
-            ("set_tail", _) => self.set_part(first, Place::Tails, second),
+            ("head", _) => self.part(first, CellKey::Heads),
+            ("tail", _) => self.part(first, CellKey::Tails),
+            ("set_head", _) => self.set_part(first, CellKey::Heads, second),
+            ("set_tail", _) => self.set_part(first, CellKey::Tails, second),
             ("error", _) => Type::NOTHING,
             ("display" | "display_list" | "raw_display" | "draw_data", _) => first,
             ("stringify" | "list_to_string", _) => Type::STRING,
@@ -213,13 +213,13 @@ impl Inference<'_> {
     }
 
     /// An array of two elements is a pair too, and may have a gap.
-    fn part(&mut self, pair: Type, place: Place) -> Type {
+    fn part(&mut self, pair: Type, place: CellKey) -> Type {
         let own = if pair.may_be(Type::PAIR) { self.read(place) } else { Type::NOTHING };
         if pair.may_be(Type::ARRAY) { own.or(self.elements(Type::ARRAY)) } else { own }
     }
 
-    fn set_part(&mut self, pair: Type, place: Place, value: Type) -> Type {
-        for (sort, place) in [(Type::PAIR, place), (Type::ARRAY, Place::Elements)] {
+    fn set_part(&mut self, pair: Type, place: CellKey, value: Type) -> Type {
+        for (sort, place) in [(Type::PAIR, place), (Type::ARRAY, CellKey::Elements)] {
             if pair.may_be(sort) {
                 self.write(place, value);
             }
@@ -229,20 +229,20 @@ impl Inference<'_> {
 
     pub(super) fn elements(&mut self, array: Type) -> Type {
         let places = [
-            (Type::ARRAY, Place::Elements),
-            (Type::PAIR, Place::Heads),
-            (Type::PAIR, Place::Tails),
-            (Type::PAIR, Place::PastTails),
+            (Type::ARRAY, CellKey::Elements),
+            (Type::PAIR, CellKey::Heads),
+            (Type::PAIR, CellKey::Tails),
+            (Type::PAIR, CellKey::PastTails),
         ];
         let held = places.into_iter().filter(|(sort, _)| array.may_be(*sort));
         held.fold(Type::UNDEFINED, |found, (_, place)| found.or(self.read(place)))
     }
 
     pub(super) fn set_element(&mut self, array: Type, index: Type, value: Type) {
-        self.set_part(array, Place::Heads, value);
-        self.set_part(array, Place::Tails, value);
+        self.set_part(array, CellKey::Heads, value);
+        self.set_part(array, CellKey::Tails, value);
         if array.may_be(Type::PAIR) && index.numbers.is_some_and(|range| range.high >= 2.0) {
-            self.write(Place::PastTails, value);
+            self.write(CellKey::PastTails, value);
         }
     }
 }

@@ -38,7 +38,7 @@ const CROWD: u64 = 1 << 63;
 pub struct Facts {
     /// By identity.
     terms: FxHashMap<usize, Type>,
-    cells: FxHashMap<Place, Cell>,
+    cells: FxHashMap<CellKey, Cell>,
     /// By their bit in a type.
     callees: Vec<Callee>,
     unreached: FxHashSet<usize>,
@@ -52,7 +52,7 @@ pub enum Callee {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Place {
+enum CellKey {
     Variable(Variable),
     /// By the identity of the lambda.
     Result(usize),
@@ -76,7 +76,7 @@ struct Inference<'a> {
     watch: &'a Watch<'a>,
     facts: Facts,
     /// The top level, which has no lambda, and then each function that may be called.
-    bodies: Vec<Body>,
+    bodies: Vec<BodyState>,
     /// Both by the identity of the lambda.
     body_numbers: FxHashMap<usize, usize>,
     bits: FxHashMap<usize, u64>,
@@ -88,7 +88,7 @@ struct Inference<'a> {
     path: walk::Path,
 }
 
-struct Body {
+struct BodyState {
     lambda: Option<Term>,
     is_queued: bool,
 }
@@ -98,7 +98,7 @@ pub fn infer(program: &Prepared, watch: &Watch) -> Facts {
         survey: &program.survey,
         watch,
         facts: Facts::default(),
-        bodies: vec![Body { lambda: None, is_queued: true }],
+        bodies: vec![BodyState { lambda: None, is_queued: true }],
         body_numbers: FxHashMap::default(),
         bits: FxHashMap::default(),
         queue: VecDeque::from([0]),
@@ -117,7 +117,7 @@ pub fn infer(program: &Prepared, watch: &Watch) -> Facts {
             return Facts::default();
         }
     }
-    let pairs_keep_their_length = inference.read(Place::PastTails) == Type::NOTHING;
+    let pairs_keep_their_length = inference.read(CellKey::PastTails) == Type::NOTHING;
     let is_unreached = |lambda: &usize| !inference.body_numbers.contains_key(lambda);
     let unreached = program.survey.functions().filter(is_unreached).collect();
     Facts { unreached, pairs_keep_their_length, ..inference.facts }
@@ -129,12 +129,12 @@ impl Facts {
     }
 
     pub fn variable(&self, variable: &Variable) -> Type {
-        self.contents(&Place::Variable(variable.clone()))
+        self.contents(&CellKey::Variable(variable.clone()))
     }
 
     /// It includes [`Type::AS_WORD`] where that applies.
     pub fn result(&self, lambda: &Term) -> Type {
-        self.contents(&Place::Result(lambda.identity()))
+        self.contents(&CellKey::Result(lambda.identity()))
     }
 
     pub fn is_unreached(&self, lambda: &Term) -> bool {
@@ -156,11 +156,11 @@ impl Facts {
         held.map(|(_, callee)| callee.clone()).collect()
     }
 
-    fn contents(&self, place: &Place) -> Type {
+    fn contents(&self, place: &CellKey) -> Type {
         self.cells.get(place).map_or(Type::ANY, |cell| cell.contents)
     }
 
-    fn cell(&mut self, place: Place) -> &mut Cell {
+    fn cell(&mut self, place: CellKey) -> &mut Cell {
         let empty = || Cell { contents: Type::NOTHING, growths: 0, readers: FxHashSet::default() };
         self.cells.entry(place).or_insert_with(empty)
     }
@@ -172,18 +172,18 @@ impl Inference<'_> {
         self.fuel > 0
     }
 
-    fn read(&mut self, place: Place) -> Type {
+    fn read(&mut self, place: CellKey) -> Type {
         let cell = self.facts.cell(place);
         cell.readers.insert(self.current);
         cell.contents
     }
 
     /// For a place that may feed itself, whose range must therefore be made to settle.
-    fn write(&mut self, place: Place, more: Type) {
+    fn write(&mut self, place: CellKey, more: Type) {
         self.add(place, more, PATIENCE);
     }
 
-    fn add(&mut self, place: Place, more: Type, patience: u8) {
+    fn add(&mut self, place: CellKey, more: Type, patience: u8) {
         let cell = self.facts.cell(place);
         let (before, mut after) = (cell.contents, cell.contents.or(more));
         if after == before {

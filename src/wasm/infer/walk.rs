@@ -1,6 +1,6 @@
 //! One walk over a body, in the order that it runs.
 
-use super::{Inference, Place, Range, Type};
+use super::{CellKey, Inference, Range, Type};
 use crate::term::{Binary, Kind, Lambda, Term, Unary, Value, Variable};
 use crate::wasm::prepare::as_redex;
 
@@ -139,7 +139,7 @@ impl Inference<'_> {
 
     /// A constant only follows other cells, and settles when they do.
     fn bind(&mut self, variable: &Variable, value: Type) {
-        let place = Place::Variable(variable.clone());
+        let place = CellKey::Variable(variable.clone());
         match variable.assigned.get() {
             true => self.write(place, value),
             false => self.add(place, value, u8::MAX),
@@ -191,7 +191,7 @@ impl Inference<'_> {
             Kind::Name(variable) => match (self.survey.lambda(variable), self.path.get(variable)) {
                 (Some(lambda), _) => self.lambda_as_value(lambda),
                 (None, Some(narrowed)) => narrowed,
-                (None, None) => self.read(Place::Variable(variable.clone())),
+                (None, None) => self.read(CellKey::Variable(variable.clone())),
             },
             Kind::Unary(Unary::Negate, operand) => {
                 self.value(operand).only(Type::NUMBER).map_numbers(Range::negated)
@@ -239,7 +239,7 @@ impl Inference<'_> {
             Kind::Array(elements) => {
                 for element in elements {
                     let element = self.value(element);
-                    self.write(Place::Elements, element);
+                    self.write(CellKey::Elements, element);
                 }
                 Type::ARRAY
             }
@@ -301,7 +301,7 @@ impl Inference<'_> {
             {
                 let operand = self.operand(argument);
                 let surely_accepted = match primitive.row().name {
-                    "is_pair" if self.read(Place::PastTails) == Type::NOTHING => Type::PAIR,
+                    "is_pair" if self.read(CellKey::PastTails) == Type::NOTHING => Type::PAIR,
                     "is_pair" => Type::NOTHING,
                     _ => accepted,
                 };

@@ -3,7 +3,7 @@
 //! A module that `source` runs leaves it to the host to print its value and to word its errors. The
 //! code for that is larger than most programs, and would take longer to compile than they take to run.
 
-use crate::library::{self, Outcome};
+use crate::library::{self, Applied};
 use crate::runtime::{self, Callee, Fault, Found, Heading, Host, Memory, operator};
 use crate::term::{Binary, Handle, PrimitiveId, Term, Value};
 use crate::text::Text;
@@ -39,7 +39,7 @@ impl Remains<'_> {
             Ending::Raised { value, prefix } => {
                 let arguments = [self.value(value), self.value(prefix)];
                 let (error, _) = library::lookup("error").expect("the library has `error`");
-                let returned = error.apply(&arguments, self, host).map(|_: Outcome| ());
+                let returned = error.apply(&arguments, self, host).map(|_: Applied| ());
                 return returned.map(|()| String::new());
             }
             Ending::Described { message, value: EMPTY } => {

@@ -1,7 +1,7 @@
 //! Writes code. `…` stands only for a whole branch, for later statements, or for the far end of a
 //! long sequence.
 
-use super::{Branch, Hiding, Part, Scope, Sort, Writer};
+use super::{Branch, Hiding, PairField, Scope, ThingSort, Writer};
 use crate::stepper::derivation::names::{Key, Thing};
 use crate::stepper::derivation::segment::is_operation;
 use crate::term::{Decoration, Home, Kind, Term, Value, Variable};
@@ -35,7 +35,7 @@ impl Writer<'_> {
             // A function's body runs anew at each call, so a name for a part of it would mislead.
             _ if self.pass.reports_code && is_operation(term) && !self.scope.is_in_function => {
                 let (key, thing) = (Key::Code(term.identity()), Thing::Code(term.clone()));
-                self.sight(key, thing, Sort::Code, |writer| writer.node(term))
+                self.sight(key, thing, ThingSort::Code, |writer| writer.node(term))
             }
             _ => self.node(term),
         }
@@ -58,7 +58,7 @@ impl Writer<'_> {
                 let callee = self.term(callee);
                 let arguments = match &arguments[..] {
                     [head, tail] if builds && tail.unmarked().as_lambda().is_some() => {
-                        let scope = Scope { part: Some(Part::Tail), ..self.scope };
+                        let scope = Scope { part: Some(PairField::Tail), ..self.scope };
                         vec![self.term(head), self.within(scope, |writer| writer.term(tail))]
                     }
                     _ => self.sequence(arguments),

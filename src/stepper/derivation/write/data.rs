@@ -1,6 +1,6 @@
 //! Writes pairs and arrays. A list reads as a list, however little of it has been computed.
 
-use super::{Part, Scope, Sort, Writer};
+use super::{PairField, Scope, ThingSort, Writer};
 use crate::runtime::Memory;
 use crate::stepper::derivation::names::{
     Key, Position, SUPERSCRIPTS, Thing, shown_variable, with_digits,
@@ -46,7 +46,7 @@ impl Writer<'_> {
         let scope =
             Scope { is_held: is_held || owns_top_level_name(stepper, handle), ..self.scope };
         self.within(scope, |writer| {
-            writer.sight(key, Thing::Object(Value::Array(handle)), Sort::Data, |writer| {
+            writer.sight(key, Thing::Object(Value::Array(handle)), ThingSort::Data, |writer| {
                 writer.elements(handle, false)
             })
         })
@@ -174,7 +174,7 @@ impl Writer<'_> {
         };
         let (mut heads, mut pair) = (Vec::new(), first);
         let rest = loop {
-            heads.push(part(self, &store.element(pair, 0), Part::Head));
+            heads.push(part(self, &store.element(pair, 0), PairField::Head));
             let tail = store.element(pair, 1);
             let next = match list {
                 Some((list, index)) => {
@@ -192,7 +192,7 @@ impl Writer<'_> {
                     break Some(self.left_out());
                 }
                 Some(next) => pair = next,
-                None => break (tail != Value::Null).then(|| part(self, &tail, Part::Tail)),
+                None => break (tail != Value::Null).then(|| part(self, &tail, PairField::Tail)),
             }
             if list.is_none() && (stepper.order() == Order::Lazy || self.mutability.pairs) {
                 self.note_owner(pair);
@@ -200,7 +200,7 @@ impl Writer<'_> {
                     writer.add_sighting(
                         Key::of(stepper, pair),
                         Thing::Object(Value::Array(pair)),
-                        Sort::Link,
+                        ThingSort::Link,
                     )
                 });
             }
@@ -270,7 +270,7 @@ impl Writer<'_> {
                 None => break,
             }
         }
-        let tail = self.within(Scope { part: Some(Part::Tail), ..self.scope }, |writer| {
+        let tail = self.within(Scope { part: Some(PairField::Tail), ..self.scope }, |writer| {
             writer.value(&store.element(pair, 1))
         });
         let tail = match tail.kind() {

@@ -67,11 +67,11 @@ pub struct Mutability {
 
 pub struct Draft {
     pub term: Term,
-    pub report: Report,
+    pub report: DraftReport,
 }
 
 #[derive(Default)]
-pub struct Report {
+pub struct DraftReport {
     /// Each thing that was written out, before those inside it.
     pub sightings: Vec<Sighting>,
     /// The things that were written by name, once for each place.
@@ -96,7 +96,7 @@ pub struct Report {
 pub struct Sighting {
     pub key: Key,
     pub thing: Thing,
-    pub sort: Sort,
+    pub sort: ThingSort,
     /// For a function, the object that has this lambda.
     pub handle: Option<Handle>,
     /// `None` while it is being written.
@@ -110,7 +110,7 @@ pub struct Sighting {
     pub is_shared: bool,
     pub is_in_function: bool,
     /// If it is a part of a pair, which one.
-    pub part: Option<Part>,
+    pub part: Option<PairField>,
     /// It is a part of a list that has a name.
     pub is_listed: bool,
     /// It holds a thunk that has not been forced.
@@ -125,7 +125,7 @@ pub struct Sighting {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Sort {
+pub enum ThingSort {
     Thunk,
     /// A thunk that only takes heads and tails, and so may be written at each of its places.
     Selection,
@@ -137,7 +137,7 @@ pub enum Sort {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Part {
+pub enum PairField {
     Head,
     Tail,
 }
@@ -151,7 +151,7 @@ struct Scope {
     is_hidden: bool,
     /// Something that lasts refers to what is written here.
     is_held: bool,
-    part: Option<Part>,
+    part: Option<PairField>,
     depth: usize,
 }
 
@@ -167,7 +167,7 @@ pub struct Writer<'a> {
     mutability: Mutability,
     request: Request<'a>,
     pass: Pass,
-    report: Report,
+    report: DraftReport,
     scope: Scope,
     /// The text of the innermost code that is being written.
     around: Option<SpanKey>,
@@ -234,14 +234,17 @@ impl<'a> Writer<'a> {
             return;
         }
         let shown = std::mem::take(&mut self.report.sightings);
-        let report =
-            std::mem::replace(&mut self.report, Report { sightings: shown, ..Report::default() });
+        let report = std::mem::replace(
+            &mut self.report,
+            DraftReport { sightings: shown, ..DraftReport::default() },
+        );
         (self.budget, self.pass) = (HIDDEN_NODES, Pass::default());
         while let Some((term, scope)) = self.hidden.pop() {
             self.scope = Scope { is_hidden: true, ..scope };
             self.term(&term);
         }
-        self.report = Report { sightings: std::mem::take(&mut self.report.sightings), ..report };
+        self.report =
+            DraftReport { sightings: std::mem::take(&mut self.report.sightings), ..report };
     }
 
     /// Writes a thing that has no name, once, and counts its places.
@@ -249,7 +252,7 @@ impl<'a> Writer<'a> {
         &mut self,
         key: Key,
         thing: Thing,
-        sort: Sort,
+        sort: ThingSort,
         write: impl FnOnce(&mut Self) -> Term,
     ) -> Term {
         let known = self.report.sightings.iter().rposition(|sighting| sighting.key == key);
@@ -257,7 +260,7 @@ impl<'a> Writer<'a> {
             self.note_place(index);
             let sighting = &mut self.report.sightings[index];
             match (&sighting.term, sighting.sort) {
-                (_, Sort::Selection | Sort::Link) if self.scope.depth < DEEPEST => {}
+                (_, ThingSort::Selection | ThingSort::Link) if self.scope.depth < DEEPEST => {}
                 (Some(term), _) => {
                     self.report.lambdas += sighting.lambdas;
                     self.delays += usize::from(sighting.is_open);
@@ -285,7 +288,7 @@ impl<'a> Writer<'a> {
             (self.redexes, self.delays, self.report.lambdas, self.report.mentions.len());
         let inner = match sort {
             // If such a thing is shared it gets a name, and then what is inside it has only that one place.
-            Sort::Thunk => {
+            ThingSort::Thunk => {
                 Scope { part: None, is_held: false, is_in_function: false, ..self.scope }
             }
             _ => Scope { part: None, ..self.scope },
@@ -299,7 +302,7 @@ impl<'a> Writer<'a> {
         term
     }
 
-    fn add_sighting(&mut self, key: Key, thing: Thing, sort: Sort) -> usize {
+    fn add_sighting(&mut self, key: Key, thing: Thing, sort: ThingSort) -> usize {
         let index = self.report.sightings.len();
         self.report.sightings.push(Sighting {
             key,

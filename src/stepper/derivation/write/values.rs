@@ -1,8 +1,10 @@
 //! Writes atoms, functions, thunks and the variables of the store, by their names if they have any.
 
-use super::{Scope, Sort, Writer};
+use super::{Scope, ThingSort, Writer};
 use crate::runtime::Memory;
-use crate::stepper::derivation::names::{Entry, Explanation, Key, Style, Thing, shown_variable};
+use crate::stepper::derivation::names::{
+    Explanation, Key, NameEntry, Style, Thing, shown_variable,
+};
 use crate::stepper::reducer::equations::selected_index;
 use crate::stepper::show::recipes::module_row;
 use crate::stepper::show::runes::note_rune;
@@ -98,7 +100,8 @@ impl Writer<'_> {
         {
             self.names.insert(
                 key,
-                Entry::new(Thing::Object(value), own.clone(), Explanation::Needless).spelled(&name),
+                NameEntry::new(Thing::Object(value), own.clone(), Explanation::Needless)
+                    .spelled(&name),
             );
         }
         match self.name(key) {
@@ -127,8 +130,9 @@ impl Writer<'_> {
             return self.made(Kind::Name(name));
         }
         let index = self.report.sightings.len();
-        let term = self
-            .sight(key, Thing::Code(lambda.clone()), Sort::Function, |writer| writer.node(lambda));
+        let term = self.sight(key, Thing::Code(lambda.clone()), ThingSort::Function, |writer| {
+            writer.node(lambda)
+        });
         if let Some(sighting) = self.report.sightings.get_mut(index) {
             sighting.handle = function;
         }
@@ -165,7 +169,7 @@ impl Writer<'_> {
         if matches!(code.unmarked().kind(), Kind::Value(_) | Kind::Name(_)) && self.budget > 0 {
             return self.term(&code);
         }
-        let sort = if only_selects(&code) { Sort::Selection } else { Sort::Thunk };
+        let sort = if only_selects(&code) { ThingSort::Selection } else { ThingSort::Thunk };
         self.delays += 1;
         let (index, is_piled) = (
             self.report.sightings.len(),

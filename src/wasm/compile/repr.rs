@@ -7,7 +7,7 @@ use crate::wasm::infer::{Range, Type};
 use crate::wasm::statics::FALSE;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Form {
+pub enum Repr {
     /// Any value, as `runtime.wat` describes it.
     Word,
     Float,
@@ -18,43 +18,43 @@ pub enum Form {
 
 #[derive(Clone, Copy)]
 pub struct Operand {
-    pub place: Place,
-    pub form: Form,
+    pub place: Storage,
+    pub repr: Repr,
     pub of: Type,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Place {
+pub enum Storage {
     Local(u32),
     /// As a word, whatever the operand's form.
     Constant(u64),
 }
 
-impl Form {
+impl Repr {
     /// The cheapest form that holds every value of a type. A larger type never has a cheaper one.
-    pub fn of(values: Type) -> Form {
+    pub fn of(values: Type) -> Repr {
         match values {
-            _ if values == Type::NOTHING || values.integers().is_some() => Form::Integer,
-            _ if values.is(Type::NUMBER) => Form::Float,
-            _ if values.is(Type::BOOLEAN) => Form::Truth,
-            _ => Form::Word,
+            _ if values == Type::NOTHING || values.integers().is_some() => Repr::Integer,
+            _ if values.is(Type::NUMBER) => Repr::Float,
+            _ if values.is(Type::BOOLEAN) => Repr::Truth,
+            _ => Repr::Word,
         }
     }
 
     /// For a global, a box or a capture. The collector would take a negative integer for a reference.
-    pub fn in_memory(values: Type) -> Form {
+    pub fn in_memory(values: Type) -> Repr {
         if values.integers().is_some_and(|range| range.low >= 0.0) {
-            Form::Integer
+            Repr::Integer
         } else {
-            Form::Word
+            Repr::Word
         }
     }
 
     pub fn value_type(self) -> ValType {
         match self {
-            Form::Word | Form::Integer => ValType::I64,
-            Form::Float => ValType::F64,
-            Form::Truth => ValType::I32,
+            Repr::Word | Repr::Integer => ValType::I64,
+            Repr::Float => ValType::F64,
+            Repr::Truth => ValType::I32,
         }
     }
 
@@ -65,41 +65,41 @@ impl Form {
     /// What a value must be, to have this form.
     pub fn values(self) -> Type {
         match self {
-            Form::Word => Type::ANY,
-            Form::Float | Form::Integer => Type::NUMBER,
-            Form::Truth => Type::BOOLEAN,
+            Repr::Word => Type::ANY,
+            Repr::Float | Repr::Integer => Type::NUMBER,
+            Repr::Truth => Type::BOOLEAN,
         }
     }
 
     /// The value must fit the new form, but that a word of no number becomes the float NaN.
-    pub fn conversion(self, to: Form) -> Vec<Instruction<'static>> {
+    pub fn conversion(self, to: Repr) -> Vec<Instruction<'static>> {
         match (self, to) {
             _ if self == to => Vec::new(),
-            (Form::Integer, Form::Float) => vec![F64ConvertI64S],
-            (Form::Float, Form::Integer) => vec![I64TruncSatF64S],
-            (Form::Float, Form::Word) => vec![I64ReinterpretF64],
-            (Form::Integer, Form::Word) => vec![F64ConvertI64S, I64ReinterpretF64],
-            (Form::Truth, Form::Word) => vec![I64ExtendI32U, I64Const(FALSE as i64), I64Or],
-            (Form::Word, Form::Float) => vec![F64ReinterpretI64],
-            (Form::Word, Form::Integer) => vec![F64ReinterpretI64, I64TruncSatF64S],
-            (Form::Word, Form::Truth) => vec![I32WrapI64, I32Const(1), I32And],
-            _ => [self.conversion(Form::Word), Form::Word.conversion(to)].concat(),
+            (Repr::Integer, Repr::Float) => vec![F64ConvertI64S],
+            (Repr::Float, Repr::Integer) => vec![I64TruncSatF64S],
+            (Repr::Float, Repr::Word) => vec![I64ReinterpretF64],
+            (Repr::Integer, Repr::Word) => vec![F64ConvertI64S, I64ReinterpretF64],
+            (Repr::Truth, Repr::Word) => vec![I64ExtendI32U, I64Const(FALSE as i64), I64Or],
+            (Repr::Word, Repr::Float) => vec![F64ReinterpretI64],
+            (Repr::Word, Repr::Integer) => vec![F64ReinterpretI64, I64TruncSatF64S],
+            (Repr::Word, Repr::Truth) => vec![I32WrapI64, I32Const(1), I32And],
+            _ => [self.conversion(Repr::Word), Repr::Word.conversion(to)].concat(),
         }
     }
 
     pub fn constant(self, word: u64) -> Instruction<'static> {
         match self {
-            Form::Word => I64Const(word as i64),
-            Form::Float => F64Const(f64::from_bits(word).into()),
-            Form::Integer => I64Const(f64::from_bits(word) as i64),
-            Form::Truth => I32Const(word as i32 & 1),
+            Repr::Word => I64Const(word as i64),
+            Repr::Float => F64Const(f64::from_bits(word).into()),
+            Repr::Integer => I64Const(f64::from_bits(word) as i64),
+            Repr::Truth => I32Const(word as i32 & 1),
         }
     }
 }
 
 impl Operand {
     pub fn constant(word: u64, of: Type) -> Operand {
-        Operand { place: Place::Constant(word), form: Form::of(of), of }
+        Operand { place: Storage::Constant(word), repr: Repr::of(of), of }
     }
 
     pub fn number(number: f64) -> Operand {
@@ -107,8 +107,8 @@ impl Operand {
     }
 
     /// A word of which nothing is known.
-    pub fn word(place: Place) -> Operand {
-        Operand { place, form: Form::Word, of: Type::ANY }
+    pub fn word(place: Storage) -> Operand {
+        Operand { place, repr: Repr::Word, of: Type::ANY }
     }
 
     /// The range, if it is of integers with no minus sign.
