@@ -1,6 +1,7 @@
 //! Every predeclared name: its description, its native code and its misuse, whichever engine asks.
 
 mod help;
+mod ids;
 mod lists;
 pub mod math;
 mod misc;
@@ -8,7 +9,6 @@ mod misuse;
 mod modules;
 mod report;
 mod row;
-mod shelves;
 mod table;
 mod tagged;
 mod variants;

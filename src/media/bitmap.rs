@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use super::canvas::{Canvas, Effort, Sample, faded};
+use super::canvas::{Canvas, Sample, WorkMeter, faded};
 use super::{Failure, Rgb};
 
 /// Stands for an image that cannot be read.
@@ -12,7 +12,7 @@ const MOST_IMAGE_BYTES: usize = 1 << 27;
 const LONGEST_IMAGE_SIDE: usize = 1024;
 
 /// A PNG file's pixels, on white where they are transparent. Any other file is plain grey.
-pub(super) fn read_image(bytes: &[u8], effort: &mut Effort) -> Result<Canvas, Failure> {
+pub(super) fn read_image(bytes: &[u8], meter: &mut WorkMeter) -> Result<Canvas, Failure> {
     let ink = |colour| Sample { depth: 0.0, colour, is_image: true };
     let unreadable = || Ok(Canvas { columns: 1, rows: 1, samples: vec![ink(GREY)] });
     let mut decoder = png::Decoder::new(Cursor::new(bytes));
@@ -21,14 +21,14 @@ pub(super) fn read_image(bytes: &[u8], effort: &mut Effort) -> Result<Canvas, Fa
     let Some(size) = reader.output_buffer_size().filter(|size| *size <= MOST_IMAGE_BYTES) else {
         return unreadable();
     };
-    effort.reserve(size)?;
+    meter.reserve(size)?;
     let mut pixels = vec![0; size];
     let Ok(frame) = reader.next_frame(&mut pixels) else { return unreadable() };
     let (width, height) = (frame.width as usize, frame.height as usize);
     let (columns, rows) = (width.min(LONGEST_IMAGE_SIDE), height.min(LONGEST_IMAGE_SIDE));
     let channels = frame.color_type.samples();
     let on_white = |colour, opacity: u8| faded(colour, 1.0 - f64::from(opacity) / 255.0);
-    let mut canvas = Canvas::new(columns, rows, effort)?;
+    let mut canvas = Canvas::new(columns, rows, meter)?;
     for row in 0..rows {
         let line = &pixels[row * height / rows * frame.line_size..];
         for (column, sample) in canvas.row(row).iter_mut().enumerate() {

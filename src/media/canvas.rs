@@ -33,8 +33,8 @@ pub struct Canvas {
 }
 
 impl Canvas {
-    pub fn new(columns: usize, rows: usize, effort: &mut Effort) -> Result<Canvas, Failure> {
-        effort.reserve(columns * rows * size_of::<Sample>())?;
+    pub fn new(columns: usize, rows: usize, meter: &mut WorkMeter) -> Result<Canvas, Failure> {
+        meter.reserve(columns * rows * size_of::<Sample>())?;
         Ok(Canvas { columns, rows, samples: vec![Sample::EMPTY; columns * rows] })
     }
 
@@ -93,18 +93,18 @@ pub fn faded([red, green, blue]: Rgb, depth: f64) -> Rgb {
 }
 
 /// Counts work, in units of one sample painted, so that a refusal is the same on every machine.
-pub struct Effort<'a> {
+pub struct WorkMeter<'a> {
     poll: Poll<'a>,
     spent: u64,
     next_poll: u64,
     limit: u64,
 }
 
-impl<'a> Effort<'a> {
+impl<'a> WorkMeter<'a> {
     const BETWEEN_POLLS: u64 = 1 << 20;
 
-    pub fn new(limit: u64, poll: Poll<'a>) -> Effort<'a> {
-        Effort { poll, spent: 0, next_poll: 0, limit }
+    pub fn new(limit: u64, poll: Poll<'a>) -> WorkMeter<'a> {
+        WorkMeter { poll, spent: 0, next_poll: 0, limit }
     }
 
     pub fn spend(&mut self, work: usize) -> Result<(), Failure> {

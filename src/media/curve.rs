@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 
 use super::Failure;
-use super::canvas::{Canvas, Effort, NUDGE, Sample, between, to_rgb};
+use super::canvas::{Canvas, NUDGE, Sample, WorkMeter, between, to_rgb};
 use crate::runtime::scene::{Drawing, Fit, Point};
 
 /// The share of the frame that a full view fills.
@@ -98,9 +98,9 @@ pub fn draw(
     canvas: &mut Canvas,
     drawing: &Drawing,
     [line_pen, dot_pen]: [f64; 2],
-    effort: &mut Effort,
+    meter: &mut WorkMeter,
 ) -> Result<(), Failure> {
-    effort.reserve(drawing.points.len() * 3 * size_of::<Stroke>())?;
+    meter.reserve(drawing.points.len() * 3 * size_of::<Stroke>())?;
     // The frame is a hair smaller than the grid, so that a line along its edge shows.
     let (width, height) = (canvas.columns as f64 - 9.0 * NUDGE, canvas.rows as f64 - 7.0 * NUDGE);
     let on_grid = |Point { position: [x, y, distance], colour }| {
@@ -110,7 +110,7 @@ pub fn draw(
     };
     for stroke in strokes(drawing) {
         let pen = if stroke.is_dot { dot_pen } else { line_pen };
-        draw_line(canvas, stroke.ends.map(on_grid), pen / 2.0, effort)?;
+        draw_line(canvas, stroke.ends.map(on_grid), pen / 2.0, meter)?;
     }
     Ok(())
 }
@@ -119,7 +119,7 @@ fn draw_line(
     canvas: &mut Canvas,
     [from, to]: [Point; 2],
     reach: f64,
-    effort: &mut Effort,
+    meter: &mut WorkMeter,
 ) -> Result<(), Failure> {
     let ([x, y, _], [end_x, end_y, _]) = (from.position, to.position);
     let (across, down) = (end_x - x, end_y - y);
@@ -127,7 +127,7 @@ fn draw_line(
         let x_at = |edge: f64| x + across * ((row as f64 + edge - y) / down).clamp(0.0, 1.0);
         let [one, other] = if down == 0.0 { [x, end_x] } else { [x_at(-reach), x_at(reach)] };
         let columns = between(one.min(other) - reach, one.max(other) + reach, canvas.columns);
-        effort.spend(10 * (1 + columns.len()))?;
+        meter.spend(10 * (1 + columns.len()))?;
         for column in columns {
             let along = (column as f64 - x) * across + (row as f64 - y) * down;
             let share = along / (across * across + down * down);

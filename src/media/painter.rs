@@ -7,14 +7,14 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::canvas::{Canvas, Effort, Sample, between, to_rgb};
+use super::canvas::{Canvas, Sample, WorkMeter, between, to_rgb};
 use super::placed::Placed;
 use super::{Failure, Poll, bitmap, outline};
 use crate::runtime::scene::{Affine, Bounds, Form, Rune, Shape};
 
 /// Up to this many shapes, each is painted by itself, and a rune is given more time.
 const FEW_SHAPES: u64 = 1 << 16;
-/// In units of [`Effort`]: a second or two.
+/// In units of [`WorkMeter`]: a second or two.
 const MOST_WORK: u64 = 1_000_000_000;
 const MOST_WORK_FOR_FEW_SHAPES: u64 = 20 * MOST_WORK;
 const WORK_OF_A_NODE: usize = 40;
@@ -40,7 +40,7 @@ pub struct View {
 }
 
 pub struct Painter<'a> {
-    pub effort: Effort<'a>,
+    pub meter: WorkMeter<'a>,
     images: FxHashMap<*const u8, Rc<Canvas>>,
     seen: FxHashSet<StampKey>,
     stamps: FxHashMap<StampKey, Rc<Canvas>>,
@@ -54,7 +54,10 @@ impl<'a> Painter<'a> {
     pub fn new(rune: &Rune, poll: Poll<'a>) -> Painter<'a> {
         let has_many = rune.shapes() > FEW_SHAPES;
         Painter {
-            effort: Effort::new(if has_many { MOST_WORK } else { MOST_WORK_FOR_FEW_SHAPES }, poll),
+            meter: WorkMeter::new(
+                if has_many { MOST_WORK } else { MOST_WORK_FOR_FEW_SHAPES },
+                poll,
+            ),
             images: FxHashMap::default(),
             seen: FxHashSet::default(),
             stamps: FxHashMap::default(),
@@ -67,7 +70,7 @@ impl<'a> Painter<'a> {
     pub fn paint(&mut self, canvas: &mut Canvas, rune: &Rune, view: View) -> Result<(), Failure> {
         let mut pending = vec![Placed::new(rune, view.map)];
         while let Some(part) = pending.pop() {
-            self.effort.spend(WORK_OF_A_NODE)?;
+            self.meter.spend(WORK_OF_A_NODE)?;
             let Some(bounds) = part.rune.bounds() else { continue };
             let mut map = part.map;
             map.origin[0] += view.parallax * part.depth;
@@ -114,7 +117,7 @@ impl<'a> Painter<'a> {
                     }
                 }
             }
-            self.effort.spend(work)?;
+            self.meter.spend(work)?;
         }
         Ok(())
     }
@@ -131,7 +134,7 @@ impl<'a> Painter<'a> {
         let colouring = part.colour.map(|colour| to_rgb(*colour));
         canvas.runs(&outline::polygons(Shape::Square)[0], map, &mut self.run_ends);
         for &[(row, first), (_, end)] in self.run_ends.as_chunks().0 {
-            self.effort.spend(WORK_OF_A_RUN + (end - first) * WORK_OF_A_STAMPED_SAMPLE)?;
+            self.meter.spend(WORK_OF_A_RUN + (end - first) * WORK_OF_A_STAMPED_SAMPLE)?;
             for (column, sample) in (first..end).zip(&mut canvas.row(row)[first..end]) {
                 let [x, y] = to_stamp.apply([column as f64, row as f64]);
                 let x = ((x + 0.5) as usize).min(stamp.columns - 1);
@@ -151,7 +154,7 @@ impl<'a> Painter<'a> {
         if let Some(image) = self.images.get(&bytes.as_ptr()) {
             return Ok(image.clone());
         }
-        let image = Rc::new(bitmap::read_image(bytes, &mut self.effort)?);
+        let image = Rc::new(bitmap::read_image(bytes, &mut self.meter)?);
         self.images.insert(bytes.as_ptr(), image.clone());
         Ok(image)
     }
@@ -180,7 +183,7 @@ impl<'a> Painter<'a> {
         if !pays || self.stamped_samples > MOST_STAMPED_SAMPLES {
             return Ok(None);
         }
-        let mut stamp = Canvas::new(size[0], size[1], &mut self.effort)?;
+        let mut stamp = Canvas::new(size[0], size[1], &mut self.meter)?;
         self.stamped_samples += stamp.samples.len();
         let view = View { map: stamp.frame().after(&onto(bounds).inverse()), parallax: 0.0 };
         // A stamp holds no stamps, which keeps this recursion to one level.

@@ -1,6 +1,6 @@
 //! Scenes as pixels: fading, the stereo views, and the frames of what moves.
 
-use super::canvas::{Canvas, Effort, Sample, faded};
+use super::canvas::{Canvas, Sample, WorkMeter, faded};
 use super::painter::{Painter, View};
 use super::{Failure, Image, Poll, Rgb, WHITE, curve};
 use crate::runtime::scene::{Affine, Drawing, Exhibit, Scene, Stereo};
@@ -70,7 +70,7 @@ fn render_from(
     let mut painter = Painter::new(rune, poll);
     let mut seen_from = |offset| -> Result<Image, Failure> {
         let eye = Eye::at(offset);
-        let mut canvas = Canvas::new(side * fineness, side * fineness, &mut painter.effort)?;
+        let mut canvas = Canvas::new(side * fineness, side * fineness, &mut painter.meter)?;
         let view = eye.view(&canvas);
         painter.paint(&mut canvas, rune, view)?;
         Ok(averaged(&canvas, fineness, |sample, x| {
@@ -96,10 +96,10 @@ fn render_curve(
     fineness: usize,
     poll: Poll,
 ) -> Result<Image, Failure> {
-    let mut effort = Effort::new(u64::MAX, poll);
-    let mut canvas = Canvas::new(side * fineness, side * fineness, &mut effort)?;
+    let mut meter = WorkMeter::new(u64::MAX, poll);
+    let mut canvas = Canvas::new(side * fineness, side * fineness, &mut meter)?;
     let pixel = fineness as f64;
-    curve::draw(&mut canvas, drawing, [pixel, 2.0 * pixel], &mut effort)?;
+    curve::draw(&mut canvas, drawing, [pixel, 2.0 * pixel], &mut meter)?;
     Ok(averaged(&canvas, fineness, |sample, _| sample.colour))
 }
 

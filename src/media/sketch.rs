@@ -3,7 +3,7 @@
 //! Transcripts store this text and compare it, so it must never change. It depends only on what is
 //! seen at fixed points, and so not on how a picture was built.
 
-use super::canvas::{Canvas, Effort, NUDGE, Sample, faded};
+use super::canvas::{Canvas, NUDGE, Sample, WorkMeter, faded};
 use super::painter::{Painter, View};
 use super::svg::hex;
 use super::{Failure, Poll, Rgb, WHITE, curve, sound};
@@ -96,15 +96,15 @@ fn picture(scene: &Scene, poll: Poll) -> Result<Vec<String>, Failure> {
 }
 
 fn sampled(scene: &Scene, poll: Poll) -> Result<Canvas, Failure> {
-    let mut effort = Effort::new(u64::MAX, poll);
-    let mut canvas = Canvas::new(2 * COLUMNS, 2 * ROWS, &mut effort)?;
+    let mut meter = WorkMeter::new(u64::MAX, poll);
+    let mut canvas = Canvas::new(2 * COLUMNS, 2 * ROWS, &mut meter)?;
     match scene {
         Scene::Rune(rune, _) => {
             let view = View { map: canvas.frame(), parallax: 0.0 };
             Painter::new(rune, poll).paint(&mut canvas, rune, view)?;
         }
         Scene::Curve(drawing) => {
-            curve::draw(&mut canvas, drawing, [1.0; 2], &mut effort)?;
+            curve::draw(&mut canvas, drawing, [1.0; 2], &mut meter)?;
             // Curves do not fade.
             canvas.samples.iter_mut().for_each(|sample| sample.depth = 0.0);
         }

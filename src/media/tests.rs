@@ -150,8 +150,8 @@ fn endless_overlap_is_refused_and_can_be_interrupted() {
     assert_eq!(halted, Err(Failure::Halted(Halt::Interrupted)));
     let (mut poll, mut other_poll) = (go_on, go_on);
     let mut painter = painter::Painter::new(&rune, &mut poll);
-    painter.effort = canvas::Effort::new(1_000_000, &mut other_poll);
-    let mut canvas = canvas::Canvas::new(8, 8, &mut painter.effort).unwrap();
+    painter.meter = canvas::WorkMeter::new(1_000_000, &mut other_poll);
+    let mut canvas = canvas::Canvas::new(8, 8, &mut painter.meter).unwrap();
     let view = painter::View { map: canvas.frame(), parallax: 0.0 };
     assert_eq!(painter.paint(&mut canvas, &rune, view), Err(Failure::TooManyShapes));
 }

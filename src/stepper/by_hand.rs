@@ -61,7 +61,7 @@ impl Stepper {
     /// Goes to the next state that could be written down. Only what a listing would number
     /// counts as a step.
     pub fn advance(&mut self, host: &mut dyn Host) -> bool {
-        if self.is_lingering() {
+        if self.is_at_block() {
             self.settle(host);
             return true;
         }
@@ -76,7 +76,7 @@ impl Stepper {
     }
 
     /// Whether to stop at the block that a step has brought in, before its functions are declared.
-    pub(super) fn lingers(&self) -> bool {
+    pub(super) fn stops_at_block(&self) -> bool {
         let Control::Evaluate(term) = &self.control else { return false };
         let only_returns =
             matches!(term.statements(), [only] if matches!(only.kind(), Kind::Return(_)));
@@ -87,7 +87,7 @@ impl Stepper {
             && !(is_body && only_returns)
     }
 
-    pub fn is_lingering(&self) -> bool {
+    pub fn is_at_block(&self) -> bool {
         matches!(self.control, Control::Evaluate(_))
     }
 
@@ -267,7 +267,7 @@ impl Stepper {
     fn in_state<'a>(&'a self, visit: &mut impl FnMut(Reference<'a>)) {
         self.in_control(visit);
         for (depth, frame, operands) in self.frames.outwards() {
-            let is_redex = depth == self.frames.len() && !self.is_lingering();
+            let is_redex = depth == self.frames.len() && !self.is_at_block();
             references::in_frame(frame, operands, is_redex, visit);
         }
     }

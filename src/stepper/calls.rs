@@ -107,7 +107,7 @@ impl CallTree {
             return;
         }
         let first_new =
-            stepper.last_step().untouched().min(stepper.last_step().outset.depth.saturating_sub(1));
+            stepper.last_step().untouched().min(stepper.last_step().start.depth.saturating_sub(1));
         for (index, frame) in stepper.frames.iter().enumerate().skip(first_new) {
             if let Frame::Force { thunk, .. } = frame
                 && let Some(position) = self.suspended.iter().position(|(own, _)| own == thunk)

@@ -6,10 +6,10 @@
 
 use super::Stepper;
 use super::reducer::equations::{is_of_module, selected_index};
-use super::reducer::frame::{Frame, Veil};
+use super::reducer::frame::{Frame, Visibility};
 use super::reducer::store::Function;
 use super::reducer::{Event, Reduction, Rule};
-use super::step::{Ended, Outset, Side, Step};
+use super::step::{Ended, Side, Step, StepStart};
 use crate::library::Forcing;
 use crate::runtime::Memory;
 use crate::source::Part;
@@ -51,12 +51,12 @@ impl Stepper {
     /// Whether the next reduction is part of the current step.
     pub(super) fn next_joins(&self) -> bool {
         let Grouping { pace, step, run, .. } = &self.grouping;
-        if let Some((_, face)) = self.due_equation() {
+        if let Some((_, shown)) = self.due_equation() {
             let goes_on = |(function, length): &(Value, usize)| {
-                *length >= LONGEST_RUN && *function == face.operands[0]
+                *length >= LONGEST_RUN && *function == shown.operands[0]
             };
             return self.grouping.is_skipping()
-                || (face.site.span().is_library() && run.as_ref().is_some_and(goes_on));
+                || (shown.site.span().is_library() && run.as_ref().is_some_and(goes_on));
         }
         let Some((term, operands)) = self.redex() else { return false };
         match (term.kind(), operands) {
@@ -93,7 +93,7 @@ impl Stepper {
     }
 
     fn starts_unseen(&self, function: &Function) -> bool {
-        self.is_veiled(function) && !self.is_skipped(function)
+        self.starts_hidden(function) && !self.is_skipped(function)
     }
 
     /// Whether a redex in the library's code is a step although its other reductions are not.
@@ -117,7 +117,7 @@ impl Stepper {
     }
 
     /// Whether the frame at this depth is the library's own work, and no call of the user's function.
-    pub(super) fn is_behind_veil(&self, depth: usize, frame: &Frame) -> bool {
+    pub(super) fn is_hidden_frame(&self, depth: usize, frame: &Frame) -> bool {
         let calls_user = |term: &Term| {
             matches!(term.span().part(), Some(Part::CallsArgument | Part::CallsTail))
                 || (is_of_module(term)
@@ -130,7 +130,7 @@ impl Stepper {
                 && self.due_equation().is_none()
                 && matches!(frame, Frame::Node { term, .. } if calls_user(term))
         };
-        self.frames.is_concealed(depth) && !is_shown_redex()
+        self.frames.is_hidden_code(depth) && !is_shown_redex()
     }
 
     /// Whether the last step only prepared the loop that is now the redex.
@@ -182,15 +182,15 @@ impl Stepper {
     }
 
     /// What a step must know of the state that it starts from.
-    pub(super) fn outset(&self) -> Outset {
-        Outset {
+    pub(super) fn step_start(&self) -> StepStart {
+        StepStart {
             depth: self.frames.len(),
             made: self.store.made(),
             selectors: self.further_selectors().len(),
         }
     }
 
-    pub(super) fn begin_step(&mut self, reduction: Reduction, outset: Outset) {
+    pub(super) fn begin_step(&mut self, reduction: Reduction, start: StepStart) {
         self.grouping.run = match (reduction.rule, self.grouping.run.take()) {
             (Rule::Equation { .. }, Some((function, length)))
                 if function == reduction.operands[0] =>
@@ -200,7 +200,7 @@ impl Stepper {
             (Rule::Equation { .. }, _) => Some((reduction.operands[0].clone(), 1)),
             _ => None,
         };
-        self.grouping.step.begin(reduction, outset);
+        self.grouping.step.begin(reduction, start);
     }
 
     /// Whether the next reduction is a function going on with work that is not shown.
@@ -208,7 +208,7 @@ impl Stepper {
         let Some((term, _)) = self.redex() else { return false };
         let is_explained = self.goes_by_equations()
             && term.span().facts().is_some_and(|facts| facts.owner.is_some())
-            && !matches!(self.frames.running_call(), Some((_, call)) if matches!(call.veil, Veil::Working(_)));
+            && !matches!(self.frames.running_call(), Some((_, call)) if matches!(call.visibility, Visibility::Callbacks(_)));
         self.grouping.is_skipping() || !(self.shows_code_of(term) || is_explained)
     }
 
@@ -242,7 +242,7 @@ impl Stepper {
                 self.grouping.step.note_return(index, calls, value, ran_off_end);
             }
             Event::ForceEnded { thunk, is_remembered: true, .. } => {
-                let is_old = self.store.serial(thunk) <= self.grouping.step.outset.made;
+                let is_old = self.store.serial(thunk) <= self.grouping.step.start.made;
                 self.grouping.step.note_forced(thunk, is_old);
             }
             Event::TurnBegan => self.grouping.step.has_turned |= !self.grouping.is_skipping(),

@@ -120,15 +120,15 @@ impl Stepper {
 
     /// Takes one step, unless the run is over or this attempt ends it with an error.
     pub fn step(&mut self, host: &mut dyn Host) -> bool {
-        let outset = self.outset();
+        let start = self.step_start();
         let Some(reduction) = self.reduce(!self.next_joins(), host) else { return false };
         self.tally.statistics.steps += 1;
         match &reduction.body {
             Some(body) => self.reducer.frames.mark_body_produced(body.index + 1),
             None => self.reducer.frames.mark_produced(),
         }
-        self.begin_step(reduction, outset);
-        if !self.lingers() {
+        self.begin_step(reduction, start);
+        if !self.stops_at_block() {
             self.settle(host);
         }
         self.notice_repetition();

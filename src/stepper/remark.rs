@@ -372,7 +372,7 @@ impl<V: Vocabulary> Explainer<'_, V> {
         let stepper = self.stepper;
         matches!(argument.kind(), Kind::Value(Value::Thunk(thunk))
             if stepper.order() == Order::Lazy
-                && stepper.store.serial(*thunk) > stepper.last_step().outset.made
+                && stepper.store.serial(*thunk) > stepper.last_step().start.made
                 && stepper.store.delayed_code(*thunk).is_some_and(|code| stepper.simplified(code).is_none()))
     }
 

@@ -14,7 +14,7 @@ const MOST_TOLD: usize = 8;
 #[derive(Clone, Default)]
 pub struct Step {
     pub first: Option<Reduction>,
-    pub outset: Outset,
+    pub start: StepStart,
     /// The value of the first reduction's call or run of selectors, if it has one by now.
     pub result: Option<Value>,
     /// The selectors that were applied to the first one's result, from the innermost on.
@@ -43,7 +43,7 @@ pub struct Step {
 
 /// The state that a step starts from.
 #[derive(Clone, Copy, Default)]
-pub struct Outset {
+pub struct StepStart {
     /// The number of its frames.
     pub depth: usize,
     /// The serial number of its newest object.
@@ -95,12 +95,12 @@ impl Step {
         self.first.is_none() && self.sides.is_empty()
     }
 
-    pub(super) fn begin(&mut self, first: Reduction, outset: Outset) {
+    pub(super) fn begin(&mut self, first: Reduction, start: StepStart) {
         // Nearly every step gives some expression its value, so that list is kept for the next.
         let mut values = std::mem::take(&mut self.values);
         values.clear();
-        let (result, selectors_left) = (first.result.clone(), outset.selectors);
-        *self = Step { outset, result, selectors_left, values, ..Step::default() };
+        let (result, selectors_left) = (first.result.clone(), start.selectors);
+        *self = Step { start, result, selectors_left, values, ..Step::default() };
         self.note_change(&first);
         self.first = Some(first);
     }
@@ -172,7 +172,7 @@ impl Step {
     /// How many of the outermost frames hold no expression or turn that has ended in this step.
     pub fn untouched(&self) -> usize {
         let ends = self.values.last().map(|(index, _)| *index).into_iter();
-        ends.chain(self.turns.last().map(|(index, _)| *index)).fold(self.outset.depth, usize::min)
+        ends.chain(self.turns.last().map(|(index, _)| *index)).fold(self.start.depth, usize::min)
     }
 
     /// The value that the expression whose first frame had this index has come to.
@@ -264,7 +264,7 @@ impl Stepper {
 
     pub fn next(&self) -> Next {
         match (&self.control, self.due_equation(), self.redex()) {
-            (_, Some((_, face)), _) => Next::Call { tail: face.tail },
+            (_, Some((_, shown)), _) => Next::Call { tail: shown.tail },
             (Control::Finished(_) | Control::Stuck(_), ..) => Next::Nothing,
             (.., Some((term, operands))) => {
                 match (term.kind(), operands.first().and_then(|first| self.store.function(first))) {
@@ -283,7 +283,7 @@ impl Stepper {
     /// arguments as far as they are values.
     pub(super) fn next_application(&self) -> Option<(usize, &Term, &[Value])> {
         match (self.due_equation(), self.next()) {
-            (Some((index, face)), _) => Some((index, &face.site, &face.operands)),
+            (Some((index, shown)), _) => Some((index, &shown.site, &shown.operands)),
             (None, Next::Call { tail }) => {
                 let (site, operands) = self.redex()?;
                 Some((self.frames.len() - 1 - usize::from(tail), site, operands))
@@ -320,7 +320,7 @@ impl Stepper {
     /// The name of the function or primitive that the redex calls.
     pub fn next_callee(&self) -> Option<&str> {
         let operands = match (self.due_equation(), self.redex()) {
-            (Some((_, face)), _) => &face.operands,
+            (Some((_, shown)), _) => &shown.operands,
             (_, Some((term, operands))) if matches!(term.kind(), Kind::Call { .. }) => operands,
             _ => return None,
         };
@@ -346,7 +346,7 @@ impl Stepper {
     /// How many calls are under way. Tail calls share one.
     pub fn call_depth(&self) -> usize {
         // For the reader, a call whose equation is due has not begun.
-        let is_early = self.due_equation().is_some_and(|(_, face)| !face.tail);
+        let is_early = self.due_equation().is_some_and(|(_, shown)| !shown.tail);
         self.frames.calls() - usize::from(is_early)
     }
 

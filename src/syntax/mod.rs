@@ -2,7 +2,7 @@
 
 mod brackets;
 mod characters;
-mod disguise;
+mod disambiguate;
 mod explain;
 mod filter;
 mod flat;

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use tree_sitter::{ParseOptions, ParseState, Parser, Tree};
 
 use super::token::{Class, Token};
-use super::{Watch, disguise};
+use super::{Watch, disambiguate};
 
 /// Error recovery can take quadratic time, so in a longer text parsing stops at the first error.
 const LONGEST_RECOVERED: usize = 20_000;
@@ -92,7 +92,7 @@ pub fn skeleton(text: &str, tokens: &[Token], typed: bool, watch: &Watch) -> Vec
         }
     }
     if typed && !watch.stops() {
-        disguise::from_typescript(text, tokens, &mut bytes, watch);
+        disambiguate::from_typescript(text, tokens, &mut bytes, watch);
     }
     bytes
 }

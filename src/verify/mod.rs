@@ -45,7 +45,7 @@ use crate::term::{Kind, Term};
 use line::{Claim, Line};
 use mistake::{LONGEST_QUOTE, quote};
 use position::Position;
-use reader::{Lasting, RowReader};
+use reader::{Retained, RowReader};
 use rows::Row;
 use scan::Scanned;
 use search::{Miss, Search};
@@ -132,7 +132,7 @@ impl Reduction {
             rules,
             most_calls: None,
             start: Rc::new(positions[0].clone()),
-            reader: RowReader::new(program.language, Lasting::of(&positions[0])),
+            reader: RowReader::new(program.language, Retained::of(&positions[0])),
             is_whole_program: extent == Extent::WholeProgram,
             is_finished: positions[0].stepper.is_finished(),
             positions,

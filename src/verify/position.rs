@@ -144,7 +144,7 @@ impl Position {
     /// The state after the next step. If there is none, it gives the error that the term is stuck on.
     pub fn next(&self, host: &mut dyn Host) -> Result<(Position, Next), Option<Diagnostic>> {
         let mut next = Position { has_lost_sign: false, ..self.clone() };
-        if next.stepper.is_lingering() {
+        if next.stepper.is_at_block() {
             next.advance(host);
         }
         let mut stepped = None;
@@ -179,7 +179,7 @@ impl Position {
 
 /// What a listing says of the stepper's last step.
 pub fn explanation(mut stepper: Stepper, host: &mut dyn Host) -> String {
-    if stepper.is_lingering() {
+    if stepper.is_at_block() {
         stepper.advance(host);
     }
     Presenter::default().show(&stepper, Detail::SCREEN).explanation()

@@ -21,18 +21,18 @@ const LIKENESS: &str = " with ";
 
 /// What a name goes on meaning on later rows. Anything else may have been forced or changed by then.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Lasting {
+pub enum Retained {
     Everything,
     Functions,
     Nothing,
 }
 
-impl Lasting {
-    pub fn of(start: &Position) -> Lasting {
+impl Retained {
+    pub fn of(start: &Position) -> Retained {
         match start.stepper.order() {
-            Order::Applicative if start.has_state => Lasting::Functions,
-            Order::Applicative => Lasting::Everything,
-            Order::Normal | Order::Lazy => Lasting::Nothing,
+            Order::Applicative if start.has_state => Retained::Functions,
+            Order::Applicative => Retained::Everything,
+            Order::Normal | Order::Lazy => Retained::Nothing,
         }
     }
 }
@@ -40,7 +40,7 @@ impl Lasting {
 #[derive(Clone)]
 pub struct RowReader {
     language: Language,
-    lasting: Lasting,
+    retained: Retained,
     earlier: Rc<Meanings>,
     open: Vec<Calculation>,
     /// The latest row of the current calculation.
@@ -56,8 +56,8 @@ struct Calculation {
 }
 
 impl RowReader {
-    pub fn new(language: Language, lasting: Lasting) -> RowReader {
-        RowReader { language, lasting, earlier: Rc::default(), open: Vec::new(), last: None }
+    pub fn new(language: Language, retained: Retained) -> RowReader {
+        RowReader { language, retained, earlier: Rc::default(), open: Vec::new(), last: None }
     }
 
     /// What the row claims, in order. One that only explains names claims nothing.
@@ -98,11 +98,11 @@ impl RowReader {
 
     fn remember(&mut self, meanings: &Meanings) {
         for (name, meaning) in meanings {
-            let is_lasting = match self.lasting {
-                Lasting::Functions => meaning.as_lambda().is_some(),
-                lasting => lasting == Lasting::Everything,
+            let is_retained = match self.retained {
+                Retained::Functions => meaning.as_lambda().is_some(),
+                retained => retained == Retained::Everything,
             };
-            let later = if is_lasting { meaning.clone() } else { gap(meaning.span()) };
+            let later = if is_retained { meaning.clone() } else { gap(meaning.span()) };
             Rc::make_mut(&mut self.earlier).insert(name.clone(), later);
         }
     }

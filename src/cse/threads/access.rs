@@ -35,11 +35,11 @@ pub enum Access {
 pub struct Action {
     /// In the user's code.
     pub span: Span,
-    pub deed: Deed,
+    pub kind: ActionKind,
 }
 
 #[derive(Clone, Debug)]
-pub enum Deed {
+pub enum ActionKind {
     Read(Place),
     Write(Place, Value),
     TestAndSet(Place),
@@ -211,27 +211,27 @@ impl Machine {
         let thread = match self.threads.get(thread)? {
             Parked::Ready(thread) => thread,
             Parked::Failing(failure) => {
-                return Some(Action { span: failure.report.span.clone(), deed: Deed::Fail });
+                return Some(Action { span: failure.report.span.clone(), kind: ActionKind::Fail });
             }
             Parked::Ended => return None,
         };
         let id = thread.control.last()?.node();
-        let deed = match self.access(thread, &self.code) {
-            None => Deed::Work,
-            Some(Access::Whole) => Deed::Primitive,
+        let kind = match self.access(thread, &self.code) {
+            None => ActionKind::Work,
+            Some(Access::Whole) => ActionKind::Primitive,
             Some(Access::Variable(frame, index)) => {
                 let (node, value) = (&self.code[id], self.heap.frame(frame).values[index].clone());
                 let place = self.place_in(frame, index, node.variable().name.to_string(), value);
                 match node.operation {
-                    Operation::Read(_) => Deed::Read(place),
-                    _ => Deed::Write(place, thread.stash.last()?.clone()),
+                    Operation::Read(_) => ActionKind::Read(place),
+                    _ => ActionKind::Write(place, thread.stash.last()?.clone()),
                 }
             }
             Some(Access::Element(array, index)) => {
                 self.deed_on_element(array, index, id, thread)?
             }
         };
-        Some(Action { span: self.user_span(id, thread.entry).clone(), deed })
+        Some(Action { span: self.user_span(id, thread.entry).clone(), kind })
     }
 
     fn deed_on_element(
@@ -240,7 +240,7 @@ impl Machine {
         index: usize,
         id: NodeId,
         thread: &Thread,
-    ) -> Option<Deed> {
+    ) -> Option<ActionKind> {
         let (node, stored) = (&self.code[id], thread.stash.last()?.clone());
         // A parameter such as `lock` stands for many, so a top-level name says more.
         let is_it = |binding: &Binding| binding.value == Some(Value::Array(array.into()));
@@ -254,14 +254,18 @@ impl Machine {
         else {
             let place = place(format!("{}[{index}]", part(0)));
             let is_read = matches!(node.operation, Operation::Index);
-            return Some(if is_read { Deed::Read(place) } else { Deed::Write(place, stored) });
+            return Some(if is_read {
+                ActionKind::Read(place)
+            } else {
+                ActionKind::Write(place, stored)
+            });
         };
         let place = place(format!("{}({})", if index == 0 { "head" } else { "tail" }, part(1)));
         Some(match footprint(*primitive) {
-            Footprint::TestAndSet => Deed::TestAndSet(place),
-            Footprint::Clear => Deed::Write(place, Value::Boolean(false)),
-            Footprint::Writes(_) => Deed::Write(place, stored),
-            _ => Deed::Read(place),
+            Footprint::TestAndSet => ActionKind::TestAndSet(place),
+            Footprint::Clear => ActionKind::Write(place, Value::Boolean(false)),
+            Footprint::Writes(_) => ActionKind::Write(place, stored),
+            _ => ActionKind::Read(place),
         })
     }
 

@@ -10,7 +10,7 @@ mod schedule;
 
 use std::rc::Rc;
 
-pub use access::{Action, Deed, Place};
+pub use access::{Action, ActionKind, Place};
 pub use explore::{Doubt, Exploration, explore};
 pub(super) use outcome::RuntimeError;
 pub use outcome::{Outcome, Variables, Whole};

@@ -67,12 +67,12 @@ pub static MODULE: Module = Module {
 };
 
 /// The samples of a sound, while Source code computes them.
-struct Tape {
+struct SampleBuffer {
     samples: RefCell<Vec<i16>>,
     last: Cell<f64>,
 }
 
-impl Thing for Tape {}
+impl Thing for SampleBuffer {}
 
 /// `factor` times the sum of sin(kφ) / divisor(k).
 fn series(
@@ -92,13 +92,13 @@ fn new_tape(call: &mut Call) -> Result<Value, Fault> {
     match call.host.poll(samples.saturating_mul(BYTES_PER_SAMPLE)) {
         Err(crate::runtime::Halt::Memory { limit }) => Err(Fault::SoundTooLong { limit }),
         Err(halt) => Err(halt.into()),
-        Ok(()) => call.made(Tape { samples: RefCell::default(), last: Cell::new(0.0) }),
+        Ok(()) => call.made(SampleBuffer { samples: RefCell::default(), last: Cell::new(0.0) }),
     }
 }
 
 /// The stepper may come here again after going back, and then the sample is there already.
 fn put_sample(call: &mut Call) -> Result<Value, Fault> {
-    let Tape { samples, last } = call.thing(0, "a tape")?;
+    let SampleBuffer { samples, last } = call.thing(0, "a tape")?;
     let (mut samples, mut sample) = (samples.borrow_mut(), call.number_or_nan(2)?.clamp(-1.0, 1.0));
     if call.number(1)? as usize == samples.len() {
         if sample == 0.0 && last.get().abs() > AUDIBLE {
@@ -111,7 +111,8 @@ fn put_sample(call: &mut Call) -> Result<Value, Fault> {
 }
 
 fn play(call: &mut Call) -> Result<Value, Fault> {
-    let samples: std::rc::Rc<[i16]> = call.thing::<Tape>(0, "a tape")?.samples.borrow()[..].into();
+    let samples: std::rc::Rc<[i16]> =
+        call.thing::<SampleBuffer>(0, "a tape")?.samples.borrow()[..].into();
     if !samples.is_empty() {
         call.host.output().show_media(&Exhibit::Sound(samples))?;
     }

@@ -162,7 +162,7 @@ impl Namer {
         let draft = self.draft(stepper, Request::new(&result), Pass::default());
         let whole = draft
             .report
-            .sightings
+            .candidates
             .first()
             .filter(|own| matches!(own.sort, ThingSort::Data | ThingSort::Function));
         let (definition, mentions) =

@@ -5,7 +5,7 @@
 
 use super::names::{Explanation, Key, NameEntry, Names, Style, Thing};
 use super::write::{
-    Draft, Hiding, LONG_REST, Mutability, PairField, Pass, Request, Sighting, ThingSort, Writer,
+    Candidate, Draft, Hiding, LONG_REST, Mutability, PairField, Pass, Request, ThingSort, Writer,
 };
 use crate::runtime::Memory;
 use crate::stepper::show::survey::owns_top_level_name;
@@ -106,41 +106,39 @@ impl Namer {
 
     /// To copy a thunk, a list that is still growing, or what can be mutated, would not be true.
     fn name_shared(&mut self, stepper: &Stepper, draft: &Draft) -> bool {
-        let (sightings, is_lazy) = (&draft.report.sightings, stepper.order() == Order::Lazy);
-        // The index of the first sighting after this one that has just been named.
+        let (candidates, is_lazy) = (&draft.report.candidates, stepper.order() == Order::Lazy);
+        // The index of the first candidate after this one that has just been named.
         let mut next_named = usize::MAX;
-        for (index, sighting) in
-            sightings.iter().enumerate().rev().filter(|(_, own)| own.visible > 0)
+        for (index, candidate) in
+            candidates.iter().enumerate().rev().filter(|(_, own)| own.visible > 0)
         {
             let is_top_level =
-                || sighting.handle.is_some_and(|own| owns_top_level_name(stepper, own));
-            let has_identity = match sighting.sort {
+                || candidate.handle.is_some_and(|own| owns_top_level_name(stepper, own));
+            let has_identity = match candidate.sort {
                 ThingSort::Thunk => is_lazy,
                 ThingSort::Data => {
-                    (is_lazy && sighting.is_open)
-                        || sighting.handle.is_some_and(|own| self.mutability.covers(stepper, own))
+                    (is_lazy && candidate.is_open)
+                        || candidate.handle.is_some_and(|own| self.mutability.covers(stepper, own))
                 }
                 ThingSort::Selection | ThingSort::Function | ThingSort::Link | ThingSort::Code => {
                     false
                 }
             };
             // A pile of sums is plain as it stands. Any other shows best as one definition for each layer.
-            let is_layer = sighting.is_piled
-                && sighting.term.as_ref().is_some_and(|term| !is_arithmetic(term));
-            let is_needed = sighting.needs_name
-                || (has_identity && (sighting.is_shared || is_layer || is_top_level()));
-            if is_needed && self.names.get(sighting.key).is_none() {
-                let is_flat = !sighting.has_names && next_named >= sighting.end;
-                let is_short = sighting
+            let is_layer = candidate.is_piled
+                && candidate.term.as_ref().is_some_and(|term| !is_arithmetic(term));
+            let is_needed = candidate.needs_name
+                || (has_identity && (candidate.is_shared || is_layer || is_top_level()));
+            if is_needed && self.names.get(candidate.key).is_none() {
+                let is_flat = !candidate.has_names && next_named >= candidate.end;
+                let is_short = candidate
                     .term
                     .as_ref()
                     .is_some_and(|term| term.width() <= SHORT && is_arithmetic(term));
-                self.give(stepper, sighting);
-                if let Some(entry) = self
-                    .names
-                    .get_mut(sighting.key)
-                    .filter(|_| sighting.sort == ThingSort::Thunk && is_lazy && is_flat && is_short)
-                {
+                self.give(stepper, candidate);
+                if let Some(entry) = self.names.get_mut(candidate.key).filter(|_| {
+                    candidate.sort == ThingSort::Thunk && is_lazy && is_flat && is_short
+                }) {
                     (entry.style, entry.explanation) = (Style::InPlace, Explanation::Given);
                 }
                 next_named = index;
@@ -158,17 +156,17 @@ impl Namer {
         request: Request,
         is_as_written: bool,
     ) -> bool {
-        let sightings = &draft.report.sightings;
+        let candidates = &draft.report.candidates;
         let mut next_named = usize::MAX;
-        for (index, sighting) in sightings.iter().enumerate().rev() {
+        for (index, candidate) in candidates.iter().enumerate().rev() {
             let is_constant =
-                || sighting.handle.is_some_and(|own| owns_top_level_name(stepper, own));
-            if next_named >= sighting.end
+                || candidate.handle.is_some_and(|own| owns_top_level_name(stepper, own));
+            if next_named >= candidate.end
                 && (!is_as_written || is_constant())
-                && is_long(stepper, sighting)
-                && self.can_name(stepper, sighting, draft, request)
+                && is_long(stepper, candidate)
+                && self.can_name(stepper, candidate, draft, request)
             {
-                self.give(stepper, sighting);
+                self.give(stepper, candidate);
                 next_named = index;
             }
         }
@@ -177,7 +175,7 @@ impl Namer {
             && !stepper.script.rules.simplify
             && draft.report.lambdas > MOST_LAMBDAS
         {
-            let functions = sightings.iter().filter(|own| {
+            let functions = candidates.iter().filter(|own| {
                 own.sort == ThingSort::Function && self.can_name(stepper, own, draft, request)
             });
             return functions
@@ -195,13 +193,13 @@ impl Namer {
         request: Request,
         is_broken: bool,
     ) -> bool {
-        let may_serve = |sighting: &&Sighting| {
-            width(sighting) >= WORTH_NAMING
-                && (is_broken || sighting.sort != ThingSort::Code)
-                && self.can_name(stepper, sighting, draft, request)
+        let may_serve = |candidate: &&Candidate| {
+            width(candidate) >= WORTH_NAMING
+                && (is_broken || candidate.sort != ThingSort::Code)
+                && self.can_name(stepper, candidate, draft, request)
         };
         // Data is named last, as steps look into it. The first of several equally long is the outermost.
-        let candidates = draft.report.sightings.iter().filter(may_serve).rev();
+        let candidates = draft.report.candidates.iter().filter(may_serve).rev();
         let longest = candidates.max_by_key(|own| (own.sort != ThingSort::Data, width(own)));
         longest.map(|longest| self.give(stepper, longest)).is_some()
     }
@@ -210,7 +208,7 @@ impl Namer {
     fn can_name(
         &self,
         stepper: &Stepper,
-        sighting: &Sighting,
+        candidate: &Candidate,
         draft: &Draft,
         request: Request,
     ) -> bool {
@@ -220,45 +218,45 @@ impl Namer {
             term.identity() == whole.identity()
         };
         let is_local_function =
-            sighting.handle.is_some_and(|own| is_declared_function(stepper, own));
-        let is_result = request.is_result && sighting.sort == ThingSort::Data;
-        sighting.visible > 0
-            && sighting.sort != ThingSort::Link
-            && !(sighting.has_redex || is_result)
-            && self.names.get(sighting.key).is_none()
-            && !self.is_written_as_place(sighting)
+            candidate.handle.is_some_and(|own| is_declared_function(stepper, own));
+        let is_result = request.is_result && candidate.sort == ThingSort::Data;
+        candidate.visible > 0
+            && candidate.sort != ThingSort::Link
+            && !(candidate.has_redex || is_result)
+            && self.names.get(candidate.key).is_none()
+            && !self.is_written_as_place(candidate)
             && (is_local_function
-                || !matches!(&sighting.thing, Thing::Code(code) if !can_stand_alone(stepper, code)))
-            && sighting
+                || !matches!(&candidate.thing, Thing::Code(code) if !can_stand_alone(stepper, code)))
+            && candidate
                 .term
                 .as_ref()
                 .is_some_and(|term| !is_all(term) || (is_local_function && !request.is_result))
     }
 
-    fn is_written_as_place(&self, sighting: &Sighting) -> bool {
-        matches!(sighting.key, Key::Stored(serial) if self.names.positions.get(&serial).is_some_and(|own| own.is_written))
-            && sighting.sort == ThingSort::Data
+    fn is_written_as_place(&self, candidate: &Candidate) -> bool {
+        matches!(candidate.key, Key::Stored(serial) if self.names.positions.get(&serial).is_some_and(|own| own.is_written))
+            && candidate.sort == ThingSort::Data
     }
 
-    fn give(&mut self, stepper: &Stepper, sighting: &Sighting) {
-        if let (Key::Stored(serial), ThingSort::Data) = (sighting.key, sighting.sort)
+    fn give(&mut self, stepper: &Stepper, candidate: &Candidate) {
+        if let (Key::Stored(serial), ThingSort::Data) = (candidate.key, candidate.sort)
             && let Some(position) =
                 self.names.positions.get_mut(&serial).filter(|own| !own.is_written)
-            && width(sighting) > LONG_REST
+            && width(candidate) > LONG_REST
         {
             return position.is_written = true;
         }
-        let is_thunk = matches!(sighting.thing, Thing::Object(Value::Thunk(_)));
-        let explanation = if is_thunk && sighting.is_listed && stepper.order() == Order::Lazy {
+        let is_thunk = matches!(candidate.thing, Thing::Object(Value::Thunk(_)));
+        let explanation = if is_thunk && candidate.is_listed && stepper.order() == Order::Lazy {
             Explanation::WhenForced
         } else {
             Explanation::Due
         };
-        let base = self.base(stepper, &sighting.thing, sighting.handle, sighting.part);
+        let base = self.base(stepper, &candidate.thing, candidate.handle, candidate.part);
         self.insert(
             stepper,
-            sighting.key,
-            NameEntry::new(sighting.thing.clone(), base, explanation),
+            candidate.key,
+            NameEntry::new(candidate.thing.clone(), base, explanation),
         );
     }
 
@@ -320,16 +318,16 @@ impl Namer {
     }
 }
 
-fn is_long(stepper: &Stepper, sighting: &Sighting) -> bool {
-    let is_repeated = sighting.visible > 1 || sighting.is_in_function;
-    match (sighting.sort, sighting.handle, &sighting.thing) {
+fn is_long(stepper: &Stepper, candidate: &Candidate) -> bool {
+    let is_repeated = candidate.visible > 1 || candidate.is_in_function;
+    match (candidate.sort, candidate.handle, &candidate.thing) {
         // It may mention itself.
         (ThingSort::Function, Some(function), _) if is_declared_function(stepper, function) => true,
-        (ThingSort::Function, _, Thing::Code(lambda)) => match width(sighting) {
-            _ if sighting.lambdas > 1 => true,
+        (ThingSort::Function, _, Thing::Code(lambda)) => match width(candidate) {
+            _ if candidate.lambdas > 1 => true,
             width if width <= SHORT => false,
             ..=LONG_FUNCTION => {
-                is_repeated || (is_made_of_functions(lambda) && !needs_renaming(sighting))
+                is_repeated || (is_made_of_functions(lambda) && !needs_renaming(candidate))
             }
             _ => true,
         },
@@ -337,7 +335,7 @@ fn is_long(stepper: &Stepper, sighting: &Sighting) -> bool {
             let is_stream = stepper.store.as_pair(&Value::Array(array)).is_some()
                 && stepper.store.element(array, 1).is_function();
             (is_repeated || owns_top_level_name(stepper, array))
-                && (is_stream || width(sighting) > SHORT)
+                && (is_stream || width(candidate) > SHORT)
         }
         _ => false,
     }
@@ -349,8 +347,8 @@ fn is_made_of_functions(lambda: &Term) -> bool {
 }
 
 /// A renaming is best seen in the row itself, where the remark tells of it.
-fn needs_renaming(sighting: &Sighting) -> bool {
-    sighting.term.as_ref().is_some_and(|term| !avoid_capture_telling(term).1.is_empty())
+fn needs_renaming(candidate: &Candidate) -> bool {
+    candidate.term.as_ref().is_some_and(|term| !avoid_capture_telling(term).1.is_empty())
 }
 
 /// Whether code means the same away from its place: it mentions no parameter of a function around it,
@@ -376,8 +374,8 @@ fn is_declared_function(stepper: &Stepper, handle: Handle) -> bool {
     stepper.store.function(&Value::Function(handle)).is_some_and(|function| function.name.is_some())
 }
 
-fn width(sighting: &Sighting) -> usize {
-    sighting.term.as_ref().map_or(usize::MAX / 1024, Term::width)
+fn width(candidate: &Candidate) -> usize {
+    candidate.term.as_ref().map_or(usize::MAX / 1024, Term::width)
 }
 
 /// Forcing such a term takes a step or two, and leaves it no longer.

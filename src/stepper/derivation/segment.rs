@@ -3,7 +3,7 @@
 use super::names::{Key, Names, Style};
 use crate::stepper::Stepper;
 use crate::stepper::reducer::Control;
-use crate::stepper::reducer::frame::{Call, Frame, Place, Stage, Turn, Veil};
+use crate::stepper::reducer::frame::{Call, Frame, Place, Stage, Turn, Visibility};
 use crate::stepper::show::context::{
     in_run_of_selectors, running_update, settled_operand, spliced, without_semicolon,
 };
@@ -56,11 +56,11 @@ pub fn find_cut(stepper: &Stepper, names: &Names, from: usize, most_calls: usize
                 is_in_library = false;
                 continue;
             }
-            Frame::Call(Call { veil: Veil::Inner, .. }) => continue,
-            _ if stepper.is_behind_veil(index + 1, frame) => continue,
+            Frame::Call(Call { visibility: Visibility::Hidden, .. }) => continue,
+            _ if stepper.is_hidden_frame(index + 1, frame) => continue,
             _ if is_in_library => Cause::Callback,
-            Frame::Call(Call { veil, .. }) => {
-                is_in_library = matches!(veil, Veil::Working(_));
+            Frame::Call(Call { visibility, .. }) => {
+                is_in_library = matches!(visibility, Visibility::Callbacks(_));
                 continue;
             }
             Frame::Turn(_) => Cause::Turn,
@@ -119,7 +119,7 @@ impl Segment {
         let outermost = run.into_iter().rfind(|depth| *depth > frames.start);
         let (mut progress, mut calls) = (Vec::new(), 0);
         for index in frames.clone().rev() {
-            let is_shown = |frame: &&Frame| !stepper.is_behind_veil(index + 1, frame);
+            let is_shown = |frame: &&Frame| !stepper.is_hidden_frame(index + 1, frame);
             calls += usize::from(stepper.frames.get(index).filter(is_shown).is_some_and(is_call));
             hole = plug(stepper, index, hole, &mut progress);
             if let Some(outermost) = outermost {
@@ -145,7 +145,7 @@ fn plug(
     progress: &mut Vec<(Handle, Term)>,
 ) -> Option<Term> {
     let (depth, frame) = (index + 1, stepper.frames.get(index)?);
-    if stepper.is_behind_veil(depth, frame) {
+    if stepper.is_hidden_frame(depth, frame) {
         return hole;
     }
     let made = |kind| Term::new(kind, &stepper.script.span);
@@ -161,15 +161,18 @@ fn plug(
             marked(node(stepper, depth, hole)?, is_redex)
         }
         // A thunk that the call is forcing shows its progress among the arguments.
-        Frame::Call(Call { veil: Veil::Closed(face) | Veil::Working(face), .. }) => {
+        Frame::Call(Call {
+            visibility: Visibility::Call(shown) | Visibility::Callbacks(shown),
+            ..
+        }) => {
             let mut operands =
-                face.operands.iter().map(|operand| made(Kind::Value(operand.clone())));
+                shown.operands.iter().map(|operand| made(Kind::Value(operand.clone())));
             marked(
                 made(Kind::Call { callee: operands.next()?, arguments: operands.collect() }),
                 hole.is_none(),
             )
         }
-        Frame::Call(Call { veil: Veil::Inner, .. }) => return hole,
+        Frame::Call(Call { visibility: Visibility::Hidden, .. }) => return hole,
         Frame::Call(_) | Frame::Force { remembers: false, .. } => filled(hole, 0),
         Frame::Force { thunk, .. } => {
             progress.push((*thunk, filled(hole, 0)));

@@ -12,7 +12,7 @@ use crate::stepper::reducer::references::Reference;
 use crate::stepper::reducer::store::Object;
 use crate::stepper::remark::BRIEF;
 use crate::stepper::show::LAST_ENTRIES;
-use crate::stepper::show::lasting::Lasting;
+use crate::stepper::show::global_state::GlobalState;
 use crate::stepper::show::survey::owns_top_level_name;
 use crate::stepper::step::Side;
 use crate::stepper::{Next, Rule, Stepper};
@@ -219,20 +219,20 @@ impl Derivation {
             row.definitions.splice(..0, definitions);
         }
         if stepper.next() == Next::Nothing {
-            self.explain_lasting(stepper);
+            self.explain_global_state(stepper);
         }
     }
 
     /// The last row has all the state that the top-level names hold.
-    pub(super) fn explain_lasting(&mut self, stepper: &Stepper) {
-        let (lasting, mut keys) = (Lasting::of(stepper), Vec::new());
+    pub(super) fn explain_global_state(&mut self, stepper: &Stepper) {
+        let (global_state, mut keys) = (GlobalState::of(stepper), Vec::new());
         keys.extend(
-            lasting
+            global_state
                 .variables
                 .iter()
                 .filter_map(|variable| self.namer.names.add_variable(variable, stepper)),
         );
-        for handle in lasting.objects {
+        for handle in global_state.objects {
             keys.extend(match &stepper.store[handle] {
                 Object::Cell(variable, _) => self.namer.names.add_variable(variable, stepper),
                 _ => self.namer.name_object(stepper, &Value::Array(handle)),

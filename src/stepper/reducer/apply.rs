@@ -1,7 +1,7 @@
 //! The rules for calls.
 
 use super::equations::{has_helpers, is_of_module};
-use super::frame::{Call, Frame, Veil};
+use super::frame::{Call, Frame, Visibility};
 use super::reduce::Reduced;
 use super::store::{Function, Object, Thunk};
 use super::{Body, Control, Event, Order, Reducer, Reduction, Rule};
@@ -83,16 +83,16 @@ impl Reducer {
     /// A tail call takes over the frame of the call that it ends.
     fn open_call(&mut self, site: &Term, function: &Function, operands: &[Value]) -> Body {
         let tail = self.frames.is_tail_position(0);
-        let veil = if self.is_veiled(function) {
-            self.veil_for(site, operands, tail)
+        let visibility = if self.starts_hidden(function) {
+            self.library_visibility(site, operands, tail)
         } else if is_of_module(&function.lambda) {
-            self.module_veil(site, operands, tail)
+            self.module_visibility(site, operands, tail)
         } else {
-            Veil::None
+            Visibility::Full
         };
-        let has_equations = veil.face().is_some() && !has_helpers(&function.lambda);
+        let has_equations = visibility.shown_call().is_some() && !has_helpers(&function.lambda);
         let mut call =
-            Call { lambda: function.lambda.clone(), site: site.clone(), entry: None, veil };
+            Call { lambda: function.lambda.clone(), site: site.clone(), entry: None, visibility };
         if let Some(Frame::Call(ended)) = tail.then(|| self.frames.pop()).flatten() {
             call.entry = if site.span().is_library() { ended.entry } else { Some(site.clone()) };
             call.site = ended.site;

@@ -8,7 +8,7 @@
 
 use std::rc::Rc;
 
-use super::frame::{Call, Face, Veil};
+use super::frame::{Call, ShownCall, Visibility};
 use super::store::Function;
 use super::{Body, Control, Order, Reducer, Reduction, Rule};
 use crate::runtime::Memory;
@@ -22,39 +22,47 @@ impl Reducer {
     }
 
     /// Whether a call of this function starts behind a veil.
-    pub fn is_veiled(&self, function: &Function) -> bool {
+    pub fn starts_hidden(&self, function: &Function) -> bool {
         let is_predeclared = library_facts(function).is_some_and(|facts| facts.owner.is_some());
         is_predeclared && !is_of_module(&function.lambda) && self.goes_by_equations()
     }
 
     /// The veil for a call whose own node has left the stack, and whose caller's frame has not.
-    pub fn veil_for(&self, site: &Term, operands: &[Value], tail: bool) -> Veil {
-        let caller = self.frames.running_call().map_or(&Veil::None, |(_, call)| &call.veil);
+    pub fn library_visibility(&self, site: &Term, operands: &[Value], tail: bool) -> Visibility {
+        let caller =
+            self.frames.running_call().map_or(&Visibility::Full, |(_, call)| &call.visibility);
         match (site.span().part(), caller) {
-            (Some(Part::CallsStreamTail), Veil::None) => Veil::None,
-            (Some(Part::CallsArgument | Part::CallsTail), _) | (_, Veil::None) => {
-                Veil::Closed(Rc::new(Face { site: site.clone(), operands: operands.into(), tail }))
+            (Some(Part::CallsStreamTail), Visibility::Full) => Visibility::Full,
+            (Some(Part::CallsArgument | Part::CallsTail), _) | (_, Visibility::Full) => {
+                Visibility::Call(Rc::new(ShownCall {
+                    site: site.clone(),
+                    operands: operands.into(),
+                    tail,
+                }))
             }
             _ if tail => caller.clone(),
-            _ => Veil::Inner,
+            _ => Visibility::Hidden,
         }
     }
 
     /// A call into a built-in module is one step, and what it does for itself is never shown.
-    pub fn module_veil(&self, site: &Term, operands: &[Value], tail: bool) -> Veil {
+    pub fn module_visibility(&self, site: &Term, operands: &[Value], tail: bool) -> Visibility {
         match self.frames.running_call() {
-            _ if self.script.rules.library => Veil::None,
-            Some((_, caller)) if is_of_module(site) && tail => caller.veil.clone(),
-            _ if is_of_module(site) => Veil::Inner,
-            _ => {
-                Veil::Working(Rc::new(Face { site: site.clone(), operands: operands.into(), tail }))
-            }
+            _ if self.script.rules.library => Visibility::Full,
+            Some((_, caller)) if is_of_module(site) && tail => caller.visibility.clone(),
+            _ if is_of_module(site) => Visibility::Hidden,
+            _ => Visibility::Callbacks(Rc::new(ShownCall {
+                site: site.clone(),
+                operands: operands.into(),
+                tail,
+            })),
         }
     }
 
     /// The veiled call whose equation is the next step, with its frame's index.
-    pub fn due_equation(&self) -> Option<(usize, &Rc<Face>)> {
-        let (index, Call { veil: Veil::Closed(face), lambda, .. }) = self.frames.running_call()?
+    pub fn due_equation(&self) -> Option<(usize, &Rc<ShownCall>)> {
+        let (index, Call { visibility: Visibility::Call(shown), lambda, .. }) =
+            self.frames.running_call()?
         else {
             return None;
         };
@@ -66,24 +74,26 @@ impl Reducer {
             }
             _ => false,
         };
-        is_due.then_some((index, face))
+        is_due.then_some((index, shown))
     }
 
     /// The rule *equation*.
-    pub fn lift_veil(&mut self, index: usize, face: &Rc<Face>) -> Reduction {
+    pub fn apply_equation(&mut self, index: usize, shown: &Rc<ShownCall>) -> Reduction {
         let stays = self.frames.running_call().is_some_and(|(_, call)| has_helpers(&call.lambda));
         let body = Body { index, deferred: self.frames.deferred() - 1, cells: Vec::new() };
-        self.frames
-            .change_veil(index, if stays { Veil::Working(face.clone()) } else { Veil::None });
+        self.frames.set_visibility(
+            index,
+            if stays { Visibility::Callbacks(shown.clone()) } else { Visibility::Full },
+        );
         if let Control::Returning(value) = &self.control {
             self.control = Control::Value(value.clone());
         } else if self.redex().is_some_and(|(term, operands)| self.needs_unknown(term, operands)) {
             self.control = self.leave_unreduced();
         }
         Reduction {
-            rule: Rule::Equation { tail: face.tail },
-            redex: face.site.clone(),
-            operands: face.operands.clone(),
+            rule: Rule::Equation { tail: shown.tail },
+            redex: shown.site.clone(),
+            operands: shown.operands.clone(),
             result: None,
             body: Some(body),
         }
@@ -94,10 +104,10 @@ impl Reducer {
     pub fn simplified(&self, term: &Term) -> Option<Term> {
         if !term.span().is_library() || !self.goes_by_equations() {
             return None;
-        } else if let Some(value) = self.foreseen(term) {
+        } else if let Some(value) = self.predicted(term) {
             return Some(term.with_kind(Kind::Value(value)));
         }
-        let tail = self.foreseen_tail(term)?;
+        let tail = self.predicted_tail(term)?;
         let call = || {
             let callee = self.term_of(tail.clone());
             callee.with_kind(Kind::Call { callee: callee.clone(), arguments: Vec::new() })
@@ -106,7 +116,7 @@ impl Reducer {
     }
 
     /// The value that a selector or counter in the library's code will give.
-    pub fn foreseen(&self, term: &Term) -> Option<Value> {
+    pub fn predicted(&self, term: &Term) -> Option<Value> {
         let value = match term.kind() {
             Kind::Value(value) => value.clone(),
             Kind::Name(variable) => self.constant(variable)?,
@@ -115,10 +125,10 @@ impl Reducer {
                     return None;
                 };
                 let index = selected_index(callee)?;
-                self.store.element(self.store.as_pair(&self.foreseen(pair)?)?, index)
+                self.store.element(self.store.as_pair(&self.predicted(pair)?)?, index)
             }
             Kind::Binary(operator, left, right) => {
-                match (operator, self.foreseen(left)?, self.foreseen(right)?) {
+                match (operator, self.predicted(left)?, self.predicted(right)?) {
                     (Binary::Add, Value::Number(a), Value::Number(b)) => Value::Number(a + b),
                     (Binary::Subtract, Value::Number(a), Value::Number(b)) => Value::Number(a - b),
                     _ => return None,
@@ -130,13 +140,13 @@ impl Reducer {
     }
 
     /// The function that the library's `stream_tail(s)` will call.
-    fn foreseen_tail(&self, term: &Term) -> Option<Value> {
+    fn predicted_tail(&self, term: &Term) -> Option<Value> {
         let (Some(Part::CallsStreamTail), Kind::Call { arguments, .. }) =
             (term.span().part(), term.kind())
         else {
             return None;
         };
-        Some(self.store.element(self.store.as_pair(&self.foreseen(arguments.first()?)?)?, 1))
+        Some(self.store.element(self.store.as_pair(&self.predicted(arguments.first()?)?)?, 1))
     }
 
     /// The `e` of a stream's tail `() => e`, which stands for the library's call of that tail.

@@ -40,39 +40,39 @@ pub struct Call {
     pub site: Term,
     /// The user's latest tail call here.
     pub entry: Option<Term>,
-    pub veil: Veil,
+    pub visibility: Visibility,
 }
 
 /// How much is shown of a running call of the library. See `equations`.
 #[derive(Clone)]
-pub enum Veil {
-    None,
+pub enum Visibility {
+    Full,
     /// It has only looked at its arguments, and is shown as the call.
-    Closed(Rc<Face>),
+    Call(Rc<ShownCall>),
     /// It has helpers, and is shown as its name around the user's code that it runs.
-    Working(Rc<Face>),
+    Callbacks(Rc<ShownCall>),
     /// It works for a veiled call further out.
-    Inner,
+    Hidden,
 }
 
 /// The call that a veiled frame is shown as.
-pub struct Face {
+pub struct ShownCall {
     pub site: Term,
     /// The callee and then the arguments.
     pub operands: Vec<Value>,
     pub tail: bool,
 }
 
-impl Veil {
-    pub fn face(&self) -> Option<&Face> {
+impl Visibility {
+    pub fn shown_call(&self) -> Option<&ShownCall> {
         match self {
-            Veil::Closed(face) | Veil::Working(face) => Some(face),
-            Veil::None | Veil::Inner => None,
+            Visibility::Call(shown) | Visibility::Callbacks(shown) => Some(shown),
+            Visibility::Full | Visibility::Hidden => None,
         }
     }
 
-    pub fn conceals(&self) -> bool {
-        !matches!(self, Veil::None)
+    pub fn hides_code(&self) -> bool {
+        !matches!(self, Visibility::Full)
     }
 }
 
@@ -133,12 +133,8 @@ impl Frames {
         let waits =
             self.calls > 0 || !matches!(term.kind(), Kind::Expression(_) | Kind::Declare(..));
         // A veiled call counts as one operation, whatever is behind the veil.
-        let is_concealed = self.running_call().is_some_and(|(_, call)| call.veil.conceals());
-        self.push(Frame::Node {
-            term,
-            first: self.operands.len(),
-            deferred: waits && !is_concealed,
-        });
+        let is_hidden = self.running_call().is_some_and(|(_, call)| call.visibility.hides_code());
+        self.push(Frame::Node { term, first: self.operands.len(), deferred: waits && !is_hidden });
     }
 
     /// The call whose code is running, with its frame's index, unless a thunk's is.
@@ -148,19 +144,19 @@ impl Frames {
     }
 
     /// Whether the frame at this depth is code of a veiled call.
-    pub fn is_concealed(&self, depth: usize) -> bool {
+    pub fn is_hidden_code(&self, depth: usize) -> bool {
         let below = self.activations.partition_point(|index| *index < depth);
         let owner = self.activations[..below].last().filter(|index| **index + 1 < depth);
-        matches!(owner.map(|index| &self.frames[*index]), Some(Frame::Call(call)) if call.veil.conceals())
+        matches!(owner.map(|index| &self.frames[*index]), Some(Frame::Call(call)) if call.visibility.hides_code())
     }
 
     /// For the running call, whose code then is the last step's result.
-    pub fn change_veil(&mut self, index: usize, veil: Veil) {
+    pub fn set_visibility(&mut self, index: usize, visibility: Visibility) {
         for mut frame in self.frames.split_off(index) {
             self.count(&frame, -1);
             match &mut frame {
-                Frame::Call(call) => call.veil = veil.clone(),
-                Frame::Node { deferred, .. } => *deferred = !veil.conceals(),
+                Frame::Call(call) => call.visibility = visibility.clone(),
+                Frame::Node { deferred, .. } => *deferred = !visibility.hides_code(),
                 _ => {}
             }
             self.count(&frame, 1);
@@ -197,7 +193,7 @@ impl Frames {
             Frame::Node { deferred: true, .. } => add(&mut self.deferred),
             Frame::Call(call) => {
                 add(&mut self.calls);
-                call.veil.face().inspect(|_| add(&mut self.deferred));
+                call.visibility.shown_call().inspect(|_| add(&mut self.deferred));
             }
             _ => {}
         }

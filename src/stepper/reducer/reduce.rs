@@ -29,8 +29,8 @@ type Contractum = (Rule, Control);
 impl Reducer {
     /// Rewrites the redex. If it is stuck, everything stays in place to be shown.
     pub fn reduce(&mut self, host: &mut dyn Host) -> Option<Reduction> {
-        if let Some((index, face)) = self.due_equation() {
-            return Some(self.lift_veil(index, &face.clone()));
+        if let Some((index, shown)) = self.due_equation() {
+            return Some(self.apply_equation(index, &shown.clone()));
         }
         let term = self.redex()?.0.clone();
         let blamed = match term.kind() {

@@ -85,7 +85,8 @@ pub fn in_frame<'a>(
         }
         Frame::Demand(demand) => visit(Reference::Value(&demand.1)),
         Frame::Call(call) => {
-            let operands = call.veil.face().into_iter().flat_map(|face| &face.operands);
+            let operands =
+                call.visibility.shown_call().into_iter().flat_map(|shown| &shown.operands);
             operands.for_each(|operand| visit(Reference::Value(operand)));
         }
         Frame::Force { .. } => {}

@@ -1,7 +1,7 @@
 //! Moves to the next redex. Nothing here is a reduction: it changes what is shown only by dropping
 //! finished statements and `return`, and by putting values in the place of constants and thunks.
 
-use super::frame::{Call, Frame, Stage, Veil};
+use super::frame::{Call, Frame, Stage, Visibility};
 use super::store::{Object, Thunk};
 use super::{Control, Event, Order, Reducer, TurnEnd};
 use crate::library::Forcing;
@@ -231,7 +231,7 @@ impl Reducer {
                 self.end_force(thunk, remembers);
                 self.control = Control::Value(value);
             }
-            Some(Frame::Call(Call { veil: Veil::Closed(_), .. })) => {
+            Some(Frame::Call(Call { visibility: Visibility::Call(_), .. })) => {
                 self.control = Control::Returning(value)
             }
             Some(Frame::Call(_) | Frame::Block { .. }) | None => {

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::frame::{Call, Frame, Veil};
+use super::frame::{Call, Frame, Visibility};
 use super::store::{Object, Thunk};
 use super::{Control, Reducer};
 use crate::library::Forcing;
@@ -70,7 +70,9 @@ impl Reducer {
     }
 
     fn is_in_closed_call(&self) -> bool {
-        self.frames.running_call().is_some_and(|(_, call)| matches!(call.veil, Veil::Closed(_)))
+        self.frames
+            .running_call()
+            .is_some_and(|(_, call)| matches!(call.visibility, Visibility::Call(_)))
     }
 
     fn holds_unknown(&self, values: &[Value]) -> bool {
@@ -91,7 +93,7 @@ impl Reducer {
 
     /// Makes an unknown value of the innermost node.
     pub fn leave_unreduced(&mut self) -> Control {
-        if self.frames.running_call().is_some_and(|(_, call)| call.veil.conceals()) {
+        if self.frames.running_call().is_some_and(|(_, call)| call.visibility.hides_code()) {
             return self.leave_library_call();
         }
         let Some(term) = self.frames.node().map(|(term, _)| term.clone()) else {
@@ -120,9 +122,9 @@ impl Reducer {
     fn leave_library_call(&mut self) -> Control {
         while let Some(frame) = self.frames.top() {
             if let Frame::Call(call) = frame
-                && let Some(face) = call.veil.face()
+                && let Some(shown) = call.visibility.shown_call()
             {
-                let call = face.site.with_operands(&face.operands);
+                let call = shown.site.with_operands(&shown.operands);
                 let value = self.unknown(call);
                 self.return_from_call(value.clone(), false);
                 return Control::Value(value);
@@ -182,7 +184,12 @@ impl Reducer {
             written: None,
         })));
         // The frame of a call gives `return` its place.
-        let call = Call { lambda: term.clone(), site: term.clone(), entry: None, veil: Veil::None };
+        let call = Call {
+            lambda: term.clone(),
+            site: term.clone(),
+            entry: None,
+            visibility: Visibility::Full,
+        };
         self.frames.push(Frame::Call(call));
         self.control = Control::Evaluate(body);
         true

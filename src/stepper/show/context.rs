@@ -3,7 +3,7 @@
 use super::unfold::{ThunkStyle, Unfolder};
 use crate::stepper::Control;
 use crate::stepper::reducer::equations::{is_of_module, library_facts};
-use crate::stepper::reducer::frame::{Call, Face, Frame, Place, Stage, Turn, Veil};
+use crate::stepper::reducer::frame::{Call, Frame, Place, ShownCall, Stage, Turn, Visibility};
 use crate::term::{Decoration, Handle, Kind, Term, Value, Variable};
 
 /// However large the code around the redex is, this many frames keep a few nodes each, as they
@@ -48,7 +48,7 @@ impl Unfolder<'_> {
         operands: &[Value],
         hole: Option<Term>,
     ) -> Option<Term> {
-        if self.is_concealed(depth, frame) {
+        if self.is_hidden(depth, frame) {
             return hole;
         }
         let is_redex = hole.is_none() && !self.is_program;
@@ -57,16 +57,20 @@ impl Unfolder<'_> {
             Frame::Node { term, .. } => {
                 return Some(marked(self.node(term, operands, hole, depth)));
             }
-            Frame::Call(Call { veil: Veil::Closed(face), .. }) => {
-                return Some(marked(self.veiled_call(face, hole)));
+            Frame::Call(Call { visibility: Visibility::Call(shown), .. }) => {
+                return Some(marked(self.library_call(shown, hole)));
             }
-            Frame::Call(Call { veil: Veil::Working(face), .. }) if !self.is_program => {
+            Frame::Call(Call { visibility: Visibility::Callbacks(shown), .. })
+                if !self.is_program =>
+            {
                 return Some(match hole {
-                    Some(hole) => self.working_call(face, hole),
-                    None => marked(self.veiled_call(face, None)),
+                    Some(hole) => self.call_with_callback(shown, hole),
+                    None => marked(self.library_call(shown, None)),
                 });
             }
-            Frame::Call(Call { veil: Veil::Inner, .. }) if !self.is_program => return hole,
+            Frame::Call(Call { visibility: Visibility::Hidden, .. }) if !self.is_program => {
+                return hole;
+            }
             _ => {}
         }
         let child = if let Frame::Block { index, .. } = frame { *index } else { 0 };
@@ -81,13 +85,13 @@ impl Unfolder<'_> {
         })
     }
 
-    /// A program must run, so there only a call that can start afresh is veiled.
-    fn is_concealed(&self, depth: usize, frame: &Frame) -> bool {
+    /// A program must run, so there only a call that can start afresh is hidden.
+    fn is_hidden(&self, depth: usize, frame: &Frame) -> bool {
         let stepper = self.stepper;
         if self.is_program {
             return stepper.due_equation().is_some_and(|(index, _)| depth > index + 1);
         }
-        stepper.is_behind_veil(depth, frame)
+        stepper.is_hidden_frame(depth, frame)
     }
 
     /// A term with operands in the place of its first children, and then `hole`.
@@ -132,8 +136,8 @@ impl Unfolder<'_> {
     }
 
     /// The call as it began. A thunk that it is forcing shows its progress among the arguments.
-    pub fn veiled_call(&mut self, face: &Face, hole: Option<Term>) -> Term {
-        let [callee, arguments @ ..] = &face.operands[..] else { return self.elided() };
+    pub fn library_call(&mut self, shown: &ShownCall, hole: Option<Term>) -> Term {
+        let [callee, arguments @ ..] = &shown.operands[..] else { return self.elided() };
         let call = self.helper_call(callee).filter(|_| !self.is_program).unwrap_or_else(|| {
             let callee = self.value(callee);
             let arguments = arguments.iter().map(|argument| self.value(argument)).collect();
@@ -145,18 +149,19 @@ impl Unfolder<'_> {
             Some(hole)
                 if !(self.thunks.stands_in(&hole, &call) || call.holds(&Decoration::Redex)) =>
             {
-                self.working_call(face, hole)
+                self.call_with_callback(shown, hole)
             }
             _ => call,
         }
     }
 
     /// `build_list(… f(1) …)`
-    fn working_call(&mut self, face: &Face, hole: Term) -> Term {
-        let function = face.operands.first().and_then(|callee| self.stepper.store.function(callee));
+    fn call_with_callback(&mut self, shown: &ShownCall, hole: Term) -> Term {
+        let function =
+            shown.operands.first().and_then(|callee| self.stepper.store.function(callee));
         if function.is_some_and(|function| is_of_module(&function.lambda)) {
             let (callee, arguments) =
-                (self.value(&face.operands[0]), vec![hole.decorated(Decoration::Elided)]);
+                (self.value(&shown.operands[0]), vec![hole.decorated(Decoration::Elided)]);
             return self.made(Kind::Call { callee, arguments });
         }
         match function.and_then(|function| library_facts(function)?.owner) {

@@ -1,7 +1,7 @@
 //! Writes out one state of a stepper as a whole term, for `--full`, for JSON and for `verify`.
 
 pub(super) mod context;
-pub(super) mod lasting;
+pub(super) mod global_state;
 pub(super) mod names;
 mod opaques;
 mod reading;
@@ -23,7 +23,7 @@ use crate::term::{
     Decoration, Handle, Kind, Layout, Name, Term, Value, Variable, avoid_capture,
     avoid_capture_telling,
 };
-use lasting::Lasting;
+use global_state::GlobalState;
 use names::{Entity, Names};
 pub use reading::Reading;
 use renames::Renames;
@@ -134,7 +134,7 @@ impl Presenter {
         let most = if stepper.is_ending() { detail.items.max(LAST_ENTRIES) } else { detail.items };
         let mut store = unfolder.entries(&survey.globals, survey.state_objects(), most);
         let mut idle_store =
-            unfolder.entries(&survey.lasting.variables, &survey.lasting.objects, most);
+            unfolder.entries(&survey.global_state.variables, &survey.global_state.objects, most);
         idle_store.retain(|(name, _)| store.iter().all(|(known, _)| known != name));
         if !unfolder.cycles.is_empty() {
             return Err(unfolder.cycles);
@@ -153,9 +153,11 @@ impl Presenter {
         let mut survey = Survey::of(stepper, Reach::Nearby);
         let had_label = |handle: &Handle| self.labelled.contains(&stepper.store.serial(*handle));
         survey.label(survey.objects().filter(had_label).collect::<Vec<_>>());
-        survey.lasting = Lasting::of(stepper);
+        survey.global_state = GlobalState::of(stepper);
         let is_array = |handle: &Handle| stepper.store.array(*handle).is_some();
-        survey.label(survey.lasting.objects.iter().copied().filter(is_array).collect::<Vec<_>>());
+        survey.label(
+            survey.global_state.objects.iter().copied().filter(is_array).collect::<Vec<_>>(),
+        );
         self.names.update(stepper, &survey);
         survey
     }
@@ -165,7 +167,7 @@ impl Presenter {
         let survey = self.survey(stepper);
         let value = match self.names.holder(name) {
             Some(Entity::Stored(serial)) => {
-                (survey.objects().chain(survey.lasting.objects.iter().copied()))
+                (survey.objects().chain(survey.global_state.objects.iter().copied()))
                     .find(|handle| stepper.store.serial(*handle) == serial)
                     .and_then(|handle| value_at(stepper, handle))
             }

@@ -57,9 +57,13 @@ impl Names {
             self.numbers.clear();
         }
         survey.globals.iter().for_each(|global| drop(self.variable(stepper, global)));
-        survey.lasting.variables.iter().for_each(|global| drop(self.variable(stepper, global)));
+        survey
+            .global_state
+            .variables
+            .iter()
+            .for_each(|global| drop(self.variable(stepper, global)));
         let mut objects: Vec<Handle> =
-            survey.objects().chain(survey.lasting.objects.clone()).collect();
+            survey.objects().chain(survey.global_state.objects.clone()).collect();
         objects.sort_by_key(|handle| {
             let serial = stepper.store.serial(*handle);
             (

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lasting::Lasting;
+use super::global_state::GlobalState;
 use super::recipes::Recipes;
 use super::recipes::module_row;
 use crate::language::Chapter;
@@ -48,7 +48,7 @@ pub struct Survey {
     pub referrers: FxHashMap<Handle, Vec<Handle>>,
     /// The arrays and functions that are shown by name although they could be written out.
     labelled: FxHashSet<Handle>,
-    pub lasting: Lasting,
+    pub global_state: GlobalState,
     /// Whether every reference of the state was followed.
     is_complete: bool,
 }
@@ -153,7 +153,7 @@ impl Surveyor<'_> {
         let reserve = self.budget / 2;
         for (depth, frame, operands) in stepper.frames.outwards().take(reserve) {
             if self.budget > reserve {
-                // What is behind a veil must not make the arguments look shared.
+                // The library's hidden code must not make the arguments look shared.
                 if stepper.due_equation().is_some_and(|(index, _)| depth > index + 1) {
                     continue;
                 }

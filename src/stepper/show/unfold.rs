@@ -152,7 +152,7 @@ impl<'a> Unfolder<'a> {
             return Some(self.term(&simpler));
         }
         let Kind::Call { callee, .. } = term.kind() else { return None };
-        self.helper_call(&stepper.foreseen(callee)?)
+        self.helper_call(&stepper.predicted(callee)?)
     }
 
     /// A call of a helper is its function, somewhere along its way: `build_stream(…)`.
@@ -341,7 +341,7 @@ impl<'a> Unfolder<'a> {
 
     fn shown_label(&self, thunk: Handle, code: &Term, labelled: &FxHashSet<u64>) -> Option<Name> {
         let serial = self.stepper.store.serial(thunk);
-        let is_selector = code.span().is_library() && self.stepper.foreseen(code).is_some();
+        let is_selector = code.span().is_library() && self.stepper.predicted(code).is_some();
         self.names.known_label(serial).filter(|_| labelled.contains(&serial) && !is_selector)
     }
 

@@ -13,7 +13,7 @@ use crate::verify::compare::{Comparison, Goal};
 use crate::verify::line::Claim;
 use crate::verify::listing::Corner;
 use crate::verify::position::Position;
-use crate::verify::reader::{Lasting, RowReader};
+use crate::verify::reader::{Retained, RowReader};
 use crate::verify::rows::Row;
 use crate::verify::scan::Scanned;
 use crate::verify::search::results;
@@ -36,7 +36,7 @@ fn step_number(row: &str) -> Option<usize> {
 fn untrue_row(program: &Program, text: &str) -> Option<String> {
     let host = &mut TestHost::patient();
     let mut position = Position::new(Stepper::new(program, None, by_equations(program), host));
-    let mut reader = RowReader::new(program.language, Lasting::of(&position));
+    let mut reader = RowReader::new(program.language, Retained::of(&position));
     // No operand may get ahead.
     position.has_state = true;
     let work = Source::input(text);

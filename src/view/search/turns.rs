@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::code;
 use crate::cse::Machine;
-use crate::cse::threads::{Action, Deed, Ending, Place, Scheduler, ThreadId, Variables};
+use crate::cse::threads::{Action, ActionKind, Ending, Place, Scheduler, ThreadId, Variables};
 use crate::diagnostic::Diagnostic;
 use crate::runtime::{Host, brief};
 use crate::source::Span;
@@ -99,27 +99,29 @@ impl Turns {
 
 impl Names {
     /// The machine stands before the turn.
-    fn turn(&mut self, thread: ThreadId, Action { span, deed }: Action, machine: &Machine) -> Turn {
-        let (rule, text, change) = match &deed {
-            Deed::Read(place) => {
+    fn turn(&mut self, thread: ThreadId, Action { span, kind }: Action, machine: &Machine) -> Turn {
+        let (rule, text, change) = match &kind {
+            ActionKind::Read(place) => {
                 let (name, value) =
                     (self.name(place, machine), shown(place.value.as_ref(), machine));
                 (Rule::Read, format!("read {name}: {value}"), None)
             }
-            Deed::Write(place, value) => {
+            ActionKind::Write(place, value) => {
                 let (name, value) = (self.name(place, machine), shown(Some(value), machine));
                 (Rule::Write, format!("set {name} to {value}"), Some(format!("{name} = {value}")))
             }
-            Deed::TestAndSet(place) if place.value == Some(Value::Boolean(true)) => {
+            ActionKind::TestAndSet(place) if place.value == Some(Value::Boolean(true)) => {
                 (Rule::TestAndSet, format!("test {}: taken", self.name(place, machine)), None)
             }
-            Deed::TestAndSet(place) => {
+            ActionKind::TestAndSet(place) => {
                 let name = self.name(place, machine);
                 (Rule::TestAndSet, format!("test and set {name}"), Some(format!("{name} = true")))
             }
-            Deed::Primitive => (Rule::Primitive, code(&span, 2 * LONGEST_VALUE), None),
-            Deed::Work => (Rule::Work, "work on".to_owned(), None),
-            Deed::Fail => (Rule::Error, format!("error in {}", code(&span, LONGEST_VALUE)), None),
+            ActionKind::Primitive => (Rule::Primitive, code(&span, 2 * LONGEST_VALUE), None),
+            ActionKind::Work => (Rule::Work, "work on".to_owned(), None),
+            ActionKind::Fail => {
+                (Rule::Error, format!("error in {}", code(&span, LONGEST_VALUE)), None)
+            }
         };
         Turn { thread, place: span, rule, text, change, output: Vec::new() }
     }

@@ -41,7 +41,7 @@ impl Builder<'_, '_> {
                     self.require_declared(callee, name);
                     (lambda, no_closure)
                 } else {
-                    (lambda, self.lasting(callee))
+                    (lambda, self.stable_operand(callee))
                 }
             }
             _ => return self.call_value(term, callee, terms, tail),

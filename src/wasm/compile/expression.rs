@@ -80,7 +80,7 @@ impl Builder<'_, '_> {
     /// The term's value, in a place that keeps it while the `later` operands are evaluated.
     pub fn operand(&mut self, term: &Term, later: &[&Term]) -> Operand {
         let is_safe = later.iter().all(|term| term.plainly_assigns_nothing());
-        self.at_hand(term).filter(|_| is_safe).unwrap_or_else(|| self.lasting(term))
+        self.at_hand(term).filter(|_| is_safe).unwrap_or_else(|| self.stable_operand(term))
     }
 
     pub fn operands(&mut self, terms: &[Term]) -> Vec<Operand> {
@@ -90,7 +90,7 @@ impl Builder<'_, '_> {
     }
 
     /// The term's value, in a place that keeps it whatever is assigned.
-    pub fn lasting(&mut self, term: &Term) -> Operand {
+    pub fn stable_operand(&mut self, term: &Term) -> Operand {
         let may_change = matches!(term.kind(), Kind::Name(variable) if variable.assigned.get());
         self.at_hand(term).filter(|_| !may_change).unwrap_or_else(|| {
             let repr = self.value(term);

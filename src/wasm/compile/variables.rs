@@ -91,13 +91,14 @@ impl Builder<'_, '_> {
             let repr = self.value(value);
             self.keep_variable(variable, repr);
         } else {
-            let constant = self.lasting(value);
+            let constant = self.stable_operand(value);
             self.variables.insert(variable.clone(), constant);
         }
     }
 
     pub fn bind_arguments(&mut self, lambda: &Lambda, arguments: &[Term]) {
-        let values: Vec<_> = arguments.iter().map(|argument| self.lasting(argument)).collect();
+        let values: Vec<_> =
+            arguments.iter().map(|argument| self.stable_operand(argument)).collect();
         for (parameter, value) in lambda.signature.parameters.iter().zip(values) {
             self.bind(parameter, value);
         }

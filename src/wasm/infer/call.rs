@@ -1,6 +1,6 @@
 //! What calls do to the cells: those of functions, and those of the primitives.
 
-use super::{BodyState, CROWD, Callee, CellKey, Inference, Range, Type};
+use super::{BodyState, Callee, CellKey, Inference, OVERFLOW_BIT, Range, Type};
 use crate::library::{Behaviour, Predeclared};
 use crate::runtime::operator::MAX_INDEX;
 use crate::term::{Kind, PrimitiveId, Term, Value};
@@ -42,9 +42,9 @@ impl Arguments<'_> {
 impl Inference<'_> {
     pub(super) fn function(&mut self, term: &Term) {
         let Some(lambda) = term.as_lambda() else { return };
-        let is_in_crowd = self.bits.get(&term.identity()) == Some(&CROWD);
-        if is_in_crowd {
-            let each = self.read(CellKey::CrowdArguments);
+        let shares_bit = self.bits.get(&term.identity()) == Some(&OVERFLOW_BIT);
+        if shares_bit {
+            let each = self.read(CellKey::OverflowArguments);
             self.enter(term, Arguments::Alike(each));
         }
         let mut result = self.body(lambda);
@@ -52,8 +52,8 @@ impl Inference<'_> {
             result = result.or(Type::AS_WORD);
         }
         self.write(CellKey::Result(term.identity()), result);
-        if is_in_crowd {
-            self.write(CellKey::CrowdResults, result);
+        if shares_bit {
+            self.write(CellKey::OverflowResults, result);
         }
     }
 
@@ -65,7 +65,7 @@ impl Inference<'_> {
             } else {
                 let body = self.reach(lambda);
                 self.enqueue(body);
-                CROWD
+                OVERFLOW_BIT
             };
             self.bits.insert(lambda.identity(), bit);
         }
@@ -76,7 +76,7 @@ impl Inference<'_> {
         let callees = &mut self.facts.callees;
         let is_it = |callee: &Callee| matches!(callee, Callee::Primitive(own) if *own == primitive);
         let bit = callees.iter().position(is_it).unwrap_or(callees.len());
-        if bit == CROWD.ilog2() as usize {
+        if bit == OVERFLOW_BIT.ilog2() as usize {
             return self.give_up();
         }
         callees.extend((bit == callees.len()).then_some(Callee::Primitive(primitive)));
@@ -115,9 +115,9 @@ impl Inference<'_> {
 
     fn apply_any(&mut self, callees: Type, arguments: Arguments) -> Type {
         let mut result = Type::NOTHING;
-        if callees.functions & CROWD != 0 {
-            self.write(CellKey::CrowdArguments, arguments.from(0));
-            result = self.read(CellKey::CrowdResults);
+        if callees.functions & OVERFLOW_BIT != 0 {
+            self.write(CellKey::OverflowArguments, arguments.from(0));
+            result = self.read(CellKey::OverflowResults);
         }
         for callee in self.facts.known_callees(callees) {
             self.spend(1);

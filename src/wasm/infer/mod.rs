@@ -28,10 +28,10 @@ const VISITS: usize = 300;
 const MOST_WORK: usize = 4_000_000;
 
 /// How often a cell's range may grow before its bounds start to jump.
-const PATIENCE: u8 = 3;
+const WIDENING_DELAY: u8 = 3;
 
 /// The bit that functions share once the others are taken.
-const CROWD: u64 = 1 << 63;
+const OVERFLOW_BIT: u64 = 1 << 63;
 
 /// Whatever it does not list may be anything.
 #[derive(Default)]
@@ -61,8 +61,8 @@ enum CellKey {
     Elements,
     /// What is put in a pair past its tail.
     PastTails,
-    CrowdArguments,
-    CrowdResults,
+    OverflowArguments,
+    OverflowResults,
 }
 
 struct Cell {
@@ -147,7 +147,7 @@ impl Facts {
 
     /// The functions of a type, if each of them is known.
     pub fn callees(&self, of: Type) -> Option<Vec<Callee>> {
-        (of.functions & CROWD == 0).then(|| self.known_callees(of))
+        (of.functions & OVERFLOW_BIT == 0).then(|| self.known_callees(of))
     }
 
     fn known_callees(&self, of: Type) -> Vec<Callee> {
@@ -180,7 +180,7 @@ impl Inference<'_> {
 
     /// For a place that may feed itself, whose range must therefore be made to settle.
     fn write(&mut self, place: CellKey, more: Type) {
-        self.add(place, more, PATIENCE);
+        self.add(place, more, WIDENING_DELAY);
     }
 
     fn add(&mut self, place: CellKey, more: Type, patience: u8) {

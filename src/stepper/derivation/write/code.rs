@@ -35,7 +35,7 @@ impl Writer<'_> {
             // A function's body runs anew at each call, so a name for a part of it would mislead.
             _ if self.pass.reports_code && is_operation(term) && !self.scope.is_in_function => {
                 let (key, thing) = (Key::Code(term.identity()), Thing::Code(term.clone()));
-                self.sight(key, thing, ThingSort::Code, |writer| writer.node(term))
+                self.write_unnamed(key, thing, ThingSort::Code, |writer| writer.node(term))
             }
             _ => self.node(term),
         }

@@ -46,9 +46,12 @@ impl Writer<'_> {
         let scope =
             Scope { is_held: is_held || owns_top_level_name(stepper, handle), ..self.scope };
         self.within(scope, |writer| {
-            writer.sight(key, Thing::Object(Value::Array(handle)), ThingSort::Data, |writer| {
-                writer.elements(handle, false)
-            })
+            writer.write_unnamed(
+                key,
+                Thing::Object(Value::Array(handle)),
+                ThingSort::Data,
+                |writer| writer.elements(handle, false),
+            )
         })
     }
 
@@ -56,7 +59,7 @@ impl Writer<'_> {
     fn is_written_out(&self, handle: Handle) -> bool {
         let key = Key::of(self.stepper, handle);
         let is_around =
-            self.report.sightings.iter().any(|own| own.key == key && own.term.is_none());
+            self.report.candidates.iter().any(|own| own.key == key && own.term.is_none());
         let is_root = matches!(self.request.term.unmarked().kind(), Kind::Value(root) if self.stepper.store.settled(root.clone()) == Value::Array(handle));
         self.request.is_result
             && !is_around
@@ -197,7 +200,7 @@ impl Writer<'_> {
             if list.is_none() && (stepper.order() == Order::Lazy || self.mutability.pairs) {
                 self.note_owner(pair);
                 self.within(Scope { is_held: false, ..self.scope }, |writer| {
-                    writer.add_sighting(
+                    writer.add_candidate(
                         Key::of(stepper, pair),
                         Thing::Object(Value::Array(pair)),
                         ThingSort::Link,
@@ -230,7 +233,7 @@ impl Writer<'_> {
     fn goes_on_with(&self, pair: Handle) -> bool {
         let (stepper, key) = (self.stepper, Key::of(self.stepper, pair));
         let owner = self.names.owners.get(&stepper.store.serial(pair)).map(|(_, owner)| *owner);
-        let is_seen = || self.report.sightings.iter().any(|sighting| sighting.key == key);
+        let is_seen = || self.report.candidates.iter().any(|candidate| candidate.key == key);
         let is_named = self.names.get(key).is_some()
             || self.position(pair).is_some_and(|position| position.is_written)
             || owner.is_some_and(|owner| Some(owner) != self.request.holder)

@@ -32,7 +32,7 @@ pub struct Request<'a> {
     pub awaited: Option<Handle>,
     /// The thing that is written out even if it has a name.
     pub opened: Option<Key>,
-    /// The name that this is a lasting definition of, so that what it holds has a place there for good.
+    /// The name that this is a permanent definition of, so that what it holds has a place there for good.
     pub holder: Option<Key>,
     /// Whether data are written out whatever names they have, as in the program's value.
     pub is_result: bool,
@@ -73,7 +73,7 @@ pub struct Draft {
 #[derive(Default)]
 pub struct DraftReport {
     /// Each thing that was written out, before those inside it.
-    pub sightings: Vec<Sighting>,
+    pub candidates: Vec<Candidate>,
     /// The things that were written by name, once for each place.
     pub mentions: Vec<Key>,
     /// The running thunks whose progress was written.
@@ -93,7 +93,7 @@ pub struct DraftReport {
 }
 
 /// A thing that has no name.
-pub struct Sighting {
+pub struct Candidate {
     pub key: Key,
     pub thing: Thing,
     pub sort: ThingSort,
@@ -101,7 +101,7 @@ pub struct Sighting {
     pub handle: Option<Handle>,
     /// `None` while it is being written.
     pub term: Option<Term>,
-    /// The sightings before this index, and after this one, are inside it.
+    /// The candidates before this index, and after this one, are inside it.
     pub end: usize,
     /// At how many places the reader sees it.
     pub visible: usize,
@@ -230,13 +230,13 @@ impl<'a> Writer<'a> {
     fn search_hidden(&mut self) {
         let has_identities =
             self.stepper.order() == Order::Lazy || self.mutability.pairs || self.mutability.arrays;
-        if !has_identities || self.report.sightings.is_empty() {
+        if !has_identities || self.report.candidates.is_empty() {
             return;
         }
-        let shown = std::mem::take(&mut self.report.sightings);
+        let shown = std::mem::take(&mut self.report.candidates);
         let report = std::mem::replace(
             &mut self.report,
-            DraftReport { sightings: shown, ..DraftReport::default() },
+            DraftReport { candidates: shown, ..DraftReport::default() },
         );
         (self.budget, self.pass) = (HIDDEN_NODES, Pass::default());
         while let Some((term, scope)) = self.hidden.pop() {
@@ -244,44 +244,44 @@ impl<'a> Writer<'a> {
             self.term(&term);
         }
         self.report =
-            DraftReport { sightings: std::mem::take(&mut self.report.sightings), ..report };
+            DraftReport { candidates: std::mem::take(&mut self.report.candidates), ..report };
     }
 
     /// Writes a thing that has no name, once, and counts its places.
-    fn sight(
+    fn write_unnamed(
         &mut self,
         key: Key,
         thing: Thing,
         sort: ThingSort,
         write: impl FnOnce(&mut Self) -> Term,
     ) -> Term {
-        let known = self.report.sightings.iter().rposition(|sighting| sighting.key == key);
+        let known = self.report.candidates.iter().rposition(|candidate| candidate.key == key);
         if let Some(index) = known {
             self.note_place(index);
-            let sighting = &mut self.report.sightings[index];
-            match (&sighting.term, sighting.sort) {
+            let candidate = &mut self.report.candidates[index];
+            match (&candidate.term, candidate.sort) {
                 (_, ThingSort::Selection | ThingSort::Link) if self.scope.depth < DEEPEST => {}
                 (Some(term), _) => {
-                    self.report.lambdas += sighting.lambdas;
-                    self.delays += usize::from(sighting.is_open);
-                    self.redexes += usize::from(sighting.has_redex);
+                    self.report.lambdas += candidate.lambdas;
+                    self.delays += usize::from(candidate.is_open);
+                    self.redexes += usize::from(candidate.has_redex);
                     return term.clone();
                 }
                 (None, _) => {
-                    sighting.needs_name = true;
+                    candidate.needs_name = true;
                     return self.left_out();
                 }
             }
         }
-        let index = self.add_sighting(key, thing, sort);
+        let index = self.add_candidate(key, thing, sort);
         if let Some(known) = known {
-            let earlier = &self.report.sightings[known];
+            let earlier = &self.report.candidates[known];
             let (is_shared, visible) = (earlier.is_shared, earlier.visible);
-            (self.report.sightings[index].is_shared, self.report.sightings[index].visible) =
+            (self.report.candidates[index].is_shared, self.report.candidates[index].visible) =
                 (is_shared, visible);
         }
         if self.budget == 0 || self.scope.depth >= DEEPEST {
-            self.report.sightings[index].needs_name = true;
+            self.report.candidates[index].needs_name = true;
             return self.left_out();
         }
         let (redexes, delays, lambdas, mentions) =
@@ -294,17 +294,17 @@ impl<'a> Writer<'a> {
             _ => Scope { part: None, ..self.scope },
         };
         let term = self.within(Scope { depth: inner.depth + 1, ..inner }, write);
-        let (end, sighting) = (self.report.sightings.len(), &mut self.report.sightings[index]);
-        (sighting.term, sighting.end) = (Some(term.clone()), end);
-        (sighting.has_redex, sighting.is_open) = (self.redexes > redexes, self.delays > delays);
-        (sighting.lambdas, sighting.has_names) =
+        let (end, candidate) = (self.report.candidates.len(), &mut self.report.candidates[index]);
+        (candidate.term, candidate.end) = (Some(term.clone()), end);
+        (candidate.has_redex, candidate.is_open) = (self.redexes > redexes, self.delays > delays);
+        (candidate.lambdas, candidate.has_names) =
             (self.report.lambdas - lambdas, self.report.mentions.len() > mentions);
         term
     }
 
-    fn add_sighting(&mut self, key: Key, thing: Thing, sort: ThingSort) -> usize {
-        let index = self.report.sightings.len();
-        self.report.sightings.push(Sighting {
+    fn add_candidate(&mut self, key: Key, thing: Thing, sort: ThingSort) -> usize {
+        let index = self.report.candidates.len();
+        self.report.candidates.push(Candidate {
             key,
             handle: if let Thing::Object(value) = &thing { value.handle() } else { None },
             thing,
@@ -330,19 +330,19 @@ impl<'a> Writer<'a> {
 
     fn note_place(&mut self, index: usize) {
         let Scope { branch, is_in_function, is_hidden, is_held, part, .. } = self.scope;
-        let meets = self.report.sightings[index]
+        let meets = self.report.candidates[index]
             .branches
             .iter()
             .any(|other| !self.exclude_each_other(*other, branch));
-        let sighting = &mut self.report.sightings[index];
+        let candidate = &mut self.report.candidates[index];
         // A function may be called twice.
-        sighting.is_shared |= meets || is_in_function || is_held;
-        sighting.is_in_function |= is_in_function;
-        sighting.visible += usize::from(!is_hidden);
-        sighting.part = sighting.part.or(part);
-        sighting.is_listed |= part.is_some() && is_held;
-        if !sighting.is_shared {
-            sighting.branches.push(branch);
+        candidate.is_shared |= meets || is_in_function || is_held;
+        candidate.is_in_function |= is_in_function;
+        candidate.visible += usize::from(!is_hidden);
+        candidate.part = candidate.part.or(part);
+        candidate.is_listed |= part.is_some() && is_held;
+        if !candidate.is_shared {
+            candidate.branches.push(branch);
         }
     }
 

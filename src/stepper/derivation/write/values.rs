@@ -129,12 +129,13 @@ impl Writer<'_> {
         } else if let Some(name) = self.name(key) {
             return self.made(Kind::Name(name));
         }
-        let index = self.report.sightings.len();
-        let term = self.sight(key, Thing::Code(lambda.clone()), ThingSort::Function, |writer| {
-            writer.node(lambda)
-        });
-        if let Some(sighting) = self.report.sightings.get_mut(index) {
-            sighting.handle = function;
+        let index = self.report.candidates.len();
+        let term =
+            self.write_unnamed(key, Thing::Code(lambda.clone()), ThingSort::Function, |writer| {
+                writer.node(lambda)
+            });
+        if let Some(candidate) = self.report.candidates.get_mut(index) {
+            candidate.handle = function;
         }
         term
     }
@@ -172,16 +173,17 @@ impl Writer<'_> {
         let sort = if only_selects(&code) { ThingSort::Selection } else { ThingSort::Thunk };
         self.delays += 1;
         let (index, is_piled) = (
-            self.report.sightings.len(),
+            self.report.candidates.len(),
             self.around == Some(code.span().key()) && progress.is_none(),
         );
-        let term =
-            self.sight(key, Thing::Object(Value::Thunk(handle)), sort, |writer| writer.term(&code));
+        let term = self.write_unnamed(key, Thing::Object(Value::Thunk(handle)), sort, |writer| {
+            writer.term(&code)
+        });
         self.report
-            .sightings
+            .candidates
             .get_mut(index)
             .into_iter()
-            .for_each(|sighting| sighting.is_piled = is_piled);
+            .for_each(|candidate| candidate.is_piled = is_piled);
         term
     }
 

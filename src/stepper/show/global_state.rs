@@ -13,21 +13,21 @@ use crate::term::{Handle, Variable};
 const MOST_VISITED: usize = 500;
 
 #[derive(Default)]
-pub struct Lasting {
+pub struct GlobalState {
     pub variables: Vec<Variable>,
     /// The assigned cells and the mutated arrays.
     pub objects: Vec<Handle>,
 }
 
-impl Lasting {
-    pub fn of(stepper: &Stepper) -> Lasting {
+impl GlobalState {
+    pub fn of(stepper: &Stepper) -> GlobalState {
         if stepper.script.language.chapter < Chapter::Three {
-            return Lasting::default();
+            return GlobalState::default();
         }
-        let (mut lasting, mut found) = (Lasting::default(), Vec::new());
+        let (mut state, mut found) = (GlobalState::default(), Vec::new());
         for global in stepper.globals.iter().flatten().take(MOST_VISITED * 4) {
             if stepper.is_assigned(&global.variable) {
-                lasting.variables.push(global.variable.clone());
+                state.variables.push(global.variable.clone());
             }
             found.extend(global.value.handle().filter(|_| !global.variable.span.is_library()));
         }
@@ -40,18 +40,18 @@ impl Lasting {
             let mut note = |reference: Reference| found.extend(references::target(&reference));
             match &stepper.store[handle] {
                 Object::Array(array) => {
-                    lasting.objects.extend(array.mutated.then_some(handle));
+                    state.objects.extend(array.mutated.then_some(handle));
                     let elements = array.elements.iter().take(MOST_VISITED);
                     elements.for_each(|(_, element)| note(Reference::Value(element)));
                 }
                 object => {
                     let is_state =
                         matches!(object, Object::Cell(cell, Some(_)) if cell.assigned.get());
-                    lasting.objects.extend(is_state.then_some(handle));
+                    state.objects.extend(is_state.then_some(handle));
                     references::in_object(object, &mut note);
                 }
             }
         }
-        lasting
+        state
     }
 }

@@ -7,8 +7,8 @@ use super::table::TABLE;
 use super::variants::VARIANT_ROWS;
 use crate::term::{PrimitiveId, Value};
 
-/// The library proper is shelf 0. The modules follow, and then the variants' names.
-fn shelf(number: u8) -> &'static [Predeclared] {
+/// The library proper is table 0. The modules follow, and then the variants' names.
+fn table(number: u8) -> &'static [Predeclared] {
     let later = |index: usize| MODULES.get(index).map_or(VARIANT_ROWS, |module| module.rows);
     usize::from(number).checked_sub(1).map_or(TABLE, later)
 }
@@ -17,7 +17,7 @@ impl PrimitiveId {
     #[inline]
     pub fn row(self) -> &'static Predeclared {
         let [number, place] = self.0.to_be_bytes();
-        &shelf(number)[usize::from(place)]
+        &table(number)[usize::from(place)]
     }
 
     pub fn module(self) -> Option<&'static Module> {
@@ -41,7 +41,7 @@ impl Predeclared {
     /// Names repeat between modules, so a row is found by where it lies.
     pub fn id(&self) -> Option<PrimitiveId> {
         (0..=MODULES.len() as u8 + 1).find_map(|number| {
-            let place = shelf(number).iter().position(|row| std::ptr::eq(row, self))?;
+            let place = table(number).iter().position(|row| std::ptr::eq(row, self))?;
             Some(PrimitiveId(u16::from_be_bytes([number, u8::try_from(place).ok()?])))
         })
     }
