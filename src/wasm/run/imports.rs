@@ -3,7 +3,7 @@
 //! wasmi and wasmtime give the same names to what is used here, so one text serves both.
 
 use super::engine::{self, Caller, Engine, Error, Linker};
-use super::remains::Ending;
+use super::final_memory::Ending;
 use super::{Ended, Reply, Request, State};
 use crate::library::{Behaviour, TABLE, math};
 use crate::runtime::{self, Halt};

@@ -6,9 +6,9 @@
 #[cfg_attr(feature = "wasmtime", path = "native.rs")]
 #[cfg_attr(not(feature = "wasmtime"), path = "interpreted.rs")]
 mod engine;
+mod final_memory;
 mod imports;
 mod meter;
-mod remains;
 
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::Duration;
@@ -16,8 +16,8 @@ use std::time::Duration;
 pub use meter::MemoryLimit;
 
 use self::engine::{Memory, Runner, Store};
+use self::final_memory::{Ending, FinalMemory};
 use self::meter::Meter;
-use self::remains::{Ending, Remains};
 use super::Compiled;
 use crate::diagnostic::{Diagnostic, Phase};
 use crate::library;
@@ -143,7 +143,7 @@ pub fn run(
     let fault = match halt.map_or(ended, Ended::Halted) {
         Ended::Reported(ending) => {
             let bytes = store.data().memory.map(|memory| memory.data(&store)).unwrap_or_default();
-            match (Remains { bytes, table: &compiled.table }).outcome(ending, host) {
+            match (FinalMemory { bytes, table: &compiled.table }).outcome(ending, host) {
                 Ok(text) => return Ok(text),
                 Err(fault) => fault,
             }

@@ -26,12 +26,12 @@ pub enum Ending {
     StringTooLong,
 }
 
-pub struct Remains<'a> {
+pub struct FinalMemory<'a> {
     pub bytes: &'a [u8],
     pub table: &'a [Listed],
 }
 
-impl Remains<'_> {
+impl FinalMemory<'_> {
     /// The notation of the program's value, or its fault.
     pub fn outcome(&mut self, ending: Ending, host: &mut dyn Host) -> Result<String, Fault> {
         Err(match ending {
@@ -133,7 +133,7 @@ impl Remains<'_> {
     }
 }
 
-impl Memory for Remains<'_> {
+impl Memory for FinalMemory<'_> {
     fn length(&self, array: Handle) -> usize {
         self.array_object(array).map_or(2, |object| self.halves(object, 0).0)
     }
