@@ -8,7 +8,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::grouping::Pace;
-use super::reducer::frame::{Frame, Place};
+use super::reducer::frame::{Child, Frame};
 use super::reducer::references::{self, Reference};
 use super::reducer::store::{Object, Thunk};
 use super::reducer::{Control, Order, Reducer, Reduction, Rule, Script};
@@ -24,12 +24,12 @@ const FRAMES_AROUND_PART: usize = 2;
 
 /// An operand that the order will evaluate whatever becomes of those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Operand(Place);
+pub struct Operand(Child);
 
 impl Operand {
     /// From its place in the part for `outer` to its place in the whole, once that has entered `outer`.
     pub fn within(self, outer: Operand) -> Operand {
-        Operand(Place { depth: self.0.depth - FRAMES_AROUND_PART + outer.0.depth, ..self.0 })
+        Operand(Child { depth: self.0.depth - FRAMES_AROUND_PART + outer.0.depth, ..self.0 })
     }
 }
 
@@ -152,7 +152,7 @@ impl Stepper {
         })
     }
 
-    pub(super) fn operand_at(&self, place: Place) -> Option<Operand> {
+    pub(super) fn operand_at(&self, place: Child) -> Option<Operand> {
         self.waiting(Operand(place)).map(|_| Operand(place))
     }
 

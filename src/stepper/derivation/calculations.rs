@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Derivation;
-use super::names::{Explanation, Key, NameEntry, Thing};
+use super::names::{Entry, Explanation, Key, Thing};
 use super::row::{Definition, Outcome, Role, Row};
 use super::segment::{Cause, Cut, header};
 use super::write::Request;
@@ -252,11 +252,8 @@ impl Derivation {
         let named = match function {
             Some(function) => {
                 let key = Key::Code(function.lambda.identity());
-                let entry = NameEntry::new(
-                    Thing::Code(function.lambda.clone()),
-                    "f".into(),
-                    Explanation::Due,
-                );
+                let entry =
+                    Entry::new(Thing::Code(function.lambda.clone()), "f".into(), Explanation::Due);
                 self.namer
                     .names
                     .get(key)

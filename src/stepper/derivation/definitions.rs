@@ -1,6 +1,6 @@
 //! Explains names: when they are first shown, when a thunk gets its value, and when the store changes.
 
-use super::names::{Explanation, Key, NameEntry, Position, Style, Thing, is_alive};
+use super::names::{Entry, Explanation, Key, Position, Style, Thing, is_alive};
 use super::naming::{Namer, Room};
 use super::row::{Definition, Outcome};
 use super::write::{Pass, Request, ThingSort};
@@ -118,13 +118,13 @@ impl Namer {
     ) -> (Definition, Vec<Key>) {
         self.names.set_explanation(key, Explanation::Given);
         let draft = self.fit(stepper, request, room.less(subject.width() + " = ".len()));
-        let term = if draft.report.has_binders { avoid_capture(&draft.term) } else { draft.term };
+        let term = if draft.notes.has_binders { avoid_capture(&draft.term) } else { draft.term };
         let name =
             self.names.spell(key, stepper).map_or_else(Name::default, |name| name.name.clone());
         if let Some(entry) = self.names.get_mut(key) {
             entry.meaning = Some(term.clone());
         }
-        let mentions = draft.report.mentions;
+        let mentions = draft.notes.mentions;
         (
             Definition {
                 mentions: self.spellings(&mentions),
@@ -161,7 +161,7 @@ impl Namer {
         }
         let draft = self.draft(stepper, Request::new(&result), Pass::default());
         let whole = draft
-            .report
+            .notes
             .candidates
             .first()
             .filter(|own| matches!(own.sort, ThingSort::Data | ThingSort::Function));
@@ -170,7 +170,7 @@ impl Namer {
                 Some(heir) => {
                     self.names.insert(
                         heir.key,
-                        NameEntry::new(heir.thing.clone(), name.name.clone(), Explanation::Due)
+                        Entry::new(heir.thing.clone(), name.name.clone(), Explanation::Due)
                             .spelled(&name),
                     );
                     self.define(stepper, heir.key, room)?

@@ -32,7 +32,7 @@ use loops::Loops;
 use names::{Explanation, Key, Names};
 use naming::{Namer, Room};
 use segment::{Cause, Cut, Segment, find_cut};
-use write::{Draft, DraftReport, Request};
+use write::{Draft, Notes, Request};
 
 /// Deeper side calculations are not indented further. Their depth is a number.
 pub const DEEPEST_INDENTATION: usize = 5;
@@ -156,12 +156,12 @@ impl Derivation {
         self.name_compared(stepper);
         self.is_before_choice = false;
         loop {
-            let (mut row, report, cut) = self.write_segment(stepper);
+            let (mut row, notes, cut) = self.write_segment(stepper);
             let call =
                 if cut.is_none() { self.call_to_set_aside(stepper, &row.term) } else { None };
             let term = row.term.clone();
             row.is_implied =
-                self.is_implied(stepper, &row, &report, closed, cut.is_some() || call.is_some());
+                self.is_implied(stepper, &row, &notes, closed, cut.is_some() || call.is_some());
             if let Some((Cut { cause: Cause::Turn, index }, _)) = cut {
                 // The row before has shown the loop already.
                 let is_later =
@@ -184,10 +184,7 @@ impl Derivation {
     }
 
     /// The current calculation's row, and where it is cut, with what stands there for the rest.
-    fn write_segment(
-        &mut self,
-        stepper: &Stepper,
-    ) -> (Row, DraftReport, Option<(Cut, Option<Term>)>) {
+    fn write_segment(&mut self, stepper: &Stepper) -> (Row, Notes, Option<(Cut, Option<Term>)>) {
         let (first_inner, first_shown) =
             (self.current().first_inner(), self.current().first_shown());
         let subject = self.opening_subject(stepper);
@@ -230,20 +227,20 @@ impl Derivation {
                 self.namer.settle(stepper, request, Room { names_code: !may_split, ..room });
             // A thunk that gets a name while it is being forced goes to the side, and so does one that
             // the row does not show at all. Either way the row ends sooner.
-            if self.name_running_thunk(stepper, request, &settled.0.report) {
+            if self.name_running_thunk(stepper, request, &settled.0.notes) {
                 continue;
             } else if may_split && settled.0.term.width() > room.line {
                 most_calls = segment.calls / 2;
                 continue;
             }
             let draft = self.namer.spell(stepper, request, settled);
-            let (mut row, report) = self.row_of(stepper, draft);
+            let (mut row, notes) = self.row_of(stepper, draft);
             row.term = without_braces(row.term);
             if self.current().last.is_none() && self.calculations.len() > 1 {
                 (row.role, row.subject) = (Role::Opening, subject);
                 row.remark = self.opening_remark(stepper);
             }
-            return (row, report, cut.map(|cut| (cut, hole)));
+            return (row, notes, cut.map(|cut| (cut, hole)));
         }
     }
 
@@ -259,12 +256,7 @@ impl Derivation {
             && self.current().last.as_ref().is_some_and(|last| last.any(&hides_branch))
     }
 
-    fn name_running_thunk(
-        &mut self,
-        stepper: &Stepper,
-        request: Request,
-        report: &DraftReport,
-    ) -> bool {
+    fn name_running_thunk(&mut self, stepper: &Stepper, request: Request, notes: &Notes) -> bool {
         let is_named = |(thunk, _): &(_, Term)| {
             self.namer
                 .names
@@ -278,8 +270,8 @@ impl Derivation {
         let unseen = request
             .progress
             .iter()
-            .rfind(|(thunk, progress)| !(report.reached.contains(thunk) || is_alias(progress)));
-        match unseen.filter(|_| !report.has_redex) {
+            .rfind(|(thunk, progress)| !(notes.reached.contains(thunk) || is_alias(progress)));
+        match unseen.filter(|_| !notes.has_redex) {
             Some((thunk, _)) => self
                 .namer
                 .name_object(stepper, &Value::Thunk(*thunk))
@@ -336,7 +328,7 @@ impl Derivation {
         &mut self,
         stepper: &Stepper,
         row: &Row,
-        report: &DraftReport,
+        notes: &Notes,
         closed: Closed,
         opens: bool,
     ) -> bool {
@@ -354,7 +346,7 @@ impl Derivation {
             )
         });
         // Only a short listing spells out the choice between branches that are in sight.
-        let is_spelled_out = row.depth == 0 && !(report.has_hidden || report.has_statements);
+        let is_spelled_out = row.depth == 0 && !(notes.has_hidden || notes.has_statements);
         if chooses && !is_spelled_out && !opens {
             self.is_before_choice = true;
             return true;
@@ -393,24 +385,24 @@ impl Derivation {
     }
 
     /// A row of the current calculation, with the definitions that it calls for.
-    fn write_row(&mut self, stepper: &Stepper, request: Request, room: Room) -> (Row, DraftReport) {
+    fn write_row(&mut self, stepper: &Stepper, request: Request, room: Room) -> (Row, Notes) {
         let draft = self.namer.fit(stepper, request, room);
         self.row_of(stepper, draft)
     }
 
-    fn row_of(&mut self, stepper: &Stepper, mut draft: Draft) -> (Row, DraftReport) {
+    fn row_of(&mut self, stepper: &Stepper, mut draft: Draft) -> (Row, Notes) {
         let mut row = self.row(draft.term);
-        if draft.report.has_binders {
+        if draft.notes.has_binders {
             let pairs;
             (row.term, pairs) = avoid_capture_telling(&row.term);
             self.renames = Renames::of(&row.term, pairs);
         }
-        let mentions = std::mem::take(&mut draft.report.mentions);
+        let mentions = std::mem::take(&mut draft.notes.mentions);
         self.namer.names.count_places(&mentions);
         (row.mentions, row.runes) =
-            (self.namer.spellings(&mentions), std::mem::take(&mut draft.report.runes));
+            (self.namer.spellings(&mentions), std::mem::take(&mut draft.notes.runes));
         row.definitions = self.explain(stepper, mentions);
-        (row, draft.report)
+        (row, draft.notes)
     }
 
     fn explain(&mut self, stepper: &Stepper, mentions: Vec<Key>) -> Vec<Definition> {

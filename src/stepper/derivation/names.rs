@@ -28,7 +28,7 @@ pub enum Thing {
     Variable(Variable),
 }
 
-pub struct NameEntry {
+pub struct Entry {
     pub thing: Thing,
     pub style: Style,
     pub explanation: Explanation,
@@ -74,7 +74,7 @@ pub struct Position {
 
 #[derive(Default)]
 pub struct Names {
-    entries: FxHashMap<Key, NameEntry>,
+    entries: FxHashMap<Key, Entry>,
     /// By serial number, like the next two.
     pub positions: FxHashMap<u64, Position>,
     /// The parameter or constant that first held an object.
@@ -99,9 +99,9 @@ impl Key {
     }
 }
 
-impl NameEntry {
-    pub fn new(thing: Thing, base: Name, explanation: Explanation) -> NameEntry {
-        NameEntry {
+impl Entry {
+    pub fn new(thing: Thing, base: Name, explanation: Explanation) -> Entry {
+        Entry {
             thing,
             style: Style::Name,
             explanation,
@@ -113,8 +113,8 @@ impl NameEntry {
     }
 
     /// It goes by this very name, which the program has for it.
-    pub fn spelled(self, name: &Variable) -> NameEntry {
-        NameEntry { spelling: Some(name.clone()), ..self }
+    pub fn spelled(self, name: &Variable) -> Entry {
+        Entry { spelling: Some(name.clone()), ..self }
     }
 
     pub fn spelling(&self) -> Option<&Variable> {
@@ -127,21 +127,21 @@ impl NameEntry {
 }
 
 impl Names {
-    pub fn get(&self, key: Key) -> Option<&NameEntry> {
+    pub fn get(&self, key: Key) -> Option<&Entry> {
         self.entries.get(&key)
     }
 
-    pub fn find(&self, name: &str) -> Option<(Key, &NameEntry)> {
+    pub fn find(&self, name: &str) -> Option<(Key, &Entry)> {
         let has_name =
-            |entry: &NameEntry| entry.spelling.as_ref().is_some_and(|own| *own.name == *name);
+            |entry: &Entry| entry.spelling.as_ref().is_some_and(|own| *own.name == *name);
         self.entries.iter().find(|(_, entry)| has_name(entry)).map(|(key, entry)| (*key, entry))
     }
 
-    pub fn get_mut(&mut self, key: Key) -> Option<&mut NameEntry> {
+    pub fn get_mut(&mut self, key: Key) -> Option<&mut Entry> {
         self.entries.get_mut(&key)
     }
 
-    pub fn insert(&mut self, key: Key, entry: NameEntry) {
+    pub fn insert(&mut self, key: Key, entry: Entry) {
         self.entries.insert(key, entry);
     }
 
@@ -153,17 +153,13 @@ impl Names {
             Home::Local => return None,
         };
         let entry = || {
-            NameEntry::new(
-                Thing::Variable(variable.clone()),
-                variable.name.clone(),
-                Explanation::Due,
-            )
+            Entry::new(Thing::Variable(variable.clone()), variable.name.clone(), Explanation::Due)
         };
         self.entries.entry(key).or_insert_with(entry);
         Some(key)
     }
 
-    pub fn remove(&mut self, key: Key) -> Option<NameEntry> {
+    pub fn remove(&mut self, key: Key) -> Option<Entry> {
         self.entries.remove(&key)
     }
 

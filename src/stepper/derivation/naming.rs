@@ -3,7 +3,7 @@
 //! Three reasons are tried in turn, and the term is written again after each: two places must be seen
 //! to hold one thing; something is too long to read twice, or at all; or the row is too long.
 
-use super::names::{Explanation, Key, NameEntry, Names, Style, Thing};
+use super::names::{Entry, Explanation, Key, Names, Style, Thing};
 use super::write::{
     Candidate, Draft, Hiding, LONG_REST, Mutability, PairField, Pass, Request, ThingSort, Writer,
 };
@@ -59,7 +59,7 @@ impl Namer {
         request: Request,
         (draft, pass): (Draft, Pass),
     ) -> Draft {
-        match draft.report.is_provisional {
+        match draft.notes.is_provisional {
             true => self.draft(stepper, request, Pass { spells: true, ..pass }),
             false => draft,
         }
@@ -70,8 +70,8 @@ impl Namer {
         let mut pass = Pass::default();
         loop {
             let draft = self.draft(stepper, request, pass);
-            let (report, width) = (&draft.report, draft.term.width());
-            let may_hide = report.has_branches
+            let (notes, width) = (&draft.notes, draft.term.width());
+            let may_hide = notes.has_branches
                 && (room.stays_hidden
                     || width > if room.is_as_written { room.line } else { room.beside_remark });
             let is_left_alone = room.is_as_written && width <= room.line;
@@ -106,7 +106,7 @@ impl Namer {
 
     /// To copy a thunk, a list that is still growing, or what can be mutated, would not be true.
     fn name_shared(&mut self, stepper: &Stepper, draft: &Draft) -> bool {
-        let (candidates, is_lazy) = (&draft.report.candidates, stepper.order() == Order::Lazy);
+        let (candidates, is_lazy) = (&draft.notes.candidates, stepper.order() == Order::Lazy);
         // The index of the first candidate after this one that has just been named.
         let mut next_named = usize::MAX;
         for (index, candidate) in
@@ -156,7 +156,7 @@ impl Namer {
         request: Request,
         is_as_written: bool,
     ) -> bool {
-        let candidates = &draft.report.candidates;
+        let candidates = &draft.notes.candidates;
         let mut next_named = usize::MAX;
         for (index, candidate) in candidates.iter().enumerate().rev() {
             let is_constant =
@@ -173,7 +173,7 @@ impl Namer {
         if next_named == usize::MAX
             && !is_as_written
             && !stepper.script.rules.simplify
-            && draft.report.lambdas > MOST_LAMBDAS
+            && draft.notes.lambdas > MOST_LAMBDAS
         {
             let functions = candidates.iter().filter(|own| {
                 own.sort == ThingSort::Function && self.can_name(stepper, own, draft, request)
@@ -199,7 +199,7 @@ impl Namer {
                 && self.can_name(stepper, candidate, draft, request)
         };
         // Data is named last, as steps look into it. The first of several equally long is the outermost.
-        let candidates = draft.report.candidates.iter().filter(may_serve).rev();
+        let candidates = draft.notes.candidates.iter().filter(may_serve).rev();
         let longest = candidates.max_by_key(|own| (own.sort != ThingSort::Data, width(own)));
         longest.map(|longest| self.give(stepper, longest)).is_some()
     }
@@ -253,11 +253,7 @@ impl Namer {
             Explanation::Due
         };
         let base = self.base(stepper, &candidate.thing, candidate.handle, candidate.part);
-        self.insert(
-            stepper,
-            candidate.key,
-            NameEntry::new(candidate.thing.clone(), base, explanation),
-        );
+        self.insert(stepper, candidate.key, Entry::new(candidate.thing.clone(), base, explanation));
     }
 
     /// Gives an object a name now, if it has none.
@@ -265,13 +261,13 @@ impl Namer {
         let (key, thing) = (Key::of(stepper, value.handle()?), Thing::Object(value.clone()));
         if self.names.get(key).is_none() {
             let base = self.base(stepper, &thing, value.handle(), None);
-            self.insert(stepper, key, NameEntry::new(thing, base, Explanation::Due));
+            self.insert(stepper, key, Entry::new(thing, base, Explanation::Due));
         }
         Some(key)
     }
 
     /// What a top-level constant holds goes by that constant's name.
-    fn insert(&mut self, stepper: &Stepper, key: Key, entry: NameEntry) {
+    fn insert(&mut self, stepper: &Stepper, key: Key, entry: Entry) {
         let constant = match &entry.thing {
             Thing::Object(Value::Array(array)) if owns_top_level_name(stepper, *array) => {
                 stepper.script.top_level.get(entry.base())

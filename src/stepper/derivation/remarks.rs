@@ -112,14 +112,14 @@ impl Vocabulary for ShownNames<'_> {
             Pass { is_quote: true, ..Pass::default() },
         );
         let is_ahead = || {
-            let names = self.namer.spellings(&draft.report.mentions);
+            let names = self.namer.spellings(&draft.notes.mentions);
             names.iter().any(|name| self.ahead.contains(name))
         };
-        let is_on_page = !(draft.report.is_provisional
-            || draft.report.is_cut
+        let is_on_page = !(draft.notes.is_provisional
+            || draft.notes.is_cut
             || (!self.ahead.is_empty() && is_ahead()));
         is_on_page
-            .then(|| if draft.report.has_binders { avoid_capture(&draft.term) } else { draft.term })
+            .then(|| if draft.notes.has_binders { avoid_capture(&draft.term) } else { draft.term })
     }
 
     fn variable(&mut self, variable: &Variable) -> Name {

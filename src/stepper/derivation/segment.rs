@@ -3,7 +3,7 @@
 use super::names::{Key, Names, Style};
 use crate::stepper::Stepper;
 use crate::stepper::reducer::Control;
-use crate::stepper::reducer::frame::{Call, Frame, Place, Stage, Turn, Visibility};
+use crate::stepper::reducer::frame::{Call, Child, Frame, Stage, Turn, Visibility};
 use crate::stepper::show::context::{
     in_run_of_selectors, running_update, settled_operand, spliced, without_semicolon,
 };
@@ -153,7 +153,7 @@ fn plug(
         |term: Term, is_redex| if is_redex { term.decorated(Decoration::Redex) } else { term };
     let filled = |hole: Option<Term>, child| {
         let hole = hole.unwrap_or_else(|| made(Kind::Shown(Decoration::Elided, None)));
-        produced(stepper, hole, Place { depth, child })
+        produced(stepper, hole, Child { depth, child })
     };
     Some(match frame {
         Frame::Node { .. } => {
@@ -217,7 +217,7 @@ fn node(stepper: &Stepper, depth: usize, mut hole: Option<Term>) -> Option<Term>
             None if let Some(hole) = hole.take() => hole,
             None => return child.clone(),
         };
-        let filled = produced(stepper, filled, Place { depth, child: position });
+        let filled = produced(stepper, filled, Child { depth, child: position });
         // A `for` loop evaluates its declaration's value, not the declaration.
         match child.as_declaration() {
             Some((counter, _)) => child.with_kind(Kind::Declare(counter.clone(), filled)),
@@ -256,7 +256,7 @@ fn near(
     shown
 }
 
-fn produced(stepper: &Stepper, term: Term, place: Place) -> Term {
+fn produced(stepper: &Stepper, term: Term, place: Child) -> Term {
     if stepper.frames.produced() == Some(place) {
         term.decorated(Decoration::Produced)
     } else {

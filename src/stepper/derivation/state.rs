@@ -3,7 +3,7 @@
 
 use super::Derivation;
 use super::calculations::Work;
-use super::names::{Explanation, Key, NameEntry, Style, Thing};
+use super::names::{Entry, Explanation, Key, Style, Thing};
 use super::row::Definition;
 use super::write::{Mutability, Request};
 use crate::language::Chapter;
@@ -75,7 +75,7 @@ impl Derivation {
                 || owns_top_level_name(stepper, *handle))
             && names.get(Key::of(stepper, *handle)).is_none()
         {
-            let entry = NameEntry::new(
+            let entry = Entry::new(
                 Thing::Object(value.clone()),
                 constant.name.clone(),
                 Explanation::Needless,

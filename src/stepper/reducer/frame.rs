@@ -102,7 +102,7 @@ pub enum Stage {
 
 /// A subterm of the whole: a child of the frame below this depth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Place {
+pub struct Child {
     pub depth: usize,
     pub child: usize,
 }
@@ -112,7 +112,7 @@ pub struct Frames {
     frames: Vec<Frame>,
     operands: Vec<Value>,
     /// Where the result of the last step stands.
-    produced: Option<Place>,
+    produced: Option<Child>,
     calls: usize,
     deferred: usize,
     /// The indices of the calls and thunks. Every other frame is code of the nearest below it.
@@ -260,15 +260,15 @@ impl Frames {
             Some(Frame::Block { index, .. }) => *index,
             _ => 0,
         };
-        self.produced = Some(Place { depth: self.frames.len(), child });
+        self.produced = Some(Child { depth: self.frames.len(), child });
     }
 
     /// Notes that the body of the call at this depth is the last step's result.
     pub fn mark_body_produced(&mut self, depth: usize) {
-        self.produced = Some(Place { depth, child: 0 });
+        self.produced = Some(Child { depth, child: 0 });
     }
 
-    pub fn produced(&self) -> Option<Place> {
+    pub fn produced(&self) -> Option<Child> {
         self.produced
     }
 

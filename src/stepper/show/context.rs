@@ -3,7 +3,7 @@
 use super::unfold::{ThunkStyle, Unfolder};
 use crate::stepper::Control;
 use crate::stepper::reducer::equations::{is_of_module, library_facts};
-use crate::stepper::reducer::frame::{Call, Frame, Place, ShownCall, Stage, Turn, Visibility};
+use crate::stepper::reducer::frame::{Call, Child, Frame, ShownCall, Stage, Turn, Visibility};
 use crate::term::{Decoration, Handle, Kind, Term, Value, Variable};
 
 /// However large the code around the redex is, this many frames keep a few nodes each, as they
@@ -28,7 +28,7 @@ impl Unfolder<'_> {
             }
         }
         let whole = hole.unwrap_or_else(|| self.elided());
-        let whole = self.produced(whole, Place { depth: 0, child: 0 });
+        let whole = self.produced(whole, Child { depth: 0, child: 0 });
         without_semicolon(&whole).unwrap_or(whole)
     }
 
@@ -75,7 +75,7 @@ impl Unfolder<'_> {
         }
         let child = if let Frame::Block { index, .. } = frame { *index } else { 0 };
         let hole = hole.unwrap_or_else(|| self.elided());
-        let hole = self.produced(hole, Place { depth, child });
+        let hole = self.produced(hole, Child { depth, child });
         Some(match frame {
             Frame::Block { block, index } => self.block(block, *index, hole),
             Frame::Turn(turn) => self.turn(turn, hole),
@@ -105,7 +105,7 @@ impl Unfolder<'_> {
         let has_hole = hole.is_some();
         let mut position = 0;
         let kind = term.kind().map_children(|child| {
-            let place = Place { depth, child: position };
+            let place = Child { depth, child: position };
             position += 1;
             let filled = match settled_operand(term, operands, place.child, has_hole) {
                 Some(operand) => self.value(operand),
@@ -127,7 +127,7 @@ impl Unfolder<'_> {
         }
     }
 
-    fn unentered_child(&mut self, child: &Term, place: Place) -> Term {
+    fn unentered_child(&mut self, child: &Term, place: Child) -> Term {
         let shown = self.term(child);
         if let Some(unentered) = &mut self.unentered {
             unentered.push((place, shown.clone()));
@@ -218,7 +218,7 @@ impl Unfolder<'_> {
         if is_inside || hole.is_elided() { whole } else { hole.decorated(Decoration::Elided) }
     }
 
-    fn produced(&self, term: Term, place: Place) -> Term {
+    fn produced(&self, term: Term, place: Child) -> Term {
         let is_produced = self.marks_result && self.stepper.frames.produced() == Some(place);
         if is_produced { term.decorated(Decoration::Produced) } else { term }
     }

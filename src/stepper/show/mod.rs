@@ -133,8 +133,7 @@ impl Presenter {
         let mut term = unfolder.state();
         let most = if stepper.is_ending() { detail.items.max(LAST_ENTRIES) } else { detail.items };
         let mut store = unfolder.entries(&survey.globals, survey.state_objects(), most);
-        let mut idle_store =
-            unfolder.entries(&survey.global_state.variables, &survey.global_state.objects, most);
+        let mut idle_store = unfolder.entries(&survey.state.variables, &survey.state.objects, most);
         idle_store.retain(|(name, _)| store.iter().all(|(known, _)| known != name));
         if !unfolder.cycles.is_empty() {
             return Err(unfolder.cycles);
@@ -153,11 +152,9 @@ impl Presenter {
         let mut survey = Survey::of(stepper, Reach::Nearby);
         let had_label = |handle: &Handle| self.labelled.contains(&stepper.store.serial(*handle));
         survey.label(survey.objects().filter(had_label).collect::<Vec<_>>());
-        survey.global_state = GlobalState::of(stepper);
+        survey.state = GlobalState::of(stepper);
         let is_array = |handle: &Handle| stepper.store.array(*handle).is_some();
-        survey.label(
-            survey.global_state.objects.iter().copied().filter(is_array).collect::<Vec<_>>(),
-        );
+        survey.label(survey.state.objects.iter().copied().filter(is_array).collect::<Vec<_>>());
         self.names.update(stepper, &survey);
         survey
     }
@@ -167,7 +164,7 @@ impl Presenter {
         let survey = self.survey(stepper);
         let value = match self.names.holder(name) {
             Some(Entity::Stored(serial)) => {
-                (survey.objects().chain(survey.global_state.objects.iter().copied()))
+                (survey.objects().chain(survey.state.objects.iter().copied()))
                     .find(|handle| stepper.store.serial(*handle) == serial)
                     .and_then(|handle| value_at(stepper, handle))
             }

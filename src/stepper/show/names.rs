@@ -57,13 +57,9 @@ impl Names {
             self.numbers.clear();
         }
         survey.globals.iter().for_each(|global| drop(self.variable(stepper, global)));
-        survey
-            .global_state
-            .variables
-            .iter()
-            .for_each(|global| drop(self.variable(stepper, global)));
+        survey.state.variables.iter().for_each(|global| drop(self.variable(stepper, global)));
         let mut objects: Vec<Handle> =
-            survey.objects().chain(survey.global_state.objects.clone()).collect();
+            survey.objects().chain(survey.state.objects.clone()).collect();
         objects.sort_by_key(|handle| {
             let serial = stepper.store.serial(*handle);
             (

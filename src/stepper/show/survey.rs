@@ -48,7 +48,7 @@ pub struct Survey {
     pub referrers: FxHashMap<Handle, Vec<Handle>>,
     /// The arrays and functions that are shown by name although they could be written out.
     labelled: FxHashSet<Handle>,
-    pub global_state: GlobalState,
+    pub state: GlobalState,
     /// Whether every reference of the state was followed.
     is_complete: bool,
 }

@@ -12,7 +12,7 @@ use super::survey::{Survey, builtin_name};
 use super::thunks::Thunks;
 use crate::runtime::Memory;
 use crate::stepper::reducer::equations::library_facts;
-use crate::stepper::reducer::frame::Place;
+use crate::stepper::reducer::frame::Child;
 use crate::stepper::reducer::store::{Array, Object, Thunk};
 use crate::stepper::{Order, Stepper};
 use crate::term::{Decoration, Handle, Kind, Name, Term, Value, Variable};
@@ -39,7 +39,7 @@ pub struct Unfolder<'a> {
     /// Values and constants stay as they are, for a reader that looks inside them itself.
     pub is_shallow: bool,
     /// If this is set, it is given the children of the frames that have not been entered.
-    pub unentered: Option<Vec<(Place, Term)>>,
+    pub unentered: Option<Vec<(Child, Term)>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

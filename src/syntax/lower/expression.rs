@@ -3,7 +3,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Lowered, Lowering, Node, RENAME, StatementContext};
+use super::{Enclosing, Lowered, Lowering, Node, RENAME};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::literal;
 use crate::term::{
@@ -169,11 +169,11 @@ impl Lowering<'_> {
         let signature = self.signature(name, parameters, node.field("return_type"))?;
         let body = node.field("body").ok_or_else(|| self.unknown(node))?;
         let body =
-            self.within(StatementContext { in_function: true, in_loop: false }, |this| match body
-                .kind()
-            {
-                "statement_block" => this.block(body),
-                _ => this.expression(body),
+            self.within(Enclosing { in_function: true, in_loop: false }, |this| {
+                match body.kind() {
+                    "statement_block" => this.block(body),
+                    _ => this.expression(body),
+                }
             })?;
         // A block has checked its own names, among which overloads may repeat.
         let parameters = LazyCell::new(|| {

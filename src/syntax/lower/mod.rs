@@ -45,7 +45,7 @@ struct Lowering<'a> {
     /// Each name, with the variable that stands for all of its mentions once there is one.
     names: FxHashMap<&'a str, (Name, Option<Variable>)>,
     depth: usize,
-    place: StatementContext,
+    place: Enclosing,
     /// Where the innermost statement starts, which is where an explanation takes up the text.
     statement_start: usize,
     /// Present if lowering is to go on past a fault.
@@ -54,7 +54,7 @@ struct Lowering<'a> {
 
 /// What the statements around allow.
 #[derive(Clone, Copy, Default)]
-struct StatementContext {
+struct Enclosing {
     in_function: bool,
     in_loop: bool,
 }
@@ -128,7 +128,7 @@ impl<'a> Lowering<'a> {
         lowered
     }
 
-    fn within<T>(&mut self, place: StatementContext, lower: impl FnOnce(&mut Self) -> T) -> T {
+    fn within<T>(&mut self, place: Enclosing, lower: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.place, place);
         let lowered = lower(self);
         self.place = outer;

@@ -1,6 +1,6 @@
 use std::rc::Rc;
 
-use super::{Lowered, Lowering, Node, RENAME, StatementContext};
+use super::{Enclosing, Lowered, Lowering, Node, RENAME};
 use crate::syntax::{LastSemicolon, explain, literal};
 use crate::term::{Alias, Import, Kind, Role, Term};
 
@@ -155,7 +155,7 @@ impl Lowering<'_> {
     }
 
     fn loop_body(&mut self, node: Node) -> Lowered {
-        self.within(StatementContext { in_loop: true, ..self.place }, |this| this.block(node))
+        self.within(Enclosing { in_loop: true, ..self.place }, |this| this.block(node))
     }
 
     fn import(&mut self, node: Node, kinds: &[&str], children: &[Node]) -> Lowered<Kind> {

@@ -1,6 +1,6 @@
 //! Compares as if a certain mistake were none, so that `diagnosis` can tell whether it is the only one.
 
-use super::{Comparer, Difference, TermContext, has_same_shape};
+use super::{Comparer, Difference, Place, has_same_shape};
 use crate::term::{Kind, Term};
 use crate::verify::line::{Allowance, bare};
 use crate::verify::nearest::size;
@@ -25,9 +25,10 @@ impl Comparer<'_> {
         };
         let others = regroupings(written, is_sealed, DEEPEST_OPERATOR);
         self.found.work += others.len();
-        others.iter().filter(|other| has_same_shape(state, other)).any(|other| {
-            self.tentatively(|comparer| comparer.children(state, other, TermContext::Other))
-        })
+        others
+            .iter()
+            .filter(|other| has_same_shape(state, other))
+            .any(|other| self.tentatively(|comparer| comparer.children(state, other, Place::Other)))
     }
 
     /// Forgets the differences from `first` on, which are those of one function's body, if they show

@@ -76,7 +76,7 @@ struct Comparer<'a> {
 
 /// Where a term stands.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum TermContext {
+enum Place {
     /// Under nothing but operators that the line has too. They can only become atoms, so what
     /// cannot fit here never will.
     Fixed,
@@ -120,7 +120,7 @@ impl Comparison {
     pub fn of(position: &Position, goal: &Goal, line: &Line, most_work: usize) -> Comparison {
         let mut comparer = Comparer::new(position, goal, line, most_work);
         let is_fixed = comparer.reading.is_whole && line.allowance.is_none();
-        let place = if is_fixed { TermContext::Fixed } else { TermContext::Other };
+        let place = if is_fixed { Place::Fixed } else { Place::Other };
         comparer.term(&comparer.reading.term.clone(), &goal.written, place);
         let awaits_thunk = comparer.reading.running().any(|(_, content)| matches!(bare(content).kind(), Kind::Value(own) if !matches!(own, Value::Thunk(_))));
         let work = comparer.found.work + comparer.reading.nodes;
@@ -171,14 +171,13 @@ impl<'a> Comparer<'a> {
         Comparer { reading, position, line, scope, seen, most_work, entered, functions: 0, found }
     }
 
-    fn term(&mut self, state: &Term, written: &Term, place: TermContext) {
+    fn term(&mut self, state: &Term, written: &Term, place: Place) {
         match self.reading.operand(state).filter(|_| !self.position.has_state) {
             Some(operand) => {
                 let is_untouched = !self.position.has_lead(operand)
-                    && self
-                        .tentatively(|comparer| comparer.node(state, written, TermContext::Other));
+                    && self.tentatively(|comparer| comparer.node(state, written, Place::Other));
                 let (goal, is_decisive) =
-                    (Goal::new(written, self.scope.clone()), place == TermContext::Fixed);
+                    (Goal::new(written, self.scope.clone()), place == Place::Fixed);
                 self.found.pending.push(Pending { operand, goal, is_decisive, is_untouched });
             }
             None => self.node(state, written, place),
@@ -202,11 +201,11 @@ impl<'a> Comparer<'a> {
     /// Compares, and leaves no trace.
     fn agrees(&mut self, state: &Term, written: &Term) -> bool {
         let pending = self.found.pending.len();
-        self.tentatively(|comparer| comparer.node(state, written, TermContext::Other))
+        self.tentatively(|comparer| comparer.node(state, written, Place::Other))
             && self.found.pending.drain(pending..).all(|pending| pending.is_untouched)
     }
 
-    fn node(&mut self, state: &Term, written: &Term, place: TermContext) {
+    fn node(&mut self, state: &Term, written: &Term, place: Place) {
         self.found.work += 1;
         if self.found.work + self.reading.nodes > self.most_work {
             return;
@@ -222,12 +221,12 @@ impl<'a> Comparer<'a> {
         // What has a name or a label is closed, so no binder around it can capture anything in it.
         let scope = std::mem::take(&mut self.scope);
         self.entered.push(own.identity());
-        self.resolved_node(state, own, if meaning.is_some() { TermContext::Other } else { place });
+        self.resolved_node(state, own, if meaning.is_some() { Place::Other } else { place });
         self.entered.pop();
         self.scope = scope;
     }
 
-    fn resolved_node(&mut self, state: &Term, written: &Term, place: TermContext) {
+    fn resolved_node(&mut self, state: &Term, written: &Term, place: Place) {
         match (state.kind(), written.kind()) {
             (_, Kind::Shown(Decoration::Elided, None)) => {}
             (Kind::Shown(_, Some(state)), Kind::Shown(_, Some(inner)))
@@ -242,10 +241,10 @@ impl<'a> Comparer<'a> {
             }
             // A running body of one statement needs no braces, and a final `;` makes no difference.
             (Kind::Expression(inner), _) if self.functions == 0 => {
-                self.term(inner, written, TermContext::Other)
+                self.term(inner, written, Place::Other)
             }
             (Kind::Binary(..) | Kind::Unary(..), _) => {
-                self.differ(state, written, place == TermContext::Fixed && !is_literal(written))
+                self.differ(state, written, place == Place::Fixed && !is_literal(written))
             }
             _ => self.differ(state, written, false),
         }
@@ -293,15 +292,15 @@ impl<'a> Comparer<'a> {
         false
     }
 
-    fn children(&mut self, state: &Term, written: &Term, place: TermContext) {
+    fn children(&mut self, state: &Term, written: &Term, place: Place) {
         let inner = match state.kind() {
             Kind::Binary(..) | Kind::Unary(..)
-                if place == TermContext::Fixed && !is_literal(written) && !compares(state) =>
+                if place == Place::Fixed && !is_literal(written) && !compares(state) =>
             {
                 place
             }
-            _ if compares(state) || place == TermContext::Compared => TermContext::Compared,
-            _ => TermContext::Other,
+            _ if compares(state) || place == Place::Compared => Place::Compared,
+            _ => Place::Other,
         };
         let (own, theirs) = (state.kind().children(), written.kind().children());
         let Some(pairs) = paired(&own, &theirs) else { return self.differ(state, written, false) };

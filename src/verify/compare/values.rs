@@ -1,6 +1,6 @@
 //! Holds a value or a name of the state against the many ways in which it can be written.
 
-use super::{Comparer, TermContext};
+use super::{Comparer, Place};
 use crate::stepper::Order;
 use crate::term::{Handle, Kind, Opaque, Term, Unary, Value, Variable};
 use crate::verify::line::{name_of, split_number};
@@ -93,7 +93,7 @@ impl<'a> Comparer<'a> {
         state: &Term,
         variable: &Variable,
         written: &Term,
-        place: TermContext,
+        place: Place,
     ) {
         let name = name_of(written);
         match (self.reading.constant(variable), name) {
@@ -108,13 +108,7 @@ impl<'a> Comparer<'a> {
         }
     }
 
-    pub(super) fn value(
-        &mut self,
-        state: &Term,
-        value: &Value,
-        written: &Term,
-        place: TermContext,
-    ) {
+    pub(super) fn value(&mut self, state: &Term, value: &Value, written: &Term, place: Place) {
         if value.handle().is_some_and(|handle| !self.seen.insert((handle, written.identity()))) {
             return;
         }
@@ -137,7 +131,7 @@ impl<'a> Comparer<'a> {
             }
             (Value::Function(_), _) if written.as_lambda().is_some() => {
                 let lambda = self.reading.inside(value);
-                self.node(&lambda, written, TermContext::Other);
+                self.node(&lambda, written, Place::Other);
             }
             (Value::Opaque(_), Some(OPAQUE)) => {}
             (Value::Opaque(opaque), None)
@@ -151,7 +145,7 @@ impl<'a> Comparer<'a> {
             _ if is_written_as(value, written) => {
                 self.found.has_lost_sign |= is_minus_zero(value) && is_plain_zero(written)
             }
-            _ => self.differ(state, written, place == TermContext::Fixed),
+            _ => self.differ(state, written, place == Place::Fixed),
         }
     }
 
@@ -164,9 +158,9 @@ impl<'a> Comparer<'a> {
     }
 
     /// Whether a free name stands for the value.
-    fn goes_by(&self, value: &Value, name: &str, place: TermContext) -> bool {
+    fn goes_by(&self, value: &Value, name: &str, place: Place) -> bool {
         let constant = self.reading.constant_named(name);
-        let is_compared = self.position.has_compared || place == TermContext::Compared;
+        let is_compared = self.position.has_compared || place == Place::Compared;
         let has_labels = is_compared || self.position.has_state;
         let is_label = |base: &str| {
             (name == base && !constant.as_ref().is_some_and(Value::is_function))
@@ -221,11 +215,9 @@ impl<'a> Comparer<'a> {
                 // A stream that remembers its tails keeps the later elements in variables.
                 let is_remembered = rest.is_function() && self.position.has_state;
                 match end {
-                    Some(end) if elements.len() == items.len() => self.node(
-                        &end.with_kind(Kind::Value(rest.clone())),
-                        end,
-                        TermContext::Other,
-                    ),
+                    Some(end) if elements.len() == items.len() => {
+                        self.node(&end.with_kind(Kind::Value(rest.clone())), end, Place::Other)
+                    }
                     Some(_) if !is_remembered => return None,
                     _ => {}
                 }
@@ -246,7 +238,7 @@ impl<'a> Comparer<'a> {
         for (element, item) in
             elements.into_iter().zip(items).take_while(|(_, item)| !item.is_elided())
         {
-            self.node(&item.with_kind(Kind::Value(element)), item, TermContext::Other);
+            self.node(&item.with_kind(Kind::Value(element)), item, Place::Other);
         }
     }
 

@@ -1,6 +1,6 @@
 //! Compiles delayed code a second time, after a name in it has been tied to its old value.
 
-use super::{Compiler, FunctionBuilder};
+use super::{Compiler, FuncState};
 use crate::language::Language;
 use crate::syntax::Watch;
 use crate::term::{Term, Variable};
@@ -21,7 +21,7 @@ pub fn again<'a>(
     let watch = Watch::default();
     // The function around it is never run, so its registers do not matter.
     let locals = visible.map(|variable| (variable.clone(), 0)).collect();
-    let around = FunctionBuilder { locals, ..FunctionBuilder::default() };
+    let around = FuncState { locals, ..FuncState::default() };
     let mut compiler =
         Compiler { is_delayed: true, ..Compiler::new(around, language, code, heap, &watch) };
     let header = match term.as_lambda() {

@@ -41,7 +41,7 @@ struct Compiler<'a> {
     heap: &'a mut Heap,
     watch: &'a Watch<'a>,
     readiness: Readiness,
-    function: FunctionBuilder,
+    function: FuncState,
     /// Whether the code being compiled lies in a lazy argument.
     is_delayed: bool,
     /// Equal literals share one string, so that comparing them is mostly comparing words.
@@ -53,7 +53,7 @@ struct Compiler<'a> {
 
 /// The function, thunk or top level being compiled.
 #[derive(Default)]
-struct FunctionBuilder {
+struct FuncState {
     instructions: Vec<Instruction>,
     sites: Vec<Site>,
     direct_calls: Vec<(usize, Variable)>,
@@ -87,7 +87,7 @@ pub fn top_level(
     watch: &Watch,
 ) -> Result<Address, Diagnostic> {
     note_direct_functions(statements, code);
-    let function = FunctionBuilder { top: 2, completion: Some(1), ..FunctionBuilder::default() };
+    let function = FuncState { top: 2, completion: Some(1), ..FuncState::default() };
     let readiness = Readiness::of(statements);
     let mut compiler =
         Compiler { readiness, ..Compiler::new(function, language, code, heap, watch) };
@@ -127,7 +127,7 @@ fn link_direct_calls(calls: Vec<(usize, Variable)>, code: &mut Bytecode) {
 
 impl<'a> Compiler<'a> {
     fn new(
-        function: FunctionBuilder,
+        function: FuncState,
         language: Language,
         code: &'a mut Bytecode,
         heap: &'a mut Heap,
@@ -167,7 +167,7 @@ impl<'a> Compiler<'a> {
             .filter(|own| own.slot().is_none() && !own.needs_box() && !own.role.is_assignable());
         let locals = own.map(|own| (own.clone(), 0)).into_iter().collect();
         let function = self.nested(
-            FunctionBuilder { top: 1, first_capture: 1, locals, ..FunctionBuilder::default() },
+            FuncState { top: 1, first_capture: 1, locals, ..FuncState::default() },
             |this| {
                 this.parameters(term, &signature.parameters);
                 this.probe(term);
@@ -224,10 +224,10 @@ impl<'a> Compiler<'a> {
 
     /// A delayed argument is a function of no parameters, whose object has a word for its state.
     fn thunk(&mut self, term: &Term, to: Register) -> Word {
-        let function = self.nested(
-            FunctionBuilder { top: 1, first_capture: 2, ..FunctionBuilder::default() },
-            |this| this.tail(term),
-        );
+        let function = self
+            .nested(FuncState { top: 1, first_capture: 2, ..FuncState::default() }, |this| {
+                this.tail(term)
+            });
         let prototype = Prototype {
             term: term.clone(),
             name: None,
@@ -246,11 +246,7 @@ impl<'a> Compiler<'a> {
         header(entry)
     }
 
-    fn nested(
-        &mut self,
-        function: FunctionBuilder,
-        compile: impl FnOnce(&mut Self),
-    ) -> FunctionBuilder {
+    fn nested(&mut self, function: FuncState, compile: impl FnOnce(&mut Self)) -> FuncState {
         let outer = std::mem::replace(&mut self.function, function);
         compile(self);
         std::mem::replace(&mut self.function, outer)
@@ -259,7 +255,7 @@ impl<'a> Compiler<'a> {
     /// Adds the function to the code, and emits what makes an object of it. Returns its entry.
     fn instantiate(
         &mut self,
-        mut function: FunctionBuilder,
+        mut function: FuncState,
         prototype: Prototype,
         make: impl FnOnce(&mut Self, &[Variable], Address) -> Instruction,
     ) -> Address {
@@ -309,7 +305,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// Moves a finished function to the end of the code, where its jumps become absolute.
-    fn append(&mut self, mut function: FunctionBuilder) -> Address {
+    fn append(&mut self, mut function: FuncState) -> Address {
         let entry = self.code.instructions.len();
         // The code's vectors are large, and may be about to double.
         let length = entry + function.instructions.len();

@@ -1,6 +1,6 @@
 //! Jumps, calls, returns and the forcing of thunks.
 
-use super::{BurstState, Exit, Handled, Now, require, usual};
+use super::{Burst, Exit, Handled, Now, require, usual};
 use crate::vm::instruction::{Address, Register};
 use crate::vm::word::{Tag, Word};
 use crate::vm::{CallFrame, routines};
@@ -155,7 +155,7 @@ impl Now<'_, '_> {
     }
 }
 
-impl BurstState<'_> {
+impl Burst<'_> {
     /// The user's call that the running library code goes back to, or 0 if it is too far out to look for.
     #[inline(never)]
     pub fn user_entry(&self) -> Address {

@@ -46,17 +46,12 @@ pub struct Threaded {
 
 /// It takes the fields of [`Now`] one by one, so that each stays in a register of the processor.
 /// It gives `None` at the end of a burst.
-type Handler = for<'a> fn(
-    &mut BurstState<'a>,
-    &'a Threaded,
-    Iter<'a, Threaded>,
-    &'a Window,
-    u32,
-) -> Option<Exit>;
+type Handler =
+    for<'a> fn(&mut Burst<'a>, &'a Threaded, Iter<'a, Threaded>, &'a Window, u32) -> Option<Exit>;
 
 type Window = [Cell<Word>; WINDOW];
 
-struct BurstState<'a> {
+struct Burst<'a> {
     /// Whether the user wrote the code at an address.
     is_by_user: &'a dyn Fn(Address) -> bool,
     instructions: &'a [Threaded],
@@ -75,7 +70,7 @@ struct BurstState<'a> {
 
 /// One instruction's view of the machine.
 struct Now<'s, 'a> {
-    state: &'s mut BurstState<'a>,
+    state: &'s mut Burst<'a>,
     /// The instructions after this one, to the end of the stretch.
     rest: Iter<'a, Threaded>,
     registers: &'a Window,
@@ -94,7 +89,7 @@ impl From<Instruction> for Threaded {
 impl Machine {
     pub(super) fn execute(&mut self) -> Exit {
         let stack = &mut self.stack[..self.highest_base + WINDOW];
-        let mut state = BurstState {
+        let mut state = Burst {
             is_by_user: &|address| {
                 let term = self.code.sites[address as usize].term.as_ref();
                 term.is_some_and(|term| !term.span().is_library())
@@ -127,7 +122,7 @@ impl Machine {
     }
 }
 
-impl<'a> BurstState<'a> {
+impl<'a> Burst<'a> {
     #[inline(always)]
     fn stretch(&self, start: Address) -> Iter<'a, Threaded> {
         self.instructions[start as usize..start as usize + STRETCH].iter()

@@ -75,7 +75,7 @@ impl Writer<'_> {
                 }
             }
             Kind::If { test, consequent, alternative } => {
-                self.report.has_statements = true;
+                self.notes.has_statements = true;
                 let (test, choice) = (self.term(test), self.branches.len());
                 let consequent = self.branch(consequent, choice);
                 Kind::If {
@@ -85,16 +85,16 @@ impl Writer<'_> {
                 }
             }
             Kind::Block(statements) => {
-                (self.report.has_binders, self.report.has_statements) = (true, true);
+                (self.notes.has_binders, self.notes.has_statements) = (true, true);
                 Kind::Block(self.statements(statements))
             }
             Kind::Lambda(_) => {
-                (self.report.has_binders, self.report.lambdas) = (true, self.report.lambdas + 1);
+                (self.notes.has_binders, self.notes.lambdas) = (true, self.notes.lambdas + 1);
                 let scope = Scope { is_in_function: true, ..self.scope };
                 self.within(scope, |writer| term.kind().map_children(|body| writer.term(body)))
             }
             Kind::While { body, .. } | Kind::For { body, .. } => {
-                self.report.has_binders = true;
+                self.notes.has_binders = true;
                 // A body may run many times, as a function's may.
                 let scope = Scope { is_held: true, ..self.scope };
                 let part =
@@ -148,11 +148,11 @@ impl Writer<'_> {
 
     fn statements(&mut self, statements: &[Term]) -> Vec<Term> {
         let [first, later @ ..] = statements else { return Vec::new() };
-        self.report.has_branches |= !later.is_empty();
+        self.notes.has_branches |= !later.is_empty();
         if later.is_empty() || !self.hides() {
             return self.sequence(statements);
         }
-        self.report.has_hidden = true;
+        self.notes.has_hidden = true;
         self.hidden.extend(later.iter().map(|statement| (statement.clone(), self.scope)));
         vec![self.term(first), self.made(Kind::Shown(Decoration::Elided, None))]
     }
@@ -165,11 +165,11 @@ impl Writer<'_> {
             Kind::Block(statements) => statements.iter().all(Term::is_elided),
             _ => false,
         };
-        self.report.has_branches |= !is_short;
+        self.notes.has_branches |= !is_short;
         if is_short || !self.hides() {
             return self.within(scope, |writer| writer.term(code));
         }
-        self.report.has_hidden = true;
+        self.notes.has_hidden = true;
         self.hidden.push((code.clone(), scope));
         code.elided()
     }

@@ -59,7 +59,7 @@ impl Writer<'_> {
     fn is_written_out(&self, handle: Handle) -> bool {
         let key = Key::of(self.stepper, handle);
         let is_around =
-            self.report.candidates.iter().any(|own| own.key == key && own.term.is_none());
+            self.notes.candidates.iter().any(|own| own.key == key && own.term.is_none());
         let is_root = matches!(self.request.term.unmarked().kind(), Kind::Value(root) if self.stepper.store.settled(root.clone()) == Value::Array(handle));
         self.request.is_result
             && !is_around
@@ -233,7 +233,7 @@ impl Writer<'_> {
     fn goes_on_with(&self, pair: Handle) -> bool {
         let (stepper, key) = (self.stepper, Key::of(self.stepper, pair));
         let owner = self.names.owners.get(&stepper.store.serial(pair)).map(|(_, owner)| *owner);
-        let is_seen = || self.report.candidates.iter().any(|candidate| candidate.key == key);
+        let is_seen = || self.notes.candidates.iter().any(|candidate| candidate.key == key);
         let is_named = self.names.get(key).is_some()
             || self.position(pair).is_some_and(|position| position.is_written)
             || owner.is_some_and(|owner| Some(owner) != self.request.holder)

@@ -67,11 +67,11 @@ pub struct Mutability {
 
 pub struct Draft {
     pub term: Term,
-    pub report: DraftReport,
+    pub notes: Notes,
 }
 
 #[derive(Default)]
-pub struct DraftReport {
+pub struct Notes {
     /// Each thing that was written out, before those inside it.
     pub candidates: Vec<Candidate>,
     /// The things that were written by name, once for each place.
@@ -167,7 +167,7 @@ pub struct Writer<'a> {
     mutability: Mutability,
     request: Request<'a>,
     pass: Pass,
-    report: DraftReport,
+    notes: Notes,
     scope: Scope,
     /// The text of the innermost code that is being written.
     around: Option<SpanKey>,
@@ -204,14 +204,14 @@ impl<'a> Writer<'a> {
     ) -> Draft {
         let detail = if pass.is_quote { Detail::BRIEF } else { Detail::SCREEN };
         let scope = Scope { is_held: request.holder.is_some(), ..Scope::default() };
-        let (report, branches, hidden) = Default::default();
+        let (notes, branches, hidden) = Default::default();
         let mut writer = Writer {
             stepper,
             names,
             mutability,
             request,
             pass,
-            report,
+            notes,
             scope,
             around: None,
             branches,
@@ -221,30 +221,27 @@ impl<'a> Writer<'a> {
             delays: 0,
         };
         let term = writer.term(request.term);
-        writer.report.has_redex = writer.redexes > 0;
+        writer.notes.has_redex = writer.redexes > 0;
         writer.search_hidden();
-        Draft { term, report: writer.report }
+        Draft { term, notes: writer.notes }
     }
 
     /// A thunk or a mutable array that is shown once may have another place in code that is not shown.
     fn search_hidden(&mut self) {
         let has_identities =
             self.stepper.order() == Order::Lazy || self.mutability.pairs || self.mutability.arrays;
-        if !has_identities || self.report.candidates.is_empty() {
+        if !has_identities || self.notes.candidates.is_empty() {
             return;
         }
-        let shown = std::mem::take(&mut self.report.candidates);
-        let report = std::mem::replace(
-            &mut self.report,
-            DraftReport { candidates: shown, ..DraftReport::default() },
-        );
+        let shown = std::mem::take(&mut self.notes.candidates);
+        let notes =
+            std::mem::replace(&mut self.notes, Notes { candidates: shown, ..Notes::default() });
         (self.budget, self.pass) = (HIDDEN_NODES, Pass::default());
         while let Some((term, scope)) = self.hidden.pop() {
             self.scope = Scope { is_hidden: true, ..scope };
             self.term(&term);
         }
-        self.report =
-            DraftReport { candidates: std::mem::take(&mut self.report.candidates), ..report };
+        self.notes = Notes { candidates: std::mem::take(&mut self.notes.candidates), ..notes };
     }
 
     /// Writes a thing that has no name, once, and counts its places.
@@ -255,14 +252,14 @@ impl<'a> Writer<'a> {
         sort: ThingSort,
         write: impl FnOnce(&mut Self) -> Term,
     ) -> Term {
-        let known = self.report.candidates.iter().rposition(|candidate| candidate.key == key);
+        let known = self.notes.candidates.iter().rposition(|candidate| candidate.key == key);
         if let Some(index) = known {
             self.note_place(index);
-            let candidate = &mut self.report.candidates[index];
+            let candidate = &mut self.notes.candidates[index];
             match (&candidate.term, candidate.sort) {
                 (_, ThingSort::Selection | ThingSort::Link) if self.scope.depth < DEEPEST => {}
                 (Some(term), _) => {
-                    self.report.lambdas += candidate.lambdas;
+                    self.notes.lambdas += candidate.lambdas;
                     self.delays += usize::from(candidate.is_open);
                     self.redexes += usize::from(candidate.has_redex);
                     return term.clone();
@@ -275,17 +272,17 @@ impl<'a> Writer<'a> {
         }
         let index = self.add_candidate(key, thing, sort);
         if let Some(known) = known {
-            let earlier = &self.report.candidates[known];
+            let earlier = &self.notes.candidates[known];
             let (is_shared, visible) = (earlier.is_shared, earlier.visible);
-            (self.report.candidates[index].is_shared, self.report.candidates[index].visible) =
+            (self.notes.candidates[index].is_shared, self.notes.candidates[index].visible) =
                 (is_shared, visible);
         }
         if self.budget == 0 || self.scope.depth >= DEEPEST {
-            self.report.candidates[index].needs_name = true;
+            self.notes.candidates[index].needs_name = true;
             return self.left_out();
         }
         let (redexes, delays, lambdas, mentions) =
-            (self.redexes, self.delays, self.report.lambdas, self.report.mentions.len());
+            (self.redexes, self.delays, self.notes.lambdas, self.notes.mentions.len());
         let inner = match sort {
             // If such a thing is shared it gets a name, and then what is inside it has only that one place.
             ThingSort::Thunk => {
@@ -294,17 +291,17 @@ impl<'a> Writer<'a> {
             _ => Scope { part: None, ..self.scope },
         };
         let term = self.within(Scope { depth: inner.depth + 1, ..inner }, write);
-        let (end, candidate) = (self.report.candidates.len(), &mut self.report.candidates[index]);
+        let (end, candidate) = (self.notes.candidates.len(), &mut self.notes.candidates[index]);
         (candidate.term, candidate.end) = (Some(term.clone()), end);
         (candidate.has_redex, candidate.is_open) = (self.redexes > redexes, self.delays > delays);
         (candidate.lambdas, candidate.has_names) =
-            (self.report.lambdas - lambdas, self.report.mentions.len() > mentions);
+            (self.notes.lambdas - lambdas, self.notes.mentions.len() > mentions);
         term
     }
 
     fn add_candidate(&mut self, key: Key, thing: Thing, sort: ThingSort) -> usize {
-        let index = self.report.candidates.len();
-        self.report.candidates.push(Candidate {
+        let index = self.notes.candidates.len();
+        self.notes.candidates.push(Candidate {
             key,
             handle: if let Thing::Object(value) = &thing { value.handle() } else { None },
             thing,
@@ -330,11 +327,11 @@ impl<'a> Writer<'a> {
 
     fn note_place(&mut self, index: usize) {
         let Scope { branch, is_in_function, is_hidden, is_held, part, .. } = self.scope;
-        let meets = self.report.candidates[index]
+        let meets = self.notes.candidates[index]
             .branches
             .iter()
             .any(|other| !self.exclude_each_other(*other, branch));
-        let candidate = &mut self.report.candidates[index];
+        let candidate = &mut self.notes.candidates[index];
         // A function may be called twice.
         candidate.is_shared |= meets || is_in_function || is_held;
         candidate.is_in_function |= is_in_function;
@@ -365,7 +362,7 @@ impl<'a> Writer<'a> {
     }
 
     fn left_out(&mut self) -> Term {
-        self.report.is_cut = true;
+        self.notes.is_cut = true;
         self.made(Kind::Shown(Decoration::Elided, None))
     }
 

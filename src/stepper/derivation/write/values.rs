@@ -2,9 +2,7 @@
 
 use super::{Scope, ThingSort, Writer};
 use crate::runtime::Memory;
-use crate::stepper::derivation::names::{
-    Explanation, Key, NameEntry, Style, Thing, shown_variable,
-};
+use crate::stepper::derivation::names::{Entry, Explanation, Key, Style, Thing, shown_variable};
 use crate::stepper::reducer::equations::selected_index;
 use crate::stepper::show::recipes::module_row;
 use crate::stepper::show::runes::note_rune;
@@ -34,7 +32,7 @@ impl Writer<'_> {
             }
             Value::Opaque(opaque) => {
                 let label = self.names.opaques.label(opaque);
-                note_rune(&mut self.report.runes, &label, &value);
+                note_rune(&mut self.notes.runes, &label, &value);
                 self.made(Kind::Name(shown_variable(label, stepper)))
             }
             Value::String(text) => {
@@ -58,7 +56,7 @@ impl Writer<'_> {
     fn imported(&mut self, value: &Value) -> Option<Variable> {
         let variable =
             self.names.builtin(module_row(self.stepper, value)?.row().name, self.stepper);
-        note_rune(&mut self.report.runes, &variable.name, value);
+        note_rune(&mut self.notes.runes, &variable.name, value);
         Some(variable)
     }
 
@@ -69,13 +67,13 @@ impl Writer<'_> {
         }
         let entry = self.names.get(key)?;
         if entry.explanation != Explanation::Needless {
-            self.report.mentions.push(key);
+            self.notes.mentions.push(key);
         }
         match entry.spelling() {
             Some(name) => Some(name.clone()),
             None if self.pass.spells => self.names.spell(key, self.stepper),
             None => {
-                self.report.is_provisional = true;
+                self.notes.is_provisional = true;
                 Some(shown_variable(format!("{}₀", entry.base()).into(), self.stepper))
             }
         }
@@ -100,8 +98,7 @@ impl Writer<'_> {
         {
             self.names.insert(
                 key,
-                NameEntry::new(Thing::Object(value), own.clone(), Explanation::Needless)
-                    .spelled(&name),
+                Entry::new(Thing::Object(value), own.clone(), Explanation::Needless).spelled(&name),
             );
         }
         match self.name(key) {
@@ -129,12 +126,12 @@ impl Writer<'_> {
         } else if let Some(name) = self.name(key) {
             return self.made(Kind::Name(name));
         }
-        let index = self.report.candidates.len();
+        let index = self.notes.candidates.len();
         let term =
             self.write_unnamed(key, Thing::Code(lambda.clone()), ThingSort::Function, |writer| {
                 writer.node(lambda)
             });
-        if let Some(candidate) = self.report.candidates.get_mut(index) {
+        if let Some(candidate) = self.notes.candidates.get_mut(index) {
             candidate.handle = function;
         }
         term
@@ -161,10 +158,10 @@ impl Writer<'_> {
         }
         self.adopt_name_of_code(handle, key);
         if let Some(name) = self.name(key) {
-            self.report.reached.extend(progress.map(|_| handle));
+            self.notes.reached.extend(progress.map(|_| handle));
             return self.named_thunk(handle, name.name.clone(), code);
         }
-        self.report.reached.extend(progress.map(|_| handle));
+        self.notes.reached.extend(progress.map(|_| handle));
         let code = stepper.simplified(code).unwrap_or_else(|| code.clone());
         // For the reader, a thunk whose whole expression is a value or another thunk is that thing.
         if matches!(code.unmarked().kind(), Kind::Value(_) | Kind::Name(_)) && self.budget > 0 {
@@ -173,13 +170,13 @@ impl Writer<'_> {
         let sort = if only_selects(&code) { ThingSort::Selection } else { ThingSort::Thunk };
         self.delays += 1;
         let (index, is_piled) = (
-            self.report.candidates.len(),
+            self.notes.candidates.len(),
             self.around == Some(code.span().key()) && progress.is_none(),
         );
         let term = self.write_unnamed(key, Thing::Object(Value::Thunk(handle)), sort, |writer| {
             writer.term(&code)
         });
-        self.report
+        self.notes
             .candidates
             .get_mut(index)
             .into_iter()
@@ -204,9 +201,9 @@ impl Writer<'_> {
         self.delays += 1;
         let is_in_place = self.names.get(key).is_some_and(|entry| entry.style == Style::InPlace)
             && !self.pass.is_quote;
-        let is_first = self.report.mentions.iter().filter(|own| **own == key).count() <= 1;
+        let is_first = self.notes.mentions.iter().filter(|own| **own == key).count() <= 1;
         // While it is being forced it is written at each place, to show them change together.
-        let content = (is_in_place && (is_first || self.report.reached.contains(&handle)))
+        let content = (is_in_place && (is_first || self.notes.reached.contains(&handle)))
             .then(|| self.within(Scope::default(), |writer| writer.term(code)));
         let term = self.made(Kind::Shown(Decoration::Delayed(name), content));
         if self.request.awaited.take_if(|awaited| *awaited == handle).is_none() {
