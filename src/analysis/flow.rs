@@ -209,7 +209,7 @@ impl<'w> Flow<'w> {
                 let callee = self.visit(callee, false);
                 let nodes: Vec<_> =
                     arguments.iter().map(|argument| self.visit(argument, false)).collect();
-                let arguments = if spreads(arguments) {
+                let arguments = if arguments.iter().any(Term::is_spread) {
                     Arguments::Any(self.union(&nodes))
                 } else {
                     Arguments::Each(nodes)
@@ -271,7 +271,7 @@ impl<'w> Flow<'w> {
         if !is_choice {
             return true;
         }
-        let fits = spreads(arguments)
+        let fits = arguments.iter().any(Term::is_spread)
             || !matches!(&self.calls[entry].arguments, Arguments::Each(given) if given.len() != arguments.len());
         *self.has_overload.entry(entry).or_default() |= fits;
         fits
@@ -465,10 +465,6 @@ impl Arguments {
             Arguments::Any(node) => *node,
         }
     }
-}
-
-fn spreads(arguments: &[Term]) -> bool {
-    arguments.iter().any(|argument| matches!(argument.kind(), Kind::Spread(_)))
 }
 
 fn slots_at(index: &Term) -> u8 {

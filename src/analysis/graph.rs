@@ -76,12 +76,9 @@ impl<W: Copy> Graph<W> {
         for position in 0..self.nodes[node].successors.len() {
             self.add(&fresh, self.nodes[node].successors[position]);
         }
-        self.news.extend(
-            self.nodes[node]
-                .watchers
-                .iter()
-                .flat_map(|watcher| fresh.iter().map(|element| (*watcher, element))),
-        );
+        for watcher in &self.nodes[node].watchers {
+            self.news.extend(fresh.iter().map(|element| (*watcher, element)));
+        }
         Some(None)
     }
 

@@ -146,9 +146,9 @@ impl Numbering<'_> {
             Kind::Logical(operator, ..) => Operation::Logical(*operator),
             Kind::Conditional { .. } => Operation::Branch { resets_value: false },
             Kind::If { .. } => Operation::Branch { resets_value: self.has_value },
-            Kind::Call { arguments, .. } => Operation::Call {
-                spreads: arguments.iter().any(|each| matches!(each.kind(), Kind::Spread(_))),
-            },
+            Kind::Call { arguments, .. } => {
+                Operation::Call { spreads: arguments.iter().any(Term::is_spread) }
+            }
             Kind::Spread(_) => Operation::Spread,
             Kind::Array(_) => Operation::Array,
             Kind::Index { .. } => Operation::Index,

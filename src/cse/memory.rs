@@ -82,10 +82,7 @@ impl Memory for Machine {
 
     fn lambda(&self, function: Handle) -> Term {
         match self.heap[function.into()] {
-            Object::Function { lambda, .. } => {
-                let term = &self.code[lambda].term;
-                term.as_lambda().and_then(|lambda| lambda.written.as_ref()).unwrap_or(term).clone()
-            }
+            Object::Function { lambda, .. } => self.code[lambda].term.as_written().clone(),
             _ => continuation_lambda(),
         }
     }

@@ -7,9 +7,10 @@ use super::code::{Address, CodeNode, NodeId, Operation};
 use super::heap::{Frame, Maker, Object, Pointer};
 use super::transition::Done;
 use super::{Event, FrameId, Machine};
+use crate::library;
 use crate::program::Program;
 use crate::runtime::Fault;
-use crate::term::{Role, Term, Value, Variable};
+use crate::term::{Term, Value, Variable};
 
 impl Machine {
     /// Makes a new frame the current one, and gives its number if it is the user's.
@@ -145,8 +146,5 @@ impl CodeNode {
 
 #[cold]
 fn unassigned(variable: &Variable) -> Box<Fault> {
-    Box::new(match variable.role {
-        Role::Open => Fault::Undeclared(variable.name.clone()),
-        _ => Fault::TooEarly(variable.name.clone()),
-    })
+    Box::new(library::missing_variable(variable))
 }

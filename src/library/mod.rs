@@ -15,7 +15,7 @@ mod variants;
 
 pub use help::{about_the_chain, help};
 pub use modules::{MODULES, Module, rune_of};
-pub use report::diagnose;
+pub use report::{diagnose, missing_variable};
 pub use row::{Behaviour, Effect, Forcing, Predeclared};
 pub use table::{TABLE, lookup};
 pub use variants::{lookup_anywhere, misused_operator, rows_of};

@@ -5,6 +5,15 @@ use super::misuse;
 use crate::diagnostic::{Cause, Diagnostic, Phase};
 use crate::runtime::{Activation, Fault, Halt, trace};
 use crate::source::{Origin, Span};
+use crate::term::{Role, Variable};
+
+/// The fault of using a variable that has no value.
+pub fn missing_variable(variable: &Variable) -> Fault {
+    match variable.role {
+        Role::Open => Fault::Undeclared(variable.name.clone()),
+        _ => Fault::TooEarly(variable.name.clone()),
+    }
+}
 
 /// `activations` go from the innermost outwards.
 pub fn diagnose<'a>(

@@ -110,7 +110,7 @@ pub fn misused_operator(kind: &Kind) -> Option<Diagnostic> {
         kind.for_each_child(|child| first = first.take().or_else(|| as_value(child)));
         return first;
     };
-    let spread = arguments.iter().find(|argument| matches!(argument.kind(), Kind::Spread(_)));
+    let spread = arguments.iter().find(|argument| argument.is_spread());
     match operator(callee).zip(spread) {
         Some((row, spread)) => {
             let message =

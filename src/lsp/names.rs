@@ -161,12 +161,8 @@ impl Indexer {
         match term.kind() {
             Kind::Lambda(lambda) => self.in_scope(term.span(), |this| {
                 for parameter in &lambda.signature.parameters {
-                    this.declare(
-                        &parameter.span,
-                        NameSort::Value(parameter.role),
-                        &parameter.span,
-                        None,
-                    );
+                    let name = &parameter.span;
+                    this.declare(name, NameSort::Value(parameter.role), name, None);
                     this.annotation_of(parameter);
                 }
                 lambda.signature.result.iter().for_each(|result| this.annotation(result));

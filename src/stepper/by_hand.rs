@@ -16,7 +16,7 @@ use super::{Detail, Reading, Statistics, Stepper};
 use crate::diagnostic::Diagnostic;
 use crate::library::Forcing;
 use crate::runtime::{Host, Memory};
-use crate::term::{Binary, Handle, Kind, Term, Value};
+use crate::term::{Handle, Kind, Term, Value};
 
 /// A part runs as the statement `[operand];`, which asks for the operand's outermost value and no
 /// more. These are the frames of that statement and that array.
@@ -94,8 +94,7 @@ impl Stepper {
     /// Whether the redex asks if two objects are the same. From then on a listing gives them names.
     pub fn compares_objects(&self) -> bool {
         self.redex().is_some_and(|(term, operands)| {
-            matches!(term.kind(), Kind::Binary(Binary::Equal | Binary::NotEqual, ..))
-                && operands.iter().any(|operand| operand.handle().is_some())
+            term.is_equality_test() && operands.iter().any(|operand| operand.handle().is_some())
         })
     }
 
@@ -159,7 +158,7 @@ impl Stepper {
     /// Its term, until the stepper enters it.
     pub fn waiting(&self, Operand(place): Operand) -> Option<&Term> {
         let (term, operands) = self.frames.node_at(place.depth)?;
-        let is_spread = |argument: &Term| matches!(argument.kind(), Kind::Spread(_));
+
         let forces = matches!(operands.first(), Some(Value::Primitive(primitive))
             if primitive.row().forcing != Forcing::Delays);
         match term.kind() {
@@ -169,7 +168,7 @@ impl Stepper {
             }
             Kind::Array(elements) => elements.get(place.child),
             // Spreading moves the arguments to other places.
-            Kind::Call { arguments, .. } if arguments.iter().any(is_spread) => None,
+            Kind::Call { arguments, .. } if arguments.iter().any(Term::is_spread) => None,
             Kind::Call { arguments, .. } if forces || self.is_strict() => {
                 arguments.get(place.child - 1)
             }

@@ -11,6 +11,7 @@ use super::{Detail, Next, Order, Stepper};
 use crate::runtime::Memory;
 use crate::term::{Handle, Kind, Term, Value, avoid_capture};
 
+#[derive(Default)]
 pub struct CallTree {
     /// The first stands for the program.
     calls: Vec<RecordedCall>,
@@ -44,13 +45,7 @@ pub struct CallNode {
 impl CallTree {
     /// It follows no more than `most` calls.
     pub fn new(most: usize) -> CallTree {
-        CallTree {
-            calls: vec![RecordedCall::default()],
-            open: Vec::new(),
-            suspended: Vec::new(),
-            most,
-            names: Names::default(),
-        }
+        CallTree { calls: vec![RecordedCall::default()], most, ..CallTree::default() }
     }
 
     /// It must see every state.
@@ -112,14 +107,8 @@ impl CallTree {
             if let Frame::Force { thunk, .. } = frame
                 && let Some(position) = self.suspended.iter().position(|(own, _)| own == thunk)
             {
-                self.open.extend(
-                    self.suspended
-                        .swap_remove(position)
-                        .1
-                        .into_iter()
-                        .rev()
-                        .map(|call| (call, index)),
-                );
+                let (_, calls) = self.suspended.swap_remove(position);
+                self.open.extend(calls.into_iter().rev().map(|call| (call, index)));
             }
         }
     }

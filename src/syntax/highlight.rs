@@ -19,11 +19,10 @@ pub fn highlight(text: &str) -> Vec<(Range<usize>, Style)> {
         Class::Keyword if matches!(token.text(text), "true" | "false" | "null") => {
             Some(Style::Number)
         }
-        Class::Keyword => Some(Style::Keyword),
+        Class::Keyword | Class::Reserved => Some(Style::Keyword),
         Class::Number => Some(Style::Number),
         Class::String | Class::OpenString => Some(Style::String),
         Class::Comment | Class::OpenComment => Some(Style::Faint),
-        Class::Reserved => Some(Style::Keyword),
         Class::Stray => Some(Style::Error),
         Class::Name => functions.contains(&token.range().start).then_some(Style::Function),
         Class::Symbol => (token.text(text) == "=>").then_some(Style::Keyword),

@@ -59,9 +59,10 @@ impl Layout {
 
 /// A function in the value notation: as it was written, whatever has been substituted into it.
 pub fn function_text(lambda: &Term) -> String {
-    let written = lambda.as_lambda().and_then(|lambda| lambda.written.as_ref()).unwrap_or(lambda);
     let layout = Layout { spread_blocks: true, ..Layout::ONE_LINE };
-    Printer::print(layout, true, written, Document::default()).render(0, UNLIMITED).text()
+    Printer::print(layout, true, lambda.as_written(), Document::default())
+        .render(0, UNLIMITED)
+        .text()
 }
 
 /// `(x, ...rest)`

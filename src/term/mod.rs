@@ -247,6 +247,23 @@ impl Term {
         }
     }
 
+    /// For a lambda, the lambda as it was written, before anything was substituted into it.
+    pub fn as_written(&self) -> &Term {
+        self.as_lambda().and_then(|lambda| lambda.written.as_ref()).unwrap_or(self)
+    }
+
+    pub fn is_spread(&self) -> bool {
+        matches!(self.kind(), Kind::Spread(_))
+    }
+
+    pub fn is_equality_test(&self) -> bool {
+        matches!(self.kind(), Kind::Binary(Binary::Equal | Binary::NotEqual, ..))
+    }
+
+    pub fn is_if_or_loop(&self) -> bool {
+        matches!(self.kind(), Kind::If { .. } | Kind::While { .. } | Kind::For { .. })
+    }
+
     /// A block's statements; any other statement is its own.
     pub fn statements(&self) -> &[Term] {
         match self.kind() {

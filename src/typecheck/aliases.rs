@@ -5,6 +5,7 @@ use super::types::{AliasId, Shape, Type};
 use crate::language::{Chapter, Language, Variant};
 use crate::source::{Origin, Source};
 use crate::syntax::{self, LastSemicolon};
+use crate::term::Term;
 
 /// The book's streams are pairs, and js-slang's type for them is a function. Both fit.
 const STREAM: &str = "type Stream<T> = Pair<T, () => Stream<T>> | (() => Pair<T, Stream<T>>);";
@@ -17,9 +18,7 @@ impl Pass<'_> {
             return None;
         }
         if self.checker.library_aliases.is_empty() {
-            let source = Source::new("types", &format!("{STREAM}\n{TREES}"), Origin::Library);
-            let language = Language { variant: Variant::Typed, ..Language::FULL };
-            let parsed = syntax::parse(&source, language, LastSemicolon::Required).ok()?;
+            let parsed = parse_types("types", &format!("{STREAM}\n{TREES}"))?;
             let scope = self.in_library(|pass| {
                 pass.enter(parsed.statements());
                 pass.scopes.pop()
@@ -33,4 +32,9 @@ impl Pass<'_> {
         let alias = self.library_alias(name)?;
         Some(self.types().make(Shape::Alias(alias, arguments.into())))
     }
+}
+
+pub fn parse_types(name: &str, text: &str) -> Option<Term> {
+    let language = Language { variant: Variant::Typed, ..Language::FULL };
+    syntax::parse(&Source::new(name, text, Origin::Library), language, LastSemicolon::Required).ok()
 }

@@ -1,7 +1,7 @@
 //! The typing relations on applications.
 
 use super::Pass;
-use super::rules::Need;
+use super::rules::{Need, with_origin};
 use super::scope::Typed;
 use super::types::{Shape, Type};
 use crate::diagnostic::{Diagnostic, Phase};
@@ -17,7 +17,7 @@ impl Pass<'_> {
     ) -> (&'static str, Type) {
         let function = self.infer(callee);
         let found: Vec<_> = arguments.iter().map(|argument| self.infer(argument)).collect();
-        let spreads = arguments.iter().any(|argument| matches!(argument.kind(), Kind::Spread(_)));
+        let spreads = arguments.iter().any(Term::is_spread);
         let name =
             if let Kind::Name(variable) = callee.kind() { Some(&*variable.name) } else { None };
         let members = self.types().members(function);
@@ -53,22 +53,11 @@ impl Pass<'_> {
                 for (position, (argument, wanted)) in
                     arguments.iter().zip(&**parameters).enumerate()
                 {
-                    let annotation = declared
-                        .parameters
-                        .get(position)
-                        .cloned()
-                        .flatten()
-                        .or(declared.annotation.clone());
+                    let own = declared.parameters.get(position).cloned().flatten();
+                    let annotation = own.or(declared.annotation.clone());
                     let wanted = Typed { annotation, ..(*wanted).into() };
-                    self.require(
-                        found[position],
-                        &Need {
-                            whole: argument,
-                            part: argument,
-                            says: format!("here {called} takes"),
-                            wanted,
-                        },
-                    );
+                    let says = format!("here {called} takes");
+                    self.require(found[position], &Need::new(argument, argument, says, wanted));
                 }
             }
             _ if !results.is_empty() => {}
@@ -85,9 +74,7 @@ impl Pass<'_> {
                     }
                 };
                 let clash = Diagnostic::new(Phase::Type, term.span(), message);
-                self.clashes.push(self.source_of(callee).into_iter().fold(clash, |clash, span| {
-                    clash.related(&span, format!("`{text}` comes from here"))
-                }));
+                self.clashes.push(with_origin(clash, self.source_of(callee), &text));
             }
         }
         let generic = name

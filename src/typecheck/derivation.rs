@@ -5,6 +5,7 @@ use super::types::Type;
 use crate::styled::{printable, shortened};
 use crate::term::Term;
 
+#[derive(Default)]
 pub struct Derivation {
     pub expression: String,
     pub of: String,
@@ -42,13 +43,7 @@ impl Pass<'_> {
     pub(super) fn note_overlap(&mut self, found: Type, wanted: Type) {
         if self.premises.is_some() && found != wanted && wanted != Type::ANY {
             let conditions = vec![format!("{} overlaps {}", self.show(found), self.show(wanted))];
-            let condition = Derivation {
-                expression: String::new(),
-                of: String::new(),
-                rule: "",
-                conditions,
-                premises: Vec::new(),
-            };
+            let condition = Derivation { conditions, ..Derivation::default() };
             self.premises.get_or_insert_default().push(condition);
         }
     }

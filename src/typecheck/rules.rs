@@ -6,7 +6,7 @@ use super::types::{Shape, Type};
 use crate::diagnostic::{Diagnostic, Phase};
 use crate::language::Chapter;
 use crate::source::Span;
-use crate::term::{Binary, Kind, Lambda, Term, Unary, Value};
+use crate::term::{Binary, Kind, Lambda, Term, Unary, Value, Variable};
 
 /// One side condition of a rule: the type of `part` must overlap `wanted`.
 pub struct Need<'a> {
@@ -16,6 +16,12 @@ pub struct Need<'a> {
     /// The start of a sentence that ends in the wanted type.
     pub says: String,
     pub wanted: Typed,
+}
+
+impl<'a> Need<'a> {
+    pub fn new(whole: &'a Term, part: &'a Term, says: impl Into<String>, wanted: Typed) -> Self {
+        Need { whole, part, says: says.into(), wanted }
+    }
 }
 
 impl Pass<'_> {
@@ -68,16 +74,7 @@ impl Pass<'_> {
             // t ∧ t′ ≠ ∅ gives t
             Kind::As(inner, annotation) => {
                 let wanted = self.annotated(Some(annotation));
-                (
-                    "as",
-                    self.check(Need {
-                        whole: term,
-                        part: inner,
-                        says: "the type after `as` is".to_owned(),
-                        wanted,
-                    })
-                    .1,
-                )
+                ("as", self.check(Need::new(term, inner, "the type after `as` is", wanted)).1)
             }
             Kind::Call { callee, arguments } => self.application(term, callee, arguments),
             Kind::Lambda(lambda) => ("lambda", self.lambda(term, lambda, true)),
@@ -89,25 +86,14 @@ impl Pass<'_> {
             Kind::Spread(array) => ("spread", self.element_type(term, array)),
             Kind::Index { array, index } => ("index", self.place(term, array, index)),
             Kind::Assign(variable, value) => {
-                let (says, wanted) =
-                    (format!("`{}` is declared as", variable.name), self.look_up(&variable.name));
-                ("assignment", self.check(Need { whole: term, part: value, says, wanted }).0)
+                ("assignment", self.check_bound(term, variable, value))
             }
             Kind::AssignIndex { array, index, value } => {
                 let wanted = Typed {
                     annotation: self.source_of(array),
                     ..self.place(term, array, index).into()
                 };
-                (
-                    "assignment",
-                    self.check(Need {
-                        whole: term,
-                        part: value,
-                        says: "the array holds".to_owned(),
-                        wanted,
-                    })
-                    .0,
-                )
+                ("assignment", self.check(Need::new(term, value, "the array holds", wanted)).0)
             }
             _ => ("statement", Type::UNDEFINED),
         };
@@ -181,44 +167,33 @@ impl Pass<'_> {
         let wanted = self.annotated(signature.result.as_ref());
         self.clashes.truncate(if report_annotations { after } else { before });
         self.scopes.push(Scope::default());
-        signature
-            .parameters
-            .iter()
-            .zip(parameters)
-            .for_each(|(parameter, typed)| self.bind(parameter, typed));
+        for (parameter, typed) in signature.parameters.iter().zip(parameters) {
+            self.bind(parameter, typed);
+        }
         self.body(term, body, wanted);
         self.scopes.pop();
         own
     }
 
+    /// Checks the value that a declaration or an assignment gives a variable, and returns its type.
+    pub(super) fn check_bound(&mut self, term: &Term, variable: &Variable, value: &Term) -> Type {
+        let wanted = self.look_up(&variable.name);
+        self.check(Need::new(term, value, format!("`{}` is declared as", variable.name), wanted)).0
+    }
+
     pub(super) fn condition(&mut self, test: &Term) {
-        self.check(Need {
-            whole: test,
-            part: test,
-            says: "a condition needs".to_owned(),
-            wanted: Type::BOOLEAN.into(),
-        });
+        self.check(Need::new(test, test, "a condition needs", Type::BOOLEAN.into()));
     }
 
     fn place(&mut self, term: &Term, array: &Term, index: &Term) -> Type {
         let element = self.element_type(term, array);
-        self.check(Need {
-            whole: term,
-            part: index,
-            says: "an index needs".to_owned(),
-            wanted: Type::NUMBER.into(),
-        });
+        self.check(Need::new(term, index, "an index needs", Type::NUMBER.into()));
         element
     }
 
     fn element_type(&mut self, term: &Term, array: &Term) -> Type {
         let wanted = self.types().make(Shape::Array(Type::ANY)).into();
-        let (found, _) = self.check(Need {
-            whole: term,
-            part: array,
-            says: "this place needs an array,".to_owned(),
-            wanted,
-        });
+        let (found, _) = self.check(Need::new(term, array, "this place needs an array,", wanted));
         self.parts(found, |shape, whole| match shape {
             Shape::Array(element) => vec![element],
             Shape::Pair(head, tail) => vec![head, tail],
@@ -257,22 +232,13 @@ impl Pass<'_> {
         let (wanted_text, found_text) = (self.show(wanted.of), self.show(found));
         let starts_with_whole = whole.span().position().line == part.span().position().line;
         let message = format!("{says} `{wanted_text}`, but this has the type `{found_text}`");
-        let mut clash = Diagnostic::new(
-            Phase::Type,
-            if starts_with_whole { part } else { whole }.span(),
-            message,
-        );
+        let blamed = if starts_with_whole { part } else { whole };
+        let mut clash = Diagnostic::new(Phase::Type, blamed.span(), message);
         if !starts_with_whole {
             clash = clash.related(part.span(), format!("this is `{found_text}`"));
         }
-        for (annotation, text) in
-            [(wanted.annotation.clone(), wanted_text), (self.source_of(part), found_text)]
-        {
-            clash = annotation.into_iter().fold(clash, |clash, span| {
-                clash.related(&span, format!("`{text}` comes from here"))
-            });
-        }
-        self.clashes.push(clash);
+        clash = with_origin(clash, wanted.annotation.clone(), &wanted_text);
+        self.clashes.push(with_origin(clash, self.source_of(part), &found_text));
         false
     }
 
@@ -286,6 +252,12 @@ impl Pass<'_> {
             _ => None,
         }
     }
+}
+
+/// Points at the annotation that a type in the message comes from, if there is one.
+pub fn with_origin(clash: Diagnostic, annotation: Option<Span>, shown: &str) -> Diagnostic {
+    let Some(span) = annotation else { return clash };
+    clash.related(&span, format!("`{shown}` comes from here"))
 }
 
 fn operand_need<'a>(whole: &'a Term, symbol: &str, part: &'a Term, wanted: Type) -> Need<'a> {

@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::Pass;
+use super::aliases::parse_types;
 use super::types::{AliasId, Shape, Type};
 use crate::diagnostic::{Diagnostic, Phase, closest};
-use crate::language::{Chapter, Language, Variant};
+use crate::language::{Chapter, Language};
 use crate::library::{self, Predeclared};
-use crate::source::{Origin, Source, Span};
+use crate::source::Span;
 use crate::syntax::{self, LastSemicolon, Watch};
 use crate::term::{Annotation, Kind, Name, Role, Signature, Term, TypeForm, Variable};
 
@@ -117,19 +118,10 @@ impl Pass<'_> {
         {
             return known;
         }
-        let source = Source::new(
-            row.name,
-            &format!("type Signature<H, T> = {};", row.signature),
-            Origin::Library,
-        );
-        let parsed = syntax::parse(
-            &source,
-            Language { variant: Variant::Typed, ..Language::FULL },
-            LastSemicolon::Required,
-        );
+        let parsed = parse_types(row.name, &format!("type Signature<H, T> = {};", row.signature));
         // A function with a rest parameter has no type that can be written, and is `any`.
         let Some(Kind::Alias(alias)) =
-            parsed.as_ref().ok().and_then(|block| block.statements().first()).map(Term::kind)
+            parsed.as_ref().and_then(|block| block.statements().first()).map(Term::kind)
         else {
             return Type::ANY;
         };
@@ -197,34 +189,25 @@ impl Pass<'_> {
             .or_else(earlier)
             .copied();
         let argument = |position: usize| arguments.get(position).copied().unwrap_or(Type::ANY);
-        let (shape, wanted) = match (&**name, alias, Type::basic(name)) {
+        let (shape, wanted) = match (&**name, Type::basic(name)) {
             _ if let Some(position) = parameters.iter().position(|parameter| parameter == name) => {
                 (Shape::Parameter(position), 0)
             }
-            (_, _, Some(basic)) if self.is_built_in(name) => (self.types().shape(basic), 0),
+            (_, Some(basic)) if self.is_built_in(name) => (self.types().shape(basic), 0),
             ("Pair", ..) if self.is_built_in(name) => (Shape::Pair(argument(0), argument(1)), 2),
             ("List", ..) if self.is_built_in(name) => (Shape::List(argument(0)), 1),
-            (_, Some(alias), _) => (
-                Shape::Alias(alias, arguments.into()),
-                self.checker.types.alias(alias).written.parameters.len(),
-            ),
-            _ => match self.library_alias(name) {
-                Some(alias) => (
-                    Shape::Alias(alias, arguments.into()),
-                    self.checker.types.alias(alias).written.parameters.len(),
-                ),
-                None => return self.refuse_unknown(name, span),
-            },
+            _ => {
+                let Some(alias) = alias.or_else(|| self.library_alias(name)) else {
+                    return self.refuse_unknown(name, span);
+                };
+                let wanted = self.checker.types.alias(alias).written.parameters.len();
+                (Shape::Alias(alias, arguments.into()), wanted)
+            }
         };
         if wanted != arguments.len() {
-            return self.refuse(
-                span,
-                format!(
-                    "`{name}` takes {}, but got {}",
-                    crate::styled::counted(wanted, "type argument"),
-                    arguments.len()
-                ),
-            );
+            let (wanted, given) =
+                (crate::styled::counted(wanted, "type argument"), arguments.len());
+            return self.refuse(span, format!("`{name}` takes {wanted}, but got {given}"));
         }
         self.types().make(shape)
     }

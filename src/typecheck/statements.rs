@@ -40,13 +40,11 @@ impl Pass<'_> {
                     "{says} `{}`, but it has no `return`, so it gives `undefined`",
                     self.show(wanted.of)
                 );
-                let clash = Diagnostic::new(Phase::Type, function.span(), message);
-                self.clashes.push(
-                    wanted
-                        .annotation
-                        .into_iter()
-                        .fold(clash, |clash, span| clash.related(&span, "declared here")),
-                );
+                let mut clash = Diagnostic::new(Phase::Type, function.span(), message);
+                if let Some(span) = &wanted.annotation {
+                    clash = clash.related(span, "declared here");
+                }
+                self.clashes.push(clash);
             }
         }
     }
@@ -62,9 +60,7 @@ impl Pass<'_> {
             }
             // Γ[x ← t] ⊢ E : t′ and t′ ∧ t ≠ ∅
             Kind::Declare(variable, value) => {
-                let (says, wanted) =
-                    (format!("`{}` is declared as", variable.name), self.look_up(&variable.name));
-                self.check(Need { whole: term, part: value, says, wanted });
+                self.check_bound(term, variable, value);
             }
             Kind::Return(value) => {
                 returns.push((term.clone(), self.infer(value)));

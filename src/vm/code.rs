@@ -10,6 +10,7 @@ use super::word::Word;
 use crate::source::Span;
 use crate::term::{Name, Term, Variable};
 
+#[derive(Default)]
 pub struct Bytecode {
     pub instructions: Vec<Threaded>,
     pub sites: Vec<Site>,
@@ -50,16 +51,7 @@ impl Bytecode {
             .into_iter()
             .map(|(each, live)| (Threaded::from(each), Site { term: None, live }))
             .unzip();
-        let mut code = Bytecode {
-            instructions,
-            sites,
-            prototypes: Vec::new(),
-            direct: FxHashMap::default(),
-            slots: 0,
-            delayed_slots: FxHashSet::default(),
-            widest_frame: 8,
-            probes: Probes::default(),
-        };
+        let mut code = Bytecode { instructions, sites, widest_frame: 8, ..Bytecode::default() };
         code.pad();
         code
     }

@@ -5,9 +5,9 @@ mod forcing;
 use super::instruction::{Address, AsLess, Instruction, Register};
 use super::word::Word;
 use super::{CallFrame, Machine, routines};
-use crate::library::{Applied, Forcing};
+use crate::library::{self, Applied, Forcing};
 use crate::runtime::{self, Callee, Computed, Fault, Found, Host, Memory, operator};
-use crate::term::{Binary, Handle, Kind, Name, Role, Unary, Value, Variable};
+use crate::term::{Binary, Handle, Kind, Name, Unary, Value, Variable};
 
 impl Machine {
     /// Runs the instruction at `pc`, whatever its operands.
@@ -355,12 +355,7 @@ impl Machine {
     }
 
     fn missing_variable(&self) -> Fault {
-        let name = self.variable().map_or_else(|| Name::from(""), |variable| variable.name.clone());
-        if self.variable().is_some_and(|variable| variable.role == Role::Open) {
-            Fault::Undeclared(name)
-        } else {
-            Fault::TooEarly(name)
-        }
+        self.variable().map_or_else(|| Fault::TooEarly(Name::from("")), library::missing_variable)
     }
 
     fn blamed(&self) -> Option<&Kind> {

@@ -154,12 +154,8 @@ impl Machine {
         }
         self.demands.extend(extent.map(|extent| Demand::new(value.clone(), extent)));
         let word = self.heap.word(value);
-        self.drive(
-            if extent.is_some() { routines::FORCE_DEEPLY } else { routines::FORCE },
-            word,
-            at,
-            host,
-        )
+        let routine = if extent.is_some() { routines::FORCE_DEEPLY } else { routines::FORCE };
+        self.drive(routine, word, at, host)
     }
 
     pub fn take_declared(&mut self) -> Vec<Variable> {

@@ -198,11 +198,9 @@ fn memory_reaching(end: u32) -> MemorySection {
 
 fn exports(main: u32) -> ExportSection {
     let mut section = ExportSection::new();
-    section.export("main", ExportKind::Func, main).export("memory", ExportKind::Memory, 0).export(
-        "site",
-        ExportKind::Global,
-        SITE,
-    );
+    section.export("main", ExportKind::Func, main);
+    section.export("memory", ExportKind::Memory, 0);
+    section.export("site", ExportKind::Global, SITE);
     section
 }
 

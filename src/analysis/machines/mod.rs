@@ -45,7 +45,6 @@ pub struct Answer {
     pub store: Option<Vec<(Datum, Datum)>>,
 }
 
-/// One use of a rule.
 pub struct RuleUse {
     /// How many premises it is nested in.
     pub depth: usize,
@@ -102,18 +101,15 @@ pub fn run(
         states: trace.then(Vec::new),
         stored: Vec::new(),
     };
-    let answer = match (program.main.statements().first().map(Term::kind), machine) {
-        (Some(Kind::Expression(term)), Machine::Substitution) => substitution::run(term, &mut run),
-        (Some(Kind::Expression(term)), Machine::Environment) => environment::run(term, &mut run),
-        (Some(Kind::Expression(term)), Machine::Store) => store::run(term, &mut run),
-        (Some(Kind::Expression(term)), Machine::Finite) => finite::run(term, &mut run),
-        _ => {
-            return Outcome {
-                states: Vec::new(),
-                steps: 0,
-                answer: Some(Err(Diagnostic::refusal(&span, "there is no expression to run"))),
-            };
-        }
+    let Some(Kind::Expression(term)) = program.main.statements().first().map(Term::kind) else {
+        let refusal = Diagnostic::refusal(&span, "there is no expression to run");
+        return Outcome { states: Vec::new(), steps: 0, answer: Some(Err(refusal)) };
+    };
+    let answer = match machine {
+        Machine::Substitution => substitution::run(term, &mut run),
+        Machine::Environment => environment::run(term, &mut run),
+        Machine::Store => store::run(term, &mut run),
+        Machine::Finite => finite::run(term, &mut run),
     };
     let answer = match answer {
         Ok(answer) => Some(Ok(answer)),

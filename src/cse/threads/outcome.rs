@@ -41,7 +41,6 @@ pub(super) struct OutcomeKey {
     error: Option<Fingerprint>,
 }
 
-/// A runtime error.
 pub(in crate::cse) struct RuntimeError {
     pub report: Diagnostic,
     /// In Concurrent, it stands for the error's line, its message and the whole values that it is about.

@@ -33,6 +33,7 @@ pub enum Ending {
 }
 
 /// Gives out the turns of one run.
+#[derive(Default)]
 pub struct Scheduler {
     /// What is left of the given schedule, backwards. After it, the threads take turns in a ring.
     given: Option<Vec<(ThreadId, usize)>>,
@@ -60,15 +61,7 @@ impl Scheduler {
     /// Without a schedule, each turn goes to a thread that the host's dice choose.
     pub fn new(schedule: Option<&Schedule>) -> Scheduler {
         let given = schedule.map(|schedule| schedule.0.iter().rev().copied().collect());
-        Scheduler {
-            given,
-            last: 0,
-            turns: 0,
-            quiet_turns: 0,
-            next_look: 0,
-            patience: 50,
-            deadlock: None,
-        }
+        Scheduler { given, patience: 50, ..Scheduler::default() }
     }
 
     /// Finds a deadlock after a few turns of spinning and not hundreds, at some cost in speed.

@@ -3,7 +3,7 @@
 use super::names::{Entry, Explanation, Key, Position, Style, Thing, is_alive};
 use super::naming::{Namer, Room};
 use super::row::{Definition, Outcome};
-use super::write::{Pass, Request, ThingSort};
+use super::write::{Candidate, Pass, Request, ThingSort};
 use crate::runtime::Memory;
 use crate::stepper::Stepper;
 use crate::stepper::step::Change;
@@ -93,12 +93,8 @@ impl Namer {
 
     /// What an object or a variable holds, with the names that there are.
     pub fn contents(&mut self, stepper: &Stepper, key: Key) -> Option<Term> {
-        let value = match &self
-            .names
-            .get(key)
-            .filter(|entry| is_alive(key, &entry.thing, stepper))?
-            .thing
-        {
+        let entry = self.names.get(key).filter(|entry| is_alive(key, &entry.thing, stepper))?;
+        let value = match &entry.thing {
             Thing::Variable(variable) => stepper.content(variable)?,
             Thing::Object(value) => value.clone(),
             Thing::Code(_) => return None,
@@ -124,14 +120,8 @@ impl Namer {
         if let Some(entry) = self.names.get_mut(key) {
             entry.meaning = Some(term.clone());
         }
-        let mentions = draft.notes.mentions;
-        (
-            Definition {
-                mentions: self.spellings(&mentions),
-                ..Definition::new(name, subject, term)
-            },
-            mentions,
-        )
+        let mentions = self.spellings(&draft.notes.mentions);
+        (Definition { mentions, ..Definition::new(name, subject, term) }, draft.notes.mentions)
     }
 
     /// A thunk that is written in its place needs no explanation.
@@ -160,28 +150,18 @@ impl Namer {
             return Some((Outcome::List, definition, mentions));
         }
         let draft = self.draft(stepper, Request::new(&result), Pass::default());
-        let whole = draft
-            .notes
-            .candidates
-            .first()
-            .filter(|own| matches!(own.sort, ThingSort::Data | ThingSort::Function));
+        let is_heir = |first: &&Candidate| {
+            matches!(first.sort, ThingSort::Data | ThingSort::Function)
+                && (first.is_open || draft.term.width() > SHORT_RESULT)
+        };
         let (definition, mentions) =
-            match whole.filter(|own| own.is_open || draft.term.width() > SHORT_RESULT) {
-                Some(heir) => {
-                    self.names.insert(
-                        heir.key,
-                        Entry::new(heir.thing.clone(), name.name.clone(), Explanation::Due)
-                            .spelled(&name),
-                    );
-                    self.define(stepper, heir.key, room)?
-                }
-                None => self.definition(
-                    stepper,
-                    key,
-                    result.with_kind(Kind::Name(name)),
-                    Request::new(&result),
-                    room,
-                ),
+            if let Some(heir) = draft.notes.candidates.first().filter(is_heir) {
+                let entry = Entry::new(heir.thing.clone(), name.name.clone(), Explanation::Due);
+                self.names.insert(heir.key, entry.spelled(&name));
+                self.define(stepper, heir.key, room)?
+            } else {
+                let subject = result.with_kind(Kind::Name(name));
+                self.definition(stepper, key, subject, Request::new(&result), room)
             };
         Some((Outcome::Name, definition, mentions))
     }

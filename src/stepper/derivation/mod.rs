@@ -43,7 +43,7 @@ const PAIR: usize = 2;
 /// A row that is too long sends its inner half to the side, if more calls than this wait in it.
 const FEWEST_CALLS: usize = 3;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Manner {
     /// The columns for the bars of side calculations, the term and the remark.
     pub width: usize,
@@ -53,6 +53,7 @@ pub struct Manner {
     pub stays_whole: bool,
 }
 
+#[derive(Default)]
 pub struct Derivation {
     manner: Manner,
     namer: Namer,
@@ -80,20 +81,12 @@ impl Derivation {
             manner,
             namer: Namer { names: Names::default(), mutability: state::mutability(stepper) },
             calculations: vec![Calculation::of_program()],
-            loops: Loops::default(),
-            rows: Vec::new(),
-            rows_taken: 0,
             step: stepper.statistics().steps,
-            outdated: Vec::new(),
-            is_before_choice: false,
-            unsaid: None,
-            renames: Renames::default(),
+            ..Derivation::default()
         };
-        stepper
-            .globals
-            .iter()
-            .flatten()
-            .for_each(|global| derivation.note_constant(stepper, &global.variable, &global.value));
+        for global in stepper.globals.iter().flatten() {
+            derivation.note_constant(stepper, &global.variable, &global.value);
+        }
         derivation.note_holders(stepper);
         derivation.write_state(stepper, Closed::default());
         derivation.annotate(stepper, 0, false, &Renames::default());
@@ -199,15 +192,12 @@ impl Derivation {
         loop {
             let cut = find_cut(stepper, &self.namer.names, first_inner, most_calls);
             let hole = cut.and_then(|cut| self.hole(stepper, cut));
-            let segment = Segment::of(
-                stepper,
-                first_shown..cut.map_or(stepper.frames.len(), |cut| cut.index),
-                hole.clone(),
-            );
-            let awaited =
-                cut.and_then(
-                    |cut| if let Cause::Thunk(thunk) = cut.cause { Some(thunk) } else { None },
-                );
+            let end = cut.map_or(stepper.frames.len(), |cut| cut.index);
+            let segment = Segment::of(stepper, first_shown..end, hole.clone());
+            let awaited = match cut {
+                Some(Cut { cause: Cause::Thunk(thunk), .. }) => Some(thunk),
+                _ => None,
+            };
             if let Some(thunk) = awaited {
                 self.namer.names.set_explanation(Key::of(stepper, thunk), Explanation::WhenForced);
             }
@@ -257,12 +247,7 @@ impl Derivation {
     }
 
     fn name_running_thunk(&mut self, stepper: &Stepper, request: Request, notes: &Notes) -> bool {
-        let is_named = |(thunk, _): &(_, Term)| {
-            self.namer
-                .names
-                .get(Key::of(stepper, *thunk))
-                .is_some_and(|entry| entry.style == names::Style::Name)
-        };
+        let is_named = |(thunk, _): &(_, Term)| self.namer.names.goes_by_name(stepper, *thunk);
         if request.progress.iter().any(is_named) {
             return true;
         }

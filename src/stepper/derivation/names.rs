@@ -127,6 +127,10 @@ impl Entry {
 }
 
 impl Names {
+    pub fn goes_by_name(&self, stepper: &Stepper, thunk: Handle) -> bool {
+        self.get(Key::of(stepper, thunk)).is_some_and(|entry| entry.style == Style::Name)
+    }
+
     pub fn get(&self, key: Key) -> Option<&Entry> {
         self.entries.get(&key)
     }

@@ -41,6 +41,7 @@ pub struct Room {
     pub names_code: bool,
 }
 
+#[derive(Default)]
 pub struct Namer {
     pub names: Names,
     pub mutability: Mutability,
@@ -267,20 +268,14 @@ impl Namer {
     }
 
     /// What a top-level constant holds goes by that constant's name.
-    fn insert(&mut self, stepper: &Stepper, key: Key, entry: Entry) {
-        let constant = match &entry.thing {
-            Thing::Object(Value::Array(array)) if owns_top_level_name(stepper, *array) => {
-                stepper.script.top_level.get(entry.base())
-            }
-            _ => None,
-        };
-        self.names.insert(
-            key,
-            match constant {
-                Some(constant) => entry.spelled(constant),
-                None => entry,
-            },
-        );
+    fn insert(&mut self, stepper: &Stepper, key: Key, mut entry: Entry) {
+        if let Thing::Object(Value::Array(array)) = entry.thing
+            && owns_top_level_name(stepper, array)
+            && let Some(constant) = stepper.script.top_level.get(entry.base())
+        {
+            entry = entry.spelled(constant);
+        }
+        self.names.insert(key, entry);
     }
 
     fn base(

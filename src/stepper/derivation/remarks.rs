@@ -79,17 +79,9 @@ impl Derivation {
         let said = explainer.with_sides(std::mem::take(&mut rows[last].remark), constants);
         rows[last].remark = said.followed_by(self.renames.remark(before));
         if rows[numbered].is_implied && self.is_before_choice {
-            let is_test = matches!(
-                rule,
-                Some(
-                    Rule::Operator
-                        | Rule::Primitive
-                        | Rule::Read
-                        | Rule::Index
-                        | Rule::Logical
-                        | Rule::WholeCall
-                )
-            );
+            use Rule::{Index, Logical, Operator, Primitive, Read, WholeCall};
+            let is_test =
+                matches!(rule, Some(Operator | Primitive | Read | Index | Logical | WholeCall));
             self.unsaid = Some((rows[numbered].remark.clone(), is_test));
         }
     }
@@ -106,11 +98,8 @@ impl Namer {
 
 impl Vocabulary for ShownNames<'_> {
     fn write(&mut self, term: &Term) -> Option<Term> {
-        let draft = self.namer.draft(
-            self.stepper,
-            Request::new(term),
-            Pass { is_quote: true, ..Pass::default() },
-        );
+        let pass = Pass { is_quote: true, ..Pass::default() };
+        let draft = self.namer.draft(self.stepper, Request::new(term), pass);
         let is_ahead = || {
             let names = self.namer.spellings(&draft.notes.mentions);
             names.iter().any(|name| self.ahead.contains(name))

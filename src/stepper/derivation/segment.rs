@@ -1,11 +1,11 @@
 //! The frames of one calculation as a term. Its values are still handles, for `write` to name.
 
-use super::names::{Key, Names, Style};
+use super::names::Names;
 use crate::stepper::Stepper;
 use crate::stepper::reducer::Control;
 use crate::stepper::reducer::frame::{Call, Child, Frame, Stage, Turn, Visibility};
 use crate::stepper::show::context::{
-    in_run_of_selectors, running_update, settled_operand, spliced, without_semicolon,
+    in_run_of_selectors, produced, running_update, settled_operand, spliced, without_semicolon,
 };
 use crate::term::{Decoration, Handle, Kind, Term, Value};
 
@@ -47,11 +47,10 @@ pub fn find_cut(stepper: &Stepper, names: &Names, from: usize, most_calls: usize
     // A part must be a whole operand, as a tail call in it takes the frame of the call around it.
     let mut operand = None;
     for (index, frame) in stepper.frames.iter().enumerate().skip(from) {
-        let is_named = |thunk: &Handle| {
-            names.get(Key::of(stepper, *thunk)).is_some_and(|entry| entry.style == Style::Name)
-        };
         let cause = match frame {
-            Frame::Force { thunk, remembers: true, .. } if is_named(thunk) => Cause::Thunk(*thunk),
+            Frame::Force { thunk, remembers: true, .. } if names.goes_by_name(stepper, *thunk) => {
+                Cause::Thunk(*thunk)
+            }
             Frame::Force { .. } => {
                 is_in_library = false;
                 continue;
@@ -71,8 +70,7 @@ pub fn find_cut(stepper: &Stepper, names: &Names, from: usize, most_calls: usize
             }
             _ if calls >= most_calls && is_call(frame) => Cause::Depth,
             _ => {
-                let is_spread = |term: &Term| matches!(term.kind(), Kind::Spread(_));
-                if matches!(frame, Frame::Node { term, .. } if is_operation(term) || is_spread(term))
+                if matches!(frame, Frame::Node { term, .. } if is_operation(term) || term.is_spread())
                 {
                     operand = Some(index + 1);
                 }
@@ -161,16 +159,10 @@ fn plug(
             marked(node(stepper, depth, hole)?, is_redex)
         }
         // A thunk that the call is forcing shows its progress among the arguments.
-        Frame::Call(Call {
-            visibility: Visibility::Call(shown) | Visibility::Callbacks(shown),
-            ..
-        }) => {
-            let mut operands =
-                shown.operands.iter().map(|operand| made(Kind::Value(operand.clone())));
-            marked(
-                made(Kind::Call { callee: operands.next()?, arguments: operands.collect() }),
-                hole.is_none(),
-            )
+        Frame::Call(call) if let Some(shown) = call.visibility.shown_call() => {
+            let mut operands = shown.operands.iter().cloned().map(|value| stepper.term_of(value));
+            let call = made(Kind::Call { callee: operands.next()?, arguments: operands.collect() });
+            marked(call, hole.is_none())
         }
         Frame::Call(Call { visibility: Visibility::Hidden, .. }) => return hole,
         Frame::Call(_) | Frame::Force { remembers: false, .. } => filled(hole, 0),
@@ -254,12 +246,4 @@ fn near(
     shown.extend((start..end).map(|index| fill(first + index, &children[index])));
     shown.extend(children.get(end).map(dots));
     shown
-}
-
-fn produced(stepper: &Stepper, term: Term, place: Child) -> Term {
-    if stepper.frames.produced() == Some(place) {
-        term.decorated(Decoration::Produced)
-    } else {
-        term
-    }
 }

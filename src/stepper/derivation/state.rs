@@ -16,7 +16,7 @@ use crate::stepper::show::global_state::GlobalState;
 use crate::stepper::show::survey::owns_top_level_name;
 use crate::stepper::step::Side;
 use crate::stepper::{Next, Rule, Stepper};
-use crate::term::{Binary, Handle, Kind, Term, Value, Variable};
+use crate::term::{Handle, Kind, Term, Value, Variable};
 
 pub fn mutability(stepper: &Stepper) -> Mutability {
     if stepper.script.language.chapter < Chapter::Three {
@@ -75,11 +75,8 @@ impl Derivation {
                 || owns_top_level_name(stepper, *handle))
             && names.get(Key::of(stepper, *handle)).is_none()
         {
-            let entry = Entry::new(
-                Thing::Object(value.clone()),
-                constant.name.clone(),
-                Explanation::Needless,
-            );
+            let thing = Thing::Object(value.clone());
+            let entry = Entry::new(thing, constant.name.clone(), Explanation::Needless);
             names.insert(Key::of(stepper, *handle), entry.spelled(constant));
         }
     }
@@ -94,20 +91,12 @@ impl Derivation {
                 .filter(|own| own.name.is_none())
                 .map(|own| Key::Code(own.lambda.identity()))
         };
-        match (term.kind(), left, right) {
-            (
-                Kind::Binary(Binary::Equal | Binary::NotEqual, ..),
-                Value::Array(_),
-                Value::Array(_),
-            ) => {
+        match (left, right) {
+            (Value::Array(_), Value::Array(_)) if term.is_equality_test() => {
                 self.namer.name_object(stepper, left);
                 self.namer.name_object(stepper, right);
             }
-            (
-                Kind::Binary(Binary::Equal | Binary::NotEqual, ..),
-                Value::Function(_),
-                Value::Function(_),
-            ) => {
+            (Value::Function(_), Value::Function(_)) if term.is_equality_test() => {
                 let is_told_apart =
                     |value| lambda(value).is_none_or(|key| self.namer.names.get(key).is_some());
                 let are_alike =
@@ -225,14 +214,10 @@ impl Derivation {
 
     /// The last row has all the state that the top-level names hold.
     pub(super) fn explain_global_state(&mut self, stepper: &Stepper) {
-        let (global_state, mut keys) = (GlobalState::of(stepper), Vec::new());
-        keys.extend(
-            global_state
-                .variables
-                .iter()
-                .filter_map(|variable| self.namer.names.add_variable(variable, stepper)),
-        );
-        for handle in global_state.objects {
+        let GlobalState { variables, objects } = GlobalState::of(stepper);
+        let add = |variable| self.namer.names.add_variable(variable, stepper);
+        let mut keys: Vec<_> = variables.iter().filter_map(add).collect();
+        for handle in objects {
             keys.extend(match &stepper.store[handle] {
                 Object::Cell(variable, _) => self.namer.names.add_variable(variable, stepper),
                 _ => self.namer.name_object(stepper, &Value::Array(handle)),
@@ -270,13 +255,8 @@ impl Derivation {
         let key =
             Some(Key::of(stepper, owned)).filter(|key| self.namer.names.get(*key).is_none())?;
         // To write it tells whether it is something that goes by its name.
-        let (term, room) = (
-            Term::new(
-                Kind::Array(vec![Term::new(Kind::Value(value), &constant.span)]),
-                &constant.span,
-            ),
-            self.room(),
-        );
+        let element = Term::new(Kind::Value(value), &constant.span);
+        let (term, room) = (Term::new(Kind::Array(vec![element]), &constant.span), self.room());
         self.namer.settle(stepper, Request::new(&term), room);
         if let Some(entry) =
             self.namer.names.get_mut(key).filter(|entry| entry.explanation == Explanation::Due)
@@ -305,12 +285,8 @@ impl Derivation {
             Some(name) => self.row(term.with_kind(Kind::Name(name))),
             None => {
                 let holder = declared.or(constant.slot().map(Key::Global));
-                self.write_row(
-                    stepper,
-                    Request { opened: declared, holder, ..Request::new(&term) },
-                    room,
-                )
-                .0
+                let request = Request { opened: declared, holder, ..Request::new(&term) };
+                self.write_row(stepper, request, room).0
             }
         };
         if let Some(entry) = declared

@@ -13,12 +13,7 @@ use crate::term::{
 
 impl Reducer {
     pub fn call(&mut self, term: &Term, arguments: &[Term], host: &mut dyn Host) -> Reduced {
-        let callee = self
-            .frames
-            .node()
-            .and_then(|(_, operands)| operands.first())
-            .cloned()
-            .unwrap_or(Value::Undefined);
+        let callee = self.frames.operands().first().cloned().unwrap_or(Value::Undefined);
         if let Value::Primitive(primitive) = callee {
             return self.call_primitive(term, primitive, arguments, host);
         }
@@ -91,8 +86,7 @@ impl Reducer {
             Visibility::Full
         };
         let has_equations = visibility.shown_call().is_some() && !has_helpers(&function.lambda);
-        let mut call =
-            Call { lambda: function.lambda.clone(), site: site.clone(), entry: None, visibility };
+        let mut call = Call::new(&function.lambda, site, visibility);
         if let Some(Frame::Call(ended)) = tail.then(|| self.frames.pop()).flatten() {
             call.entry = if site.span().is_library() { ended.entry } else { Some(site.clone()) };
             call.site = ended.site;
@@ -116,7 +110,7 @@ impl Reducer {
         if !self.is_strict() && primitive.row().forcing == Forcing::Delays {
             self.delay_arguments(arguments);
         }
-        let operands = self.frames.node().map_or(&[][..], |(_, operands)| &operands[1..]);
+        let operands = &self.frames.operands()[1..];
         let control = match primitive.apply(operands, &mut self.store, host)? {
             Applied::Return(value) => Control::Value(value),
             Applied::Call(callee, arguments) => {

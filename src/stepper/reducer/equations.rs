@@ -34,11 +34,7 @@ impl Reducer {
         match (site.span().part(), caller) {
             (Some(Part::CallsStreamTail), Visibility::Full) => Visibility::Full,
             (Some(Part::CallsArgument | Part::CallsTail), _) | (_, Visibility::Full) => {
-                Visibility::Call(Rc::new(ShownCall {
-                    site: site.clone(),
-                    operands: operands.into(),
-                    tail,
-                }))
+                Visibility::Call(ShownCall::new(site, operands, tail))
             }
             _ if tail => caller.clone(),
             _ => Visibility::Hidden,
@@ -51,11 +47,7 @@ impl Reducer {
             _ if self.script.rules.library => Visibility::Full,
             Some((_, caller)) if is_of_module(site) && tail => caller.visibility.clone(),
             _ if is_of_module(site) => Visibility::Hidden,
-            _ => Visibility::Callbacks(Rc::new(ShownCall {
-                site: site.clone(),
-                operands: operands.into(),
-                tail,
-            })),
+            _ => Visibility::Callbacks(ShownCall::new(site, operands, tail)),
         }
     }
 
@@ -81,10 +73,8 @@ impl Reducer {
     pub fn apply_equation(&mut self, index: usize, shown: &Rc<ShownCall>) -> Reduction {
         let stays = self.frames.running_call().is_some_and(|(_, call)| has_helpers(&call.lambda));
         let body = Body { index, deferred: self.frames.deferred() - 1, cells: Vec::new() };
-        self.frames.set_visibility(
-            index,
-            if stays { Visibility::Callbacks(shown.clone()) } else { Visibility::Full },
-        );
+        let next = if stays { Visibility::Callbacks(shown.clone()) } else { Visibility::Full };
+        self.frames.set_visibility(index, next);
         if let Control::Returning(value) = &self.control {
             self.control = Control::Value(value.clone());
         } else if self.redex().is_some_and(|(term, operands)| self.needs_unknown(term, operands)) {

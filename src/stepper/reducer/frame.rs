@@ -63,6 +63,18 @@ pub struct ShownCall {
     pub tail: bool,
 }
 
+impl Call {
+    pub fn new(lambda: &Term, site: &Term, visibility: Visibility) -> Call {
+        Call { lambda: lambda.clone(), site: site.clone(), entry: None, visibility }
+    }
+}
+
+impl ShownCall {
+    pub fn new(site: &Term, operands: &[Value], tail: bool) -> Rc<ShownCall> {
+        Rc::new(ShownCall { site: site.clone(), operands: operands.into(), tail })
+    }
+}
+
 impl Visibility {
     pub fn shown_call(&self) -> Option<&ShownCall> {
         match self {
@@ -209,6 +221,10 @@ impl Frames {
             Frame::Node { term, first, .. } => Some((term, &self.operands[*first..])),
             _ => None,
         }
+    }
+
+    pub fn operands(&self) -> &[Value] {
+        self.node().map_or(&[], |(_, operands)| operands)
     }
 
     /// The term and operands of the frame at this depth, if it is a node.

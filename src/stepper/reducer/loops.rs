@@ -54,11 +54,8 @@ impl Reducer {
                 match (start.as_declaration(), update.kind()) {
                     (Some((counter, _)), Kind::Assign(_, next)) if counter.home == Home::Local => {
                         let binding = [(counter.clone(), Replacement::Value(value.clone()))];
-                        let rest =
-                            from(start.with_kind(Kind::Declare(
-                                counter.clone(),
-                                next.substitute(&binding),
-                            )));
+                        let next = next.substitute(&binding);
+                        let rest = from(start.with_kind(Kind::Declare(counter.clone(), next)));
                         let value = start.with_kind(Kind::Value(value.clone()));
                         let whole = from(start.with_kind(Kind::Declare(counter.clone(), value)));
                         let [test, body] = [test, body].map(|part| part.substitute(&binding));
@@ -66,12 +63,8 @@ impl Reducer {
                     }
                     (Some((counter, _)), _) => {
                         self.declare(counter, value.clone());
-                        self.with_new_counter(turn(
-                            test,
-                            body,
-                            from(update.clone()),
-                            Some(counter.clone()),
-                        ))
+                        let first = turn(test, body, from(update.clone()), Some(counter.clone()));
+                        self.with_new_counter(first)
                     }
                     (None, _) => turn(test, body, from(update.clone()), earlier_counter),
                 }

@@ -10,6 +10,7 @@ use super::store::{Array, Function, Object, Store, Thunk};
 use crate::runtime::{Capture, Definitions, Elements};
 use crate::term::{Handle, Home, Kind, Replacement, Term, Value, Variable};
 
+#[derive(Default)]
 pub struct Copied {
     pub store: Store,
     pub globals: Vec<Option<Global>>,
@@ -17,6 +18,7 @@ pub struct Copied {
     pub assigned_globals: FxHashSet<u32>,
 }
 
+#[derive(Default)]
 pub struct ReadBack<'a> {
     earlier: Option<&'a dyn Definitions>,
     copied: Copied,
@@ -30,13 +32,7 @@ pub struct ReadBack<'a> {
 
 impl<'a> ReadBack<'a> {
     pub fn new(earlier: Option<&'a dyn Definitions>) -> ReadBack<'a> {
-        let copied = Copied {
-            store: Store::new(),
-            globals: Vec::new(),
-            assigned_globals: FxHashSet::default(),
-        };
-        let (copies, cells, unfilled, terms_seen) = Default::default();
-        ReadBack { earlier, copied, copies, cells, unfilled, terms_seen }
+        ReadBack { earlier, ..ReadBack::default() }
     }
 
     /// Copies the globals that a term mentions.

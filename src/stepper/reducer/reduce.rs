@@ -14,8 +14,9 @@
 //! A rule that fails must change nothing, so that the stuck redex can be shown.
 
 use super::{Control, Reducer, Reduction, Rule};
+use crate::library::missing_variable;
 use crate::runtime::{Fault, Host, Memory, Test, operator};
-use crate::term::{Binary, Handle, Kind, Logical, Role, Term, Unary, Value, Variable};
+use crate::term::{Binary, Handle, Kind, Logical, Term, Unary, Value, Variable};
 
 /// A spread element becomes a value, a term and then an operand.
 const BYTES_PER_ARGUMENT: usize = 128;
@@ -43,8 +44,7 @@ impl Reducer {
     }
 
     fn rewrite(&mut self, term: &Term, host: &mut dyn Host) -> Reduced {
-        let operands = self.frames.node().map_or(&[][..], |(_, operands)| operands);
-        let (rule, control) = match (term.kind(), operands) {
+        let (rule, control) = match (term.kind(), self.frames.operands()) {
             (Kind::Call { arguments, .. }, _) => return self.call(term, arguments, host),
             (Kind::While { .. } | Kind::For { .. }, _) => return Ok(self.unroll(term)),
             (Kind::Value(_), [test]) => return Ok(self.decide_turn(term, self.holds(test)?)),
@@ -128,7 +128,8 @@ impl Reducer {
 
     /// `x → v`, where the store has `x = v`.
     fn read(&self, variable: &Variable) -> Result<Contractum, Fault> {
-        Ok((Rule::Read, Control::Value(self.content(variable).ok_or_else(|| missing(variable))?)))
+        let value = self.content(variable).ok_or_else(|| missing_variable(variable))?;
+        Ok((Rule::Read, Control::Value(value)))
     }
 
     /// `a[i] → v`
@@ -161,7 +162,7 @@ impl Reducer {
 
     /// `x = v → v`
     fn assignment(&mut self, variable: &Variable, value: Value) -> Result<Contractum, Fault> {
-        self.content(variable).ok_or_else(|| missing(variable))?;
+        self.content(variable).ok_or_else(|| missing_variable(variable))?;
         let declared = variable
             .slot()
             .and_then(|slot| self.global(slot))
@@ -192,12 +193,5 @@ impl Reducer {
             );
         }
         reduction
-    }
-}
-
-fn missing(variable: &Variable) -> Fault {
-    match variable.role {
-        Role::Open => Fault::Undeclared(variable.name.clone()),
-        _ => Fault::TooEarly(variable.name.clone()),
     }
 }

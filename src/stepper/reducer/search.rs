@@ -6,26 +6,26 @@ use super::store::{Object, Thunk};
 use super::{Control, Event, Order, Reducer, TurnEnd};
 use crate::library::Forcing;
 use crate::runtime::{Demand, Extent, Fault, Host, Memory};
+use crate::source::Span;
 use crate::term::{Handle, Kind, Replacement, Role, Term, Unary, Value, Variable};
 
 /// How many moves pass between polls of the host.
 const POLL_INTERVAL: usize = 2048;
 
 impl Reducer {
-    /// The innermost of the user's code that is being evaluated.
-    fn place(&self) -> Option<crate::source::Span> {
-        let mut places = self.frames.outwards().filter_map(|(_, frame, _)| match frame {
+    /// Where the terms that are being evaluated stand in the text, from the innermost outwards.
+    fn spans(&self) -> impl Iterator<Item = &Span> {
+        self.frames.iter().rev().filter_map(|frame| match frame {
             Frame::Node { term, .. } | Frame::Force { code: term, .. } => Some(term.span()),
             _ => None,
-        });
-        places.find(|span| !span.is_library()).cloned()
+        })
     }
 
     pub fn search(&mut self, host: &mut dyn Host) {
         loop {
             self.moves += 1;
             let polled = if self.moves.is_multiple_of(POLL_INTERVAL) {
-                host.offer_place(&|| self.place());
+                host.offer_place(&|| self.spans().find(|span| !span.is_library()).cloned());
                 host.poll(self.growth_bytes())
             } else {
                 Ok(())
@@ -45,11 +45,8 @@ impl Reducer {
                 (poised, _) => return self.control = poised,
             };
             if let Err(fault) = moved {
-                let around = self.frames.outwards().find_map(|(_, frame, _)| match frame {
-                    Frame::Node { term, .. } | Frame::Force { code: term, .. } => Some(term.span()),
-                    _ => None,
-                });
-                return self.fail(&fault, &around.unwrap_or(&self.script.span).clone());
+                let at = self.spans().next().unwrap_or(&self.script.span).clone();
+                return self.fail(&fault, &at);
             }
         }
     }
@@ -85,10 +82,8 @@ impl Reducer {
                 self.frames.push(Frame::Block { block, index: 0 });
                 Control::Evaluate(first)
             }
-            kind => {
-                if matches!(kind, Kind::If { .. } | Kind::While { .. } | Kind::For { .. })
-                    && !self.is_next_turn(0)
-                {
+            _ => {
+                if term.is_if_or_loop() && !self.is_next_turn(0) {
                     self.set_completion(Value::Undefined);
                 }
                 let term = if super::loops::counter_needs_cell(&term) {

@@ -66,11 +66,13 @@ pub enum Thunk {
     Unknown(Term),
 }
 
-impl Store {
-    pub fn new() -> Store {
+impl Default for Store {
+    fn default() -> Store {
         Store { entries: Vec::new(), free: Vec::new(), made: 0, limit: SMALLEST_BUDGET as u64 }
     }
+}
 
+impl Store {
     pub fn add(&mut self, object: Object) -> Handle {
         self.made += 1;
         let entry = StoreEntry { serial: self.made, object };

@@ -61,7 +61,7 @@ impl Reducer {
                 }
             }
             // The equation that calls an unknown function is a step first.
-            (Kind::Call { .. }, _) if term.span().part().is_some() && self.is_in_closed_call() => {
+            (Kind::Call { .. }, _) if term.span().part().is_some() && self.is_before_equation() => {
                 false
             }
             (Kind::Call { .. }, [callee, ..]) => self.is_unknown(callee),
@@ -69,10 +69,11 @@ impl Reducer {
         }
     }
 
-    fn is_in_closed_call(&self) -> bool {
-        self.frames
-            .running_call()
-            .is_some_and(|(_, call)| matches!(call.visibility, Visibility::Call(_)))
+    fn is_before_equation(&self) -> bool {
+        matches!(
+            self.frames.running_call(),
+            Some((_, Call { visibility: Visibility::Call(_), .. }))
+        )
     }
 
     fn holds_unknown(&self, values: &[Value]) -> bool {
@@ -184,13 +185,7 @@ impl Reducer {
             written: None,
         })));
         // The frame of a call gives `return` its place.
-        let call = Call {
-            lambda: term.clone(),
-            site: term.clone(),
-            entry: None,
-            visibility: Visibility::Full,
-        };
-        self.frames.push(Frame::Call(call));
+        self.frames.push(Frame::Call(Call::new(&term, &term, Visibility::Full)));
         self.control = Control::Evaluate(body);
         true
     }

@@ -2,6 +2,7 @@
 
 use super::unfold::{ThunkStyle, Unfolder};
 use crate::stepper::Control;
+use crate::stepper::Stepper;
 use crate::stepper::reducer::equations::{is_of_module, library_facts};
 use crate::stepper::reducer::frame::{Call, Child, Frame, ShownCall, Stage, Turn, Visibility};
 use crate::term::{Decoration, Handle, Kind, Term, Value, Variable};
@@ -219,9 +220,14 @@ impl Unfolder<'_> {
     }
 
     fn produced(&self, term: Term, place: Child) -> Term {
-        let is_produced = self.marks_result && self.stepper.frames.produced() == Some(place);
-        if is_produced { term.decorated(Decoration::Produced) } else { term }
+        if self.marks_result { produced(self.stepper, term, place) } else { term }
     }
+}
+
+/// Marks the term if its place is where the last step left its result.
+pub fn produced(stepper: &Stepper, term: Term, place: Child) -> Term {
+    let is_produced = stepper.frames.produced() == Some(place);
+    if is_produced { term.decorated(Decoration::Produced) } else { term }
 }
 
 fn is_placeholder(term: &Term) -> bool {

@@ -62,11 +62,8 @@ impl Names {
             survey.objects().chain(survey.state.objects.clone()).collect();
         objects.sort_by_key(|handle| {
             let serial = stepper.store.serial(*handle);
-            (
-                !owns_top_level_name(stepper, *handle),
-                !self.earlier.contains_key(&Entity::Stored(serial)),
-                serial,
-            )
+            let is_new = !self.earlier.contains_key(&Entity::Stored(serial));
+            (!owns_top_level_name(stepper, *handle), is_new, serial)
         });
         let owners = objects.partition_point(|handle| owns_top_level_name(stepper, *handle));
         for (position, handle) in objects.iter().enumerate() {

@@ -24,12 +24,8 @@ impl Unfolder<'_> {
         }
         let label = self.names.opaques.label(opaque);
         note_rune(&mut self.runes, &label, &Value::Opaque(opaque.clone()));
-        self.made(Kind::Name(Variable::new(
-            label,
-            &self.stepper.script.span,
-            Role::Constant,
-            Home::Local,
-        )))
+        let name = Variable::new(label, &self.stepper.script.span, Role::Constant, Home::Local);
+        self.made(Kind::Name(name))
     }
 
     fn recipe(&mut self, opaque: &Opaque) -> Term {

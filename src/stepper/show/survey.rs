@@ -95,19 +95,12 @@ impl Survey {
         surveyor.survey.label(labelled);
         if reach == Reach::Nearby {
             // `===` looks at identity, which two things that are written alike do not show.
-            let compared = stepper.frames.node().filter(|(term, _)| {
-                matches!(term.kind(), Kind::Binary(Binary::Equal | Binary::NotEqual, ..))
-            });
+            let compared = stepper.frames.node().filter(|(term, _)| term.is_equality_test());
             let is_nameless = |value: &&Value| {
                 stepper.store.function(value).is_none_or(|function| function.name.is_none())
             };
-            surveyor.survey.label(
-                compared
-                    .into_iter()
-                    .flat_map(|(_, operands)| operands)
-                    .filter(is_nameless)
-                    .filter_map(Value::handle),
-            );
+            let operands = compared.into_iter().flat_map(|(_, operands)| operands);
+            surveyor.survey.label(operands.filter(is_nameless).filter_map(Value::handle));
             surveyor.budget = NEARBY / 10;
             stepper.in_last_step(&mut |reference| surveyor.note(reference));
             surveyor.follow();
@@ -158,12 +151,8 @@ impl Surveyor<'_> {
                     continue;
                 }
                 self.sees_sharing |= may_compare_pairs(stepper, frame, operands);
-                references::in_frame(
-                    frame,
-                    operands,
-                    depth == stepper.frames.len(),
-                    &mut |reference| self.note(reference),
-                );
+                let is_innermost = depth == stepper.frames.len();
+                references::in_frame(frame, operands, is_innermost, &mut |found| self.note(found));
             }
         }
         let later = if self.reach == Reach::Nearby { NEARBY_STATEMENTS } else { usize::MAX };

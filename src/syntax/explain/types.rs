@@ -29,12 +29,8 @@ impl Follower<'_> {
 
     fn typed_word(&mut self, what: &str) -> Followed {
         if !self.input.language.is_typed() {
-            return Err(self.here(
-                &format!(
-                    "{what} is only in Source Typed; start with `--typed`, or type `:variant typed`"
-                ),
-                None,
-            ));
+            let remedy = "start with `--typed`, or type `:variant typed`";
+            return Err(self.here(&format!("{what} is only in Source Typed; {remedy}"), None));
         }
         self.next += 1;
         Ok(())

@@ -32,13 +32,10 @@ impl Lowering<'_> {
                 ("literal_type", [literal]) => this.literal_type(*literal)?,
                 ("union_type", [_, _, _]) => this.union(node)?,
                 ("array_type", _) if this.input.language.chapter < Chapter::Three => {
-                    return Err(this.refuse(
-                        node,
-                        &format!(
-                            "an array type is not part of {}; chapter 3 brings it",
-                            this.input.language
-                        ),
-                    ));
+                    let language = this.input.language;
+                    let message =
+                        format!("an array type is not part of {language}; chapter 3 brings it");
+                    return Err(this.refuse(node, &message));
                 }
                 ("array_type", [element, _, _]) => {
                     TypeForm::Array(Box::new(this.written_type(*element)?))

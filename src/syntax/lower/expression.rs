@@ -151,11 +151,8 @@ impl Lowering<'_> {
             if let ("rest_pattern", Some(name)) = (pattern.kind(), pattern.child(1)) {
                 (signature.rest, pattern) = (true, name);
             }
-            signature.parameters.push(self.annotated_variable(
-                pattern,
-                annotation,
-                Role::Parameter,
-            )?);
+            let parameter = self.annotated_variable(pattern, annotation, Role::Parameter)?;
+            signature.parameters.push(parameter);
         }
         Ok(signature)
     }
@@ -168,13 +165,11 @@ impl Lowering<'_> {
     ) -> Lowered<Kind> {
         let signature = self.signature(name, parameters, node.field("return_type"))?;
         let body = node.field("body").ok_or_else(|| self.unknown(node))?;
-        let body =
-            self.within(Enclosing { in_function: true, in_loop: false }, |this| {
-                match body.kind() {
-                    "statement_block" => this.block(body),
-                    _ => this.expression(body),
-                }
-            })?;
+        let inside = Enclosing { in_function: true, in_loop: false };
+        let body = self.within(inside, |this| match body.kind() {
+            "statement_block" => this.block(body),
+            _ => this.expression(body),
+        })?;
         // A block has checked its own names, among which overloads may repeat.
         let parameters = LazyCell::new(|| {
             signature.parameters.iter().map(|parameter| &parameter.name).collect::<FxHashSet<_>>()

@@ -12,7 +12,7 @@ pub use values::without_spread;
 use super::line::{Claim, Line, bare, is_literal, is_numbered, name_of};
 use super::position::Position;
 use crate::stepper::{Operand, Reading};
-use crate::term::{Binary, Decoration, Handle, Kind, Name, Term, Value, Variable};
+use crate::term::{Decoration, Handle, Kind, Name, Term, Value, Variable};
 
 /// For a line that leaves parts out, and so tells nothing of the state's size.
 const MOST_NODES: usize = 20_000;
@@ -295,11 +295,11 @@ impl<'a> Comparer<'a> {
     fn children(&mut self, state: &Term, written: &Term, place: Place) {
         let inner = match state.kind() {
             Kind::Binary(..) | Kind::Unary(..)
-                if place == Place::Fixed && !is_literal(written) && !compares(state) =>
+                if place == Place::Fixed && !is_literal(written) && !state.is_equality_test() =>
             {
                 place
             }
-            _ if compares(state) || place == Place::Compared => Place::Compared,
+            _ if state.is_equality_test() || place == Place::Compared => Place::Compared,
             _ => Place::Other,
         };
         let (own, theirs) = (state.kind().children(), written.kind().children());
@@ -324,10 +324,6 @@ impl<'a> Comparer<'a> {
         }
         self.scope.truncate(outer);
     }
-}
-
-fn compares(term: &Term) -> bool {
-    matches!(term.kind(), Kind::Binary(Binary::Equal | Binary::NotEqual, ..))
 }
 
 fn has_same_shape(state: &Term, written: &Term) -> bool {

@@ -274,6 +274,5 @@ impl Compiler<'_> {
 }
 
 fn fit_registers(arguments: &[Term]) -> bool {
-    arguments.len() <= MOST_IN_REGISTERS
-        && !arguments.iter().any(|argument| matches!(argument.kind(), Kind::Spread(_)))
+    arguments.len() <= MOST_IN_REGISTERS && !arguments.iter().any(Term::is_spread)
 }

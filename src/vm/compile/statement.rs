@@ -11,26 +11,19 @@ use crate::vm::word::Word;
 impl Compiler<'_> {
     /// The value of an expression is not kept if the next statement is sure to replace it.
     pub(super) fn statements(&mut self, statements: &[Term]) {
+        let replaces_value =
+            |next: &Term| matches!(next.kind(), Kind::Expression(_)) || next.is_if_or_loop();
         for (position, statement) in statements.iter().enumerate() {
-            match (statement.kind(), statements.get(position + 1).map(Term::kind)) {
-                (
-                    Kind::Expression(expression),
-                    Some(
-                        Kind::Expression(_)
-                        | Kind::If { .. }
-                        | Kind::While { .. }
-                        | Kind::For { .. },
-                    ),
-                ) => self.effect(expression),
+            let is_replaced = statements.get(position + 1).is_some_and(replaces_value);
+            match statement.kind() {
+                Kind::Expression(expression) if is_replaced => self.effect(expression),
                 _ => self.statement(statement),
             }
         }
     }
 
     pub(super) fn statement(&mut self, term: &Term) {
-        if let (Kind::If { .. } | Kind::While { .. } | Kind::For { .. }, Some(to)) =
-            (term.kind(), self.function.completion)
-        {
+        if let Some(to) = self.function.completion.filter(|_| term.is_if_or_loop()) {
             self.emit(Instruction::Constant { to, word: Word::UNDEFINED }, term);
         }
         match term.kind() {

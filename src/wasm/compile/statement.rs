@@ -104,9 +104,7 @@ impl Builder<'_, '_> {
     }
 
     fn statement(&mut self, term: &Term) {
-        if let (Kind::If { .. } | Kind::While { .. } | Kind::For { .. }, Some(completion)) =
-            (term.kind(), self.completion)
-        {
+        if let Some(completion) = self.completion.filter(|_| term.is_if_or_loop()) {
             let repr = self.undefined();
             self.set(completion, repr);
         }

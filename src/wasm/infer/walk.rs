@@ -297,7 +297,7 @@ impl Inference<'_> {
                 if let (Kind::Value(Value::Primitive(primitive)), [argument]) =
                     (callee.kind(), arguments.as_slice())
                     && let Some(accepted) = Type::tested_by(primitive.row().name)
-                    && !matches!(argument.kind(), Kind::Spread(_)) =>
+                    && !argument.is_spread() =>
             {
                 let operand = self.operand(argument);
                 let surely_accepted = match primitive.row().name {

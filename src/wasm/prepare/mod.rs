@@ -41,8 +41,7 @@ pub fn fixed_parameters(lambda: &Lambda) -> Option<usize> {
 
 /// Whether arguments or elements can each wait in a local.
 pub fn fit_locals(terms: &[Term]) -> bool {
-    terms.len() <= MOST_PARAMETERS
-        && !terms.iter().any(|term| matches!(term.kind(), Kind::Spread(_)))
+    terms.len() <= MOST_PARAMETERS && !terms.iter().any(Term::is_spread)
 }
 
 /// A call of a lambda that stands right there, as inlining leaves. It needs no function: the

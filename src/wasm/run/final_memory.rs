@@ -161,7 +161,7 @@ impl Memory for FinalMemory<'_> {
         let Listed::Lambda(term, _) = self.listed(function) else {
             unreachable!("a closure is of a lambda or of a primitive")
         };
-        term.as_lambda().and_then(|lambda| lambda.written.as_ref()).unwrap_or(term).clone()
+        term.as_written().clone()
     }
 
     fn function_name(&self, Handle(function): Handle) -> Option<String> {

@@ -46,12 +46,8 @@ impl Writer<'_> {
         let scope =
             Scope { is_held: is_held || owns_top_level_name(stepper, handle), ..self.scope };
         self.within(scope, |writer| {
-            writer.write_unnamed(
-                key,
-                Thing::Object(Value::Array(handle)),
-                ThingSort::Data,
-                |writer| writer.elements(handle, false),
-            )
+            let thing = Thing::Object(Value::Array(handle));
+            writer.write_unnamed(key, thing, ThingSort::Data, |own| own.elements(handle, false))
         })
     }
 
