@@ -9,7 +9,7 @@ use crate::diagnostic::{Diagnostic, Phase, closest};
 use crate::language::{Chapter, Language};
 use crate::library::{self, Predeclared};
 use crate::source::Span;
-use crate::syntax::{self, LastSemicolon, Watch};
+use crate::syntax::Watch;
 use crate::term::{Annotation, Kind, Name, Role, Signature, Term, TypeForm, Variable};
 
 #[derive(Default)]
