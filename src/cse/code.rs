@@ -47,7 +47,7 @@ pub enum Operation {
         at_random: bool,
     },
     Spread,
-    /// Its one part is the body.
+    /// A lambda, whose only part is its body.
     Lambda {
         name: Option<Name>,
         arity: Arity,
@@ -60,7 +60,7 @@ pub enum Operation {
         keeps_value: bool,
     },
     Return,
-    /// With a frame for this many names, unless there are none.
+    /// A block, which gets a frame for this many names unless there are none.
     Block {
         names: usize,
     },

@@ -1,7 +1,21 @@
-//! The environment model: a machine with a control stack, a stash of values, and frames.
+//! The CSE machine runs a program by the environment model, with all of its state in plain sight.
 //!
-//! `transition` has its rules, and `observe` and `inspect` tell what it does and holds. Its stacks
-//! and its heap are shared between copies until they change, so saving its state is cheap.
+//! The *control* is a stack of what is left to do, the *stash* is a stack of the values computed so
+//! far, and the *environment* is a chain of frames that bind names. Each transition takes the top
+//! item off the control. A compound term is replaced by its parts and an instruction that will
+//! combine their values. Here is `1 + 2`, with the top of each stack on the left:
+//!
+//! ```text
+//! control   1 + 2   →   1, 2, +   →   2, +   →   +      →
+//! stash                               1          2, 1       3
+//! ```
+//!
+//! Nothing is substituted. A function remembers the frame that it was made in, and a call extends
+//! that frame with the parameters. Since all that is left to do is data, saving the stacks gives a
+//! continuation, a choice of `amb` or a waiting thread. Copies share the stacks and the heap until
+//! they change, so saving is cheap.
+//!
+//! `transition` has the rules, and `observe` and `inspect` tell what the machine does and holds.
 
 mod call;
 mod choice;
@@ -40,7 +54,7 @@ use crate::term::{Kind, Role, Term, Value, Variable};
 /// How many transitions pass between polls of the host.
 const POLL_INTERVAL: usize = 2048;
 
-/// A clone is a snapshot.
+/// The whole state of the machine. Cloning it makes a snapshot that can run on independently.
 #[derive(Clone)]
 pub struct Machine {
     language: Language,
@@ -56,10 +70,10 @@ pub struct Machine {
     halt: Option<Halt>,
     /// Whether any run has run out of memory. What it has left may be let go by any later one.
     pub has_run_out: bool,
-    /// In Non-Det, from the oldest to the latest.
+    /// In Non-Det, the choices that a failure can go back to, from the oldest to the latest.
     choices: Vec<Choice>,
     is_exhausted: bool,
-    /// In Concurrent, where `thread` is only the one whose turn it is.
+    /// In Concurrent, the threads between their turns. `thread` is the one whose turn it is.
     threads: Vec<Parked>,
     /// How often a thread has started, ended, or changed something shared.
     changes: usize,
@@ -68,11 +82,11 @@ pub struct Machine {
     last_frame: u32,
     /// How many of the user's latest frames stay when they are dead.
     frames_kept: usize,
-    /// What the last collection cost.
+    /// What the last collection cost. The next one waits until the heap has grown by as much.
     survivors: usize,
-    /// Empty between calls, which it spares an allocation.
+    /// A vector that every call reuses for its arguments, to save an allocation.
     spare_arguments: Vec<Value>,
-    /// Whether `event` is wanted.
+    /// Whether a view is watching, so that transitions should record their `event`.
     is_observed: bool,
     event: Option<Box<Event>>,
 }
@@ -83,9 +97,9 @@ struct Thread {
     control: Stack<Item>,
     stash: Stack<Value>,
     frame: Pointer,
-    /// That of the last top-level statement that had one.
+    /// The value of the last top-level statement that had one.
     value: Value,
-    /// The calls that wait, and how many of them have entered a function of the user's.
+    /// How many calls are waiting, and how many of those have entered a function of the user's.
     depth: u32,
     user_depth: u32,
     /// The user's latest call that has not returned. An error in the library is placed there.
@@ -155,7 +169,8 @@ impl Machine {
         }
     }
 
-    /// Stands before the program's first transition. What earlier programs declared stays.
+    /// Puts a program on the control, ready for its first transition. What earlier programs
+    /// declared stays.
     pub fn load(&mut self, program: &Program) {
         (self.language, self.program) = (program.language, Some(Rc::new(program.clone())));
         self.abandon_run();
@@ -210,7 +225,7 @@ impl Machine {
         }
     }
 
-    /// Like `result`, with the value in its notation. That of a search that has failed is `none`.
+    /// Like `result`, with the value in its notation. A search that has failed gives `none`.
     pub fn outcome(&self, host: &mut dyn Host) -> Option<Result<String, Diagnostic>> {
         if self.is_exhausted {
             return Some(Ok("none".to_owned()));
@@ -225,7 +240,8 @@ impl Machine {
         self.error.as_ref().map(|failure| &failure.report)
     }
 
-    /// The item that was taken. `None` if the run is over, or ends here with an error.
+    /// Takes the top item off the control, acts on it, and returns it. Returns `None` if the run is
+    /// over, or ends here with an error.
     #[inline(always)]
     fn take_transition(&mut self, code: &Code, host: &mut dyn Host) -> Option<Item> {
         if self.error.is_some() {
@@ -249,7 +265,8 @@ impl Machine {
         }
     }
 
-    /// Comes between transitions, when every value is in its place.
+    /// Collects garbage and polls the host. This runs between transitions, when the collector can
+    /// find every value.
     #[cold]
     fn pause(&mut self, host: &mut dyn Host) -> Result<(), Box<Fault>> {
         self.thread.control.seal_if_long();
@@ -273,7 +290,7 @@ impl Machine {
         }
     }
 
-    /// The item that failed goes back on the control, to be seen there.
+    /// Ends the run with an error. The item that failed goes back on the control, so views show it.
     #[cold]
     fn fail(&mut self, fault: &Fault, item: Item) {
         let span = |node: NodeId| self.code[node].term.span();
@@ -332,7 +349,7 @@ impl Thread {
         self.control.last().is_none()
     }
 
-    /// The innermost first.
+    /// The calls that are waiting for a value, the innermost first.
     fn waiting_calls<'a>(&'a self, code: &'a Code) -> impl Iterator<Item = &'a Span> + Clone {
         self.control.iter().filter_map(|item| match item {
             Item::Leave { call, .. } => Some(code[*call].term.span()),

@@ -8,11 +8,12 @@ use super::{Event, Item, Machine};
 use crate::runtime::{Fault, Host, Memory, Test, operator};
 use crate::term::Value;
 
-/// A fault is large, and every transition returns one of these.
+/// The result of a transition. The fault is boxed to keep this small, as every transition returns
+/// it.
 pub type Done = Result<(), Box<Fault>>;
 
 impl Machine {
-    /// `item` has been taken off the control.
+    /// Acts on an item that has just been taken off the control.
     #[inline(always)]
     pub(super) fn transition(&mut self, item: Item, code: &Code, host: &mut dyn Host) -> Done {
         match item {
@@ -28,7 +29,7 @@ impl Machine {
         Ok(())
     }
 
-    /// Gives a term's value, or takes the term apart.
+    /// Pushes a simple term's value on the stash, or a compound term's parts on the control.
     #[inline(always)]
     fn evaluate(&mut self, id: NodeId, code: &Code, host: &mut dyn Host) -> Done {
         let node = &code[id];
@@ -88,7 +89,7 @@ impl Machine {
         Ok(())
     }
 
-    /// The values of the node's parts are on the stash, or that of its test.
+    /// Finishes a node, once the values of its operands, or of its test, are on the stash.
     #[inline(always)]
     fn apply(&mut self, id: NodeId, code: &Code, host: &mut dyn Host) -> Done {
         let node = &code[id];

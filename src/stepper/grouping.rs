@@ -15,10 +15,10 @@ use crate::runtime::Memory;
 use crate::source::Part;
 use crate::term::{Kind, Term, Value};
 
-/// Of a run of equations of one function, this many are steps. The last takes the rest with it.
+/// Only this many equations of one function in a row are steps. The rest join the last of them.
 const LONGEST_RUN: usize = 5;
 
-/// Who follows the steps.
+/// How finely reductions are divided into steps, which depends on who follows them.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Pace {
     #[default]
@@ -26,7 +26,7 @@ pub enum Pace {
     /// Someone who reduces by hand may write down any state of their own code, so none of its
     /// reductions joins another.
     Hand,
-    /// The pace of a hand, for an operand that is reduced apart from the whole term.
+    /// The same as `Hand`, for an operand that is reduced apart from the whole term.
     Part,
 }
 
@@ -67,7 +67,7 @@ impl Stepper {
                 // The first line shows the program as it was written.
                 (builds && !step.is_blank()) || step.selectors_left > 0
             }
-            // Behind its veil, the call reads as it did before.
+            // While the library's code is hidden, entering it changes nothing that is shown.
             (Kind::Call { .. }, _) => {
                 self.store.function(&operands[0]).is_some_and(|own| self.starts_unseen(own))
             }
@@ -110,7 +110,7 @@ impl Stepper {
                 callee.is_some_and(|tail| self.delayed_tail(tail).is_none())
             }
             (Some(Part::CallsArgument), _) => true,
-            // The test of `filter`.
+            // A choice that the user's function decides, as in `filter`, is a step.
             (_, Kind::Conditional { test, .. }) => test.span().part() == Some(Part::CallsArgument),
             _ => calls_user || function.is_some_and(|function| self.is_skipped(function)),
         }
@@ -212,7 +212,7 @@ impl Stepper {
         self.grouping.is_skipping() || !(self.shows_code_of(term) || is_explained)
     }
 
-    /// Takes in a reduction that is not shown by itself.
+    /// Adds to the current step a reduction that is not shown by itself.
     pub(super) fn join(&mut self, reduction: Reduction, was_unseen: bool) {
         let is_shown = !was_unseen && self.shows_code_of(&reduction.redex);
         let is_equation =
@@ -228,7 +228,7 @@ impl Stepper {
         }
     }
 
-    /// Takes in what has happened on the way to the next redex.
+    /// Records in the current step what has happened on the way to the next redex.
     pub(super) fn group(&mut self, event: Event) {
         match event {
             Event::CallBegan { index, callee, .. } => {

@@ -49,7 +49,7 @@ use grouping::Grouping;
 use reducer::{Control, Reducer, Reduction, references};
 use statistics::Tally;
 
-/// In nodes, for a value that is printed as a term. Printing recurses over them.
+/// The most nodes in a value that is printed as a term. Printing recurses, so it needs a bound.
 const LARGEST_TERM_VALUE: usize = 30_000;
 
 #[derive(Clone, Debug)]
@@ -68,9 +68,9 @@ pub struct Stepper {
     settings: Rc<Settings>,
     grouping: Grouping,
     tally: Tally,
-    /// What a view has asked not to be collected.
+    /// The values that a view still needs, which the collector must keep.
     kept: Vec<Value>,
-    /// In Yocto, the first steps by their terms.
+    /// In Yocto, the number of each early step by its term, to notice a term that comes again.
     seen: FxHashMap<String, usize>,
 }
 
@@ -84,7 +84,7 @@ impl std::ops::Deref for Stepper {
 }
 
 impl Settings {
-    /// Every reduction is a step.
+    /// The settings under which nothing is skipped, and the library runs as ordinary code.
     pub fn plain(language: Language) -> Settings {
         let order = if language.is_lazy() { Order::Lazy } else { Order::Applicative };
         let rules = Rules { order, library: true, simplify: false };
@@ -99,7 +99,8 @@ pub fn slots_reached(program: &Program, earlier: &dyn Definitions, rules: Rules)
 }
 
 impl Stepper {
-    /// Stands at step 0. Whatever the program needs of `earlier` is copied, and never evaluated again.
+    /// Makes a stepper that stands at step 0. Whatever the program needs of `earlier` is copied,
+    /// and never evaluated again.
     pub fn new(
         program: &Program,
         earlier: Option<&dyn Definitions>,
@@ -160,7 +161,7 @@ impl Stepper {
         Some(reduction)
     }
 
-    /// The observers hear of the last reduction's events too.
+    /// Moves to the next redex, and hands the observers all events since the last search.
     fn search(&mut self, host: &mut dyn Host) {
         self.reducer.search(host);
         let mut events = std::mem::take(&mut self.reducer.events);

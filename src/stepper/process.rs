@@ -17,7 +17,7 @@ use super::reducer::store::Store;
 use crate::source::SpanKey;
 use crate::term::{Handle, Kind, Role, Term, Value};
 
-/// In rising order of what a run has shown.
+/// The kinds of process, in an order such that a run has the greatest kind that it has shown.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Process {
     /// Nothing repeats, as in a base case.
@@ -31,9 +31,9 @@ pub enum Process {
 pub struct Processes {
     /// The calls and forces that are under way, from the outermost on.
     activations: Vec<Activation>,
-    /// With the tail calls.
+    /// How many calls have begun, tail calls included.
     calls_begun: u64,
-    /// Of each function and thunk, by its handle.
+    /// Where each function and thunk comes from, indexed by its handle.
     origins: Vec<Origin>,
     /// The calls that have returned a thunk that is now being forced.
     resumed: FxHashSet<FrameId>,
@@ -44,7 +44,7 @@ pub struct Processes {
 
 #[derive(Clone)]
 struct Activation {
-    /// That of its frame in the reducer.
+    /// The index of the activation's frame in the reducer.
     index: usize,
     lineage: Lineage,
     kind: ActivationKind,
@@ -60,7 +60,7 @@ enum ActivationKind {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct FrameId {
     serial: u64,
-    /// Its place among the activations.
+    /// The frame's index in `Processes::activations`.
     position: usize,
 }
 
@@ -69,7 +69,7 @@ struct Origin {
     lineage: Lineage,
     /// For a function, the number and the frame of its latest call.
     last_call: Option<(u64, FrameId)>,
-    /// For a thunk, those of the calls in its lineage that have returned it.
+    /// For a thunk, the frames of the calls in its lineage that have returned it.
     returned_by: Vec<FrameId>,
 }
 
@@ -266,7 +266,7 @@ impl Processes {
         }
     }
 
-    /// That of the running code.
+    /// The lineage of the code that is running.
     fn lineage(&self) -> Lineage {
         self.activations.last().map(|activation| activation.lineage.clone()).unwrap_or_default()
     }

@@ -8,17 +8,17 @@ use crate::runtime::Memory;
 use crate::styled::columns;
 use crate::term::{Binary, Handle, Kind, Layout, Name, Term, Value, Variable};
 
-/// In columns. A remark that is no longer needs no shorter form.
+/// A remark of at most this many columns needs no shorter form.
 pub const BRIEF: usize = 22;
 
-/// In columns. A longer value or equation repeats the term rather than explaining it.
+/// A value or equation of more columns than these would repeat the term rather than explain it.
 const LONGEST_VALUE: usize = 26;
 const LONGEST_EQUATION: usize = 38;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Remark {
     pub full: String,
-    /// They say less and less, for a narrower column.
+    /// Ever shorter forms of the remark, for narrower columns.
     shorter: Vec<String>,
 }
 
@@ -30,7 +30,7 @@ pub trait Vocabulary {
     fn variable(&mut self, variable: &Variable) -> Name;
     /// The label of a thunk that was written out under it, and at how many places it stood.
     fn label(&self, thunk: Handle) -> Option<(Name, usize)>;
-    /// Whether this part of a pair went when the pair did.
+    /// Whether this delayed part of a pair was dropped unforced along with the pair.
     fn has_gone(&self, pair: Handle, thunk: Handle) -> bool;
 }
 
@@ -69,12 +69,12 @@ impl Remark {
         self.shorter.last().unwrap_or(&self.full)
     }
 
-    /// From the longest to the briefest.
+    /// The remark's forms, from the longest to the briefest.
     pub fn forms(&self) -> impl Iterator<Item = &str> {
         std::iter::once(&self.full).chain(&self.shorter).map(String::as_str)
     }
 
-    /// With a form that is only a little shorter than the full one.
+    /// Adds a form that is only a little shorter than the full one.
     fn or_nearly(mut self, form: String) -> Remark {
         if !self.shorter.is_empty() {
             self.shorter.insert(0, form);
@@ -86,7 +86,7 @@ impl Remark {
         self.full.is_empty()
     }
 
-    /// With more said where there is room for it.
+    /// Adds text around the remark, which is left out where the column is too narrow.
     pub fn with_detail(self, before: &str, after: &str) -> Remark {
         if before.is_empty() && after.is_empty() {
             return self;
@@ -98,7 +98,7 @@ impl Remark {
         }
     }
 
-    /// Where there is room for only one, that is the later.
+    /// Joins two remarks. Where there is room for only one, the later remark is kept.
     pub fn followed_by(self, later: Remark) -> Remark {
         match (self.is_empty(), later.is_empty()) {
             (_, true) => self,
@@ -109,7 +109,7 @@ impl Remark {
 }
 
 impl<V: Vocabulary> Explainer<'_, V> {
-    /// Of the last step's own reduction.
+    /// The remark on the reduction that began the last step.
     pub fn step(&mut self) -> Remark {
         let step = self.stepper.last_step();
         let (Some(first), Some(rule)) = (&step.first, self.stepper.last_rule()) else {
@@ -139,7 +139,7 @@ impl<V: Vocabulary> Explainer<'_, V> {
         }
     }
 
-    /// `said`, and then what these reductions did that joined the step.
+    /// Adds to `said` the remarks on the reductions that joined the step.
     pub fn with_sides<'s>(
         &mut self,
         said: Remark,

@@ -17,7 +17,7 @@ pub struct Statistics {
     pub library_process: Process,
     /// Whether a thunk was forced inside another of the same expression.
     pub thunks_pile_up: bool,
-    /// Whether any call was followed into. Of whole library calls alone, no shape can be told.
+    /// Whether the steps entered any call. If none was entered, the process has no shape to report.
     pub has_shape: bool,
 }
 
@@ -69,7 +69,7 @@ impl Stepper {
     }
 
     pub(super) fn follow_process(&mut self, event: &Event) {
-        // Nothing can change this verdict.
+        // Once the user's process is known to be recursive, no later event can change that.
         if self.tally.statistics.own_process == Process::Recursive {
             return;
         }

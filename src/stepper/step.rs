@@ -44,9 +44,9 @@ pub struct Step {
 /// The state that a step starts from.
 #[derive(Clone, Copy, Default)]
 pub struct StepStart {
-    /// The number of its frames.
+    /// How many frames the state has.
     pub depth: usize,
-    /// The serial number of its newest object.
+    /// The serial number of the newest object in the store.
     pub made: u64,
     /// How many further selectors belong to the run that its redex begins.
     pub selectors: usize,
@@ -69,15 +69,15 @@ pub enum Change {
 
 #[derive(Clone)]
 pub struct Ended {
-    /// Its value, unless that says nothing.
+    /// The statement's value, if that is worth showing.
     pub value: Option<Value>,
-    /// The constant that it declares.
+    /// The constant that the statement declares.
     pub constant: Option<Variable>,
-    /// How many of the step's sides came before the end.
+    /// How many of the step's `sides` came before the statement ended.
     pub sides: usize,
 }
 
-/// The redex that a stepper stands before.
+/// The kind of redex that the next step will reduce.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Next {
     /// A call of a function that is not a primitive.
@@ -105,7 +105,7 @@ impl Step {
         self.first = Some(first);
     }
 
-    /// Takes in a reduction of code that is shown.
+    /// Adds a later reduction, of code that is shown, to this step.
     pub(super) fn join(&mut self, reduction: Reduction) {
         if self.selectors_left > 0 {
             self.selectors_left -= 1;
@@ -211,7 +211,7 @@ impl Stepper {
         Some((self.store.function(first.operands.first()?)?, &first.operands))
     }
 
-    /// What is needed to tell of the last step.
+    /// Visits what the last step refers to, which must stay alive until the step has been shown.
     pub(super) fn in_last_step<'a>(&'a self, visit: &mut impl FnMut(Reference<'a>)) {
         let step = self.last_step();
         for side in &step.sides {

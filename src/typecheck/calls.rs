@@ -89,7 +89,7 @@ impl Pass<'_> {
         (rule, generic.unwrap_or_else(|| self.types().union(results)))
     }
 
-    /// The functions whose types have variables or predeclared aliases.
+    /// The result type of a library function whose type has variables or predeclared aliases.
     fn generic_result(&mut self, name: &str, arguments: &[Type]) -> Option<Type> {
         Some(match (name, arguments) {
             ("pair", &[head, tail]) => self.types().make(Shape::Pair(head, tail)),

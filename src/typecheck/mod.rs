@@ -1,7 +1,14 @@
-//! Success types: a program is refused only for a definite clash.
+//! The type checker of Source Typed refuses a program only where two types are sure to clash.
 //!
-//! `rules` has the typing relations of the specifications, `overlap` the one relation between
-//! types that they use, and `scope` the environment Γ. docs/typed.md states the rules.
+//! Think of a type as a set of values. Most checkers demand that every value of an operand's type
+//! fits. This one uses *success types*, and asks only whether some value could: whether the two
+//! sets *overlap*. So `x * 2` passes if `x` is a `number | string`, though it may fail when it
+//! runs, while `"a" * 2` is refused. A name without an annotation has the type `any`, which
+//! overlaps every type. After the check the types are erased, and the program runs as usual.
+//!
+//! One walk gives each expression a type, from the types of its parts. `rules` has the typing
+//! relations of the specifications, `overlap` the one relation between types that they use, and
+//! `scope` the environment Γ, which maps names to types. docs/typed.md states the rules.
 
 mod aliases;
 mod calls;
@@ -31,7 +38,7 @@ pub struct Checker {
     types: Types,
     names: FxHashMap<Name, Typed>,
     aliases: FxHashMap<Name, AliasId>,
-    /// What the input checked last would add.
+    /// What the input checked last declares. A name counts only once its declaration has run.
     proposed: Scope,
     /// The library's types, parsed when first needed.
     predeclared: FxHashMap<&'static str, Type>,
@@ -98,7 +105,7 @@ impl Checker {
         self.aliases.extend(self.proposed.aliases.drain());
     }
 
-    /// One of its declarations has run.
+    /// Puts a name of the input checked last in scope, now that its declaration has run.
     pub fn accept(&mut self, name: &Name) {
         self.names.extend(self.proposed.names.remove_entry(name));
     }
@@ -160,7 +167,7 @@ pub fn erase(term: &Term) -> Term {
     erased(term).unwrap_or_else(|| term.clone())
 }
 
-/// `None` if there is nothing to take off, so that most of a program is shared and not copied.
+/// Returns `None` if there is nothing to erase, so that most of a program is shared and not copied.
 fn erased(term: &Term) -> Option<Term> {
     let is_alias = |statement: &Term| matches!(statement.kind(), Kind::Alias(_));
     match term.kind() {

@@ -12,7 +12,8 @@ const DEEPEST: usize = 20_000;
 
 struct Comparison<'a> {
     types: &'a mut Types,
-    /// Once it stops the work everything overlaps, so that nothing false is remembered.
+    /// Once the watch stops the work, all types count as overlapping, so that nothing false is
+    /// remembered.
     watch: &'a Watch<'a>,
     /// The pairs met so far. Meeting one again proves nothing against it, so it overlaps.
     assumed: FxHashSet<(Type, Type)>,
@@ -151,7 +152,7 @@ impl Comparison<'_> {
         }
     }
 
-    /// For two different kinds of type, in one of their two orders.
+    /// The rules for two different kinds of type. Each rule is written for one order of the two.
     fn mixed_overlap(&mut self, left: Type, right: Type) -> bool {
         match (self.types.shape(left), self.types.shape(right)) {
             (Shape::Basic(_), Shape::List(_)) => left == Type::NULL,

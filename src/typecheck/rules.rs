@@ -138,7 +138,7 @@ impl Pass<'_> {
         Type::BOOLEAN
     }
 
-    /// One operator gives one message.
+    /// Checks both operands, but stops at the first clash so that one operator gives one message.
     fn operands_overlap(
         &mut self,
         term: &Term,
@@ -213,7 +213,7 @@ impl Pass<'_> {
         types.union(parts)
     }
 
-    /// The part's type, and the wanted one.
+    /// Infers the part's type and checks the condition. Returns that type and the wanted one.
     pub(super) fn check(&mut self, need: Need) -> (Type, Type) {
         let found = self.infer(need.part);
         self.require(found, &need);

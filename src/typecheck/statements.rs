@@ -49,7 +49,7 @@ impl Pass<'_> {
         }
     }
 
-    /// Whether the statement after it can be reached.
+    /// Checks a statement, and returns whether the one after it can be reached.
     fn statement(&mut self, term: &Term, returns: &mut Returns) -> bool {
         match term.kind() {
             Kind::Export(declaration) => return self.statement(declaration, returns),

@@ -1,13 +1,15 @@
-//! Checks a reduction that was written by hand.
+//! Checks a reduction that was written by hand, and finds the first line that does not follow.
 //!
-//! No rule of reduction stands here. A stepper runs the first line, and `reader` makes a `line::Line`
-//! of each later one: a pattern that some state after the last one must fit. What a line may do beyond a
-//! listing is to get ahead in operands that the stepper has not come to, which `position` keeps
-//! count of. `search` finds the state, `compare` holds one against a line, and `diagnosis` explains a
-//! line that none fits.
+//! No rule of reduction stands here. A stepper runs the first line, and each later line is a
+//! pattern that one of the stepper's later states must fit, so the writer may skip steps. After
+//! `square(2 + 3)` both `square(5)` and `5 * 5` follow. In applicative order `(2 + 3) * (2 + 3)`
+//! does not, since no state looks like that. The writer may also reduce an operand that the
+//! stepper has not come to yet, and `position` keeps count of such work.
 //!
-//! Before that, `scan`, `listing` and `handwriting` set aside what stands around the expressions,
-//! `rows` finds each of them, and `notation` makes it Source.
+//! `scan`, `listing` and `handwriting` set aside what stands around the expressions, `rows` finds
+//! each expression, `notation` makes it Source, and `reader` makes the pattern. Then `search` runs
+//! the stepper, `compare` holds each state against the line, and `diagnosis` explains a line that
+//! none fits, for example by finding that it follows in another order of evaluation.
 
 mod compare;
 mod diagnosis;
@@ -50,7 +52,7 @@ use rows::Row;
 use scan::Scanned;
 use search::{Miss, Search};
 
-/// In reductions. It lets the search count its work inside an endless call of the library.
+/// The most reductions in one step, so that the search can give up inside an endless library call.
 const LONGEST_STEP: usize = 10_000;
 
 /// A reduction, as far as it has been written.
@@ -62,10 +64,10 @@ pub struct Reduction {
     reader: RowReader,
     /// Whether the rows go through all the program's statements, and not only the last.
     is_whole_program: bool,
-    /// The library goes by its equations in one and by its code in the other, for as long as the
-    /// lines allow both. There is always one.
+    /// Where the last line stands: one position has the library go by its equations, and another by
+    /// its code, for as long as the lines allow both. This is never empty.
     positions: Vec<Position>,
-    /// That of the first line.
+    /// The position of the first line.
     start: Rc<Position>,
     is_finished: bool,
 }
@@ -76,7 +78,7 @@ pub enum Verdict {
     /// Nothing is known of the reasoning, since the line is no expression.
     Unreadable(Diagnostic),
     Undecided(Undecided),
-    /// It takes no step of its own: it explains names, sums up a turn, or is a note.
+    /// The row takes no step of its own: it explains names, sums up a turn, or is a note.
     Silent,
 }
 
@@ -93,14 +95,14 @@ impl Verdict {
 /// Why the reduction does not go on to a line.
 enum Refusal {
     Missed(Miss),
-    /// The rules may reach it, but not in a way that is allowed.
+    /// The rules may reach the line, but not in a way that is allowed.
     Barred(Mistake),
 }
 
 /// Which statements of its program a reduction goes through.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Extent {
-    /// That must be an expression. Those before it run first.
+    /// Only the last statement, which must be an expression. The earlier statements run first.
     LastStatement,
     WholeProgram,
 }

@@ -12,12 +12,13 @@ use crate::term::{Term, avoid_capture};
 #[derive(Clone)]
 pub struct Position {
     pub stepper: Stepper,
-    /// If so, the order of operands matters, and none can get a lead.
+    /// Whether the program has state. If so, the order of operands matters, and none can get a
+    /// lead.
     pub has_state: bool,
     /// Whether `===` has compared objects. From then on a listing may show names for them.
     pub has_compared: bool,
-    /// Whether it began before the last statement. If so, a function may be shown before a
-    /// constant has given it a name.
+    /// Whether the reduction began before the last statement. If so, a function may be shown before
+    /// a constant has given it a name.
     pub has_declarations: bool,
     /// Whether the last line has `0` where the state has `-0`.
     pub has_lost_sign: bool,
@@ -30,7 +31,7 @@ pub struct Position {
 #[derive(Clone)]
 struct Lead {
     moves: usize,
-    /// With those of `leads`.
+    /// The reductions made in this operand, including those of its own `leads`.
     count: Count,
     leads: Vec<(Operand, Lead)>,
 }
@@ -38,7 +39,7 @@ struct Lead {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Count {
     pub reductions: usize,
-    /// Those of the reductions that apply a function that is not a primitive.
+    /// How many of the reductions apply a function that is not a primitive.
     pub calls: usize,
 }
 
@@ -156,7 +157,7 @@ impl Position {
         Ok((next, Next { term, explanation: explanation(stepped, host) }))
     }
 
-    /// With the redex decorated.
+    /// The current term, with its redex marked.
     pub fn written(&self, host: &mut dyn Host) -> Term {
         avoid_capture(&self.with_parts(host))
     }

@@ -8,7 +8,7 @@ use crate::runtime::{Fault, Halt, Host, Input, Number, Output};
 use crate::stepper::{Operand, Reading};
 use crate::term::{Kind, Layout, Term, Value};
 
-/// In moves of the stepper and nodes compared: about a second, or 100,000 calls.
+/// The work that a search may do, in moves and nodes compared: about a second, or 100,000 calls.
 const THOROUGH: usize = 4_000_000;
 const BRIEF: usize = 100_000;
 

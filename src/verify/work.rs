@@ -150,7 +150,7 @@ impl Exercise {
         });
         let mut reduction =
             self.reduction(&joined(definitions, expression, host), Extent::LastStatement, host)?;
-        // It is the term itself, but may explain names, or be a constant's name for its value.
+        // The first row takes no step, but it may explain names, or write a constant for its value.
         reduction.check_reading(first, host);
         Ok(Report { start, ..check_rows(reduction, later, host) })
     }
@@ -199,7 +199,7 @@ fn check_rows(mut reduction: Reduction, rows: &[Row], host: &mut dyn Host) -> Re
     Report { lines, ending, start: None }
 }
 
-/// As at the prompt, so that the first line can be linked in the same scope.
+/// Links the program as the prompt would, so that the first line can be linked in the same scope.
 fn link_definitions(
     linker: &mut Linker,
     source: &Rc<Source>,
@@ -218,7 +218,7 @@ fn link_definitions(
 
 fn link_first_line(linker: &mut Linker, row: &Row) -> Result<Program, Diagnostic> {
     let (work, (own, definitions)) = (row.work, row.parts());
-    // It keeps its line and column, for errors.
+    // The expression keeps its line and column, so that errors point into the work.
     let start = row.span().position();
     let mut text = "\n".repeat(start.line - 1) + &" ".repeat(start.column - 1);
     write_out(row, own, &definitions, &mut text);

@@ -1,5 +1,17 @@
-//! The fast evaluator: a register machine with 8-byte values, a copying collector, and its
-//! frames on the heap.
+//! The evaluator runs a program when only its result matters, so it is built for speed.
+//!
+//! Walking a tree would decide again, at every visit, what each node is and where each name lives.
+//! `compile` decides that once, and leaves a flat list of instructions. Each call has numbered
+//! slots, its *registers*, and an instruction names the registers that it reads and writes. The
+//! function `x => x * x` has `x` in register 1, and its body is in essence:
+//!
+//! ```text
+//! Multiply { to: 2, left: 1, right: 1 }
+//! Return { from: 2 }
+//! ```
+//!
+//! A register holds any value in 8 bytes (`word`). What does not fit lives in `heap`, where
+//! `collect` frees it. Calls wait in a vector, so deep recursion never meets the native stack.
 //!
 //! `execute` is the inner loop and knows only the common case of each instruction. It hands
 //! everything else, errors included, to `general`, which uses the shared `runtime` and `library`.
@@ -47,7 +59,7 @@ const WINDOW: usize = 1 << 16;
 /// About how many jumps, calls and returns pass between polls of the host.
 const POLL_INTERVAL: u32 = 25_000;
 
-/// How far the stack is let out at a time.
+/// How many slots the stack grows by at a time.
 const STACK_STEP: usize = 1024;
 
 pub struct Machine {
@@ -63,11 +75,11 @@ pub struct Machine {
     computed: FxHashMap<u32, Computed>,
     stack: Vec<Word>,
     frames: Vec<CallFrame>,
-    /// One for each lazy primitive that is forcing a structure.
+    /// The progress of each lazy primitive that is forcing a structure.
     demands: Vec<Demand>,
     pc: Address,
     base: usize,
-    /// No frame has started beyond this since the last collection.
+    /// No frame has started beyond this stack slot since the last collection.
     highest_base: usize,
     fuel: u32,
     /// About how many jumps, calls and returns there have been.
@@ -116,8 +128,8 @@ impl Machine {
         }
     }
 
-    /// The program's value, which stays valid until the machine runs again. In Lazy it may be a
-    /// thunk. `module_done` hears of each module that has run to its end.
+    /// Runs a program. Its value stays valid until the machine runs again, and in Lazy may be a
+    /// thunk. `module_done` is called for each module that has run to its end.
     pub fn run(
         &mut self,
         program: &Program,
@@ -196,7 +208,8 @@ impl Machine {
         self.frames.push(CallFrame { resume: routines::STOP, base: 0, entry: 0 });
         let result = self.run_to_stop(host);
         self.has_run_out |= matches!(result, Err(Fault::Halt(Halt::Memory { .. })));
-        // What has filled the memory may just have been let go, and all else needs the room too.
+        // This input may have dropped what filled the memory, so collect now to free it for the
+        // session.
         if std::mem::take(&mut self.has_let_go) && self.has_run_out && result.is_ok() {
             self.reclaim(1);
         }

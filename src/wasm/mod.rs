@@ -1,7 +1,11 @@
-//! Compiles a strict program of chapters 1 to 3 to a standard WebAssembly module, and runs it.
+//! The compiler turns a strict program of chapters 1 to 3 into a standard WebAssembly module.
 //!
-//! Source functions become WebAssembly functions. `runtime.wat` describes the values and the memory,
-//! and holds the collector. A program goes through these steps:
+//! Source functions become WebAssembly functions. The difficulty is that a Source variable may hold
+//! any value, while a WebAssembly local has one machine type. So in general a value is a tagged
+//! 64-bit word, and `x * x` must check that `x` is a number. The compiler looks at the whole
+//! program to avoid that cost: if only numbers can reach `x`, it is kept as a bare float or
+//! integer, and the check is left out. `runtime.wat` describes the words and the memory, and holds
+//! the garbage collector. A program goes through these steps:
 //!
 //! 1. `prepare` inlines small functions, and finds what each closure holds.
 //! 2. `infer` finds the type of each term.
@@ -49,14 +53,14 @@ pub struct Compiled {
 enum BuildTarget {
     /// The module prints its value and words its errors itself.
     Alone,
-    /// `run` does so.
+    /// The host in `run` prints the value and words the errors, which keeps the module small.
     Hosted(Collection),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Collection {
     WhenFull,
-    /// At every allocation, to find values that the collector was not told of.
+    /// Collects at every allocation, so that tests find values that the collector was not told of.
     #[cfg(test)]
     Always,
 }
@@ -73,8 +77,8 @@ pub fn check_language(language: Language) -> Result<(), String> {
     }
 }
 
-/// A module for `loader.mjs`. Here and below, the linker must be the one that made the program, as it
-/// supplies the run-time support too.
+/// Compiles a module for `loader.mjs`. Here and in `evaluate`, the linker must be the one that made
+/// the program, as it supplies the run-time support too.
 pub fn standalone(
     program: &Program,
     linker: &mut Linker,
@@ -83,7 +87,8 @@ pub fn standalone(
     build(program, linker, BuildTarget::Alone, |bytes| host.poll(bytes))
 }
 
-/// The notation of the program's value. The host should set no limit on memory of its own.
+/// Compiles and runs a program, and returns its value as text. `limit` bounds the memory, so the
+/// host should set no limit of its own.
 pub fn evaluate(
     program: &Program,
     linker: &mut Linker,

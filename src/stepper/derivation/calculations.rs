@@ -13,10 +13,10 @@ use crate::stepper::reducer::TurnEnd;
 use crate::stepper::reducer::frame::Frame;
 use crate::term::{Decoration, Handle, Kind, Name, Term, Value};
 
-/// In columns. A call with more around it is worked out at the side.
+/// A call with more columns than this around it is worked out in a side calculation.
 const CROWDED: usize = 28;
 
-/// In columns: about what the right side of an equation of the library adds to its left.
+/// About how many columns longer the right side of a library equation is than its left.
 const EQUATION: usize = 12;
 
 /// A call that ends within so many steps opens no side calculation.
@@ -39,13 +39,14 @@ pub struct Calculation {
 
 pub enum Work {
     Program,
-    /// With the call, as the opening row has it. It is tentative until it has proved long enough.
+    /// A call, as the opening row has it. The calculation is tentative until it has proved long
+    /// enough.
     Call {
         call: Term,
         is_tentative: bool,
     },
     Thunk(Handle),
-    /// With the loop, without its body.
+    /// One turn of a loop. The term is the loop without its body.
     Turn(Term),
     /// What the library has called, or the inner part of a deep term under its name.
     Part(Option<Term>),
@@ -55,9 +56,10 @@ pub enum Work {
 #[derive(Clone, Copy, Default)]
 pub struct Closed {
     pub any: bool,
-    /// The last was a thunk whose result the reader can put in its place at a glance.
+    /// The last one to close forced a thunk whose result the reader can put in its place at a
+    /// glance.
     pub was_brief: bool,
-    /// A call proved too short for one, so its steps stand in the row around it.
+    /// A call proved too short for a side calculation, so its steps stand in the one around it.
     pub was_withdrawn: bool,
 }
 
@@ -109,7 +111,7 @@ impl Derivation {
         });
     }
 
-    /// The index of its frame, if the redex of this row is a call to work out at the side.
+    /// If this row's redex is a call to work out at the side, the index that its frame will have.
     pub(super) fn call_to_set_aside(&self, stepper: &Stepper, row: &Term) -> Option<usize> {
         let (index, _, operands) = stepper.next_application()?;
         // A tail call has the frame of the call that it ends, and stays in that call's calculation.

@@ -9,13 +9,13 @@ use crate::stepper::Stepper;
 use crate::stepper::step::Change;
 use crate::term::{Decoration, Handle, Kind, Name, Term, Value, avoid_capture};
 
-/// One row explains no more names. The others wait until they are mentioned again.
+/// The most names that one row explains. The others wait until they are mentioned again.
 pub const MOST_DEFINITIONS: usize = 12;
 
 /// A list that has grown is written from no more than so many pairs before its newest.
 const PAIRS_REPEATED: usize = 5;
 
-/// In columns. A thunk's value that is no longer does not go on under the thunk's name.
+/// A thunk's value of at most this many columns is written out, and does not inherit its name.
 const SHORT_RESULT: usize = 13;
 
 impl Namer {

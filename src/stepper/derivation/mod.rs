@@ -37,7 +37,8 @@ use write::{Draft, Notes, Request};
 /// Deeper side calculations are not indented further. Their depth is a number.
 pub const DEEPEST_INDENTATION: usize = 5;
 
-/// In columns: the bar of one side calculation, the marks of a redex, and the least gap before a remark.
+/// The columns taken by a side calculation's bar, by a redex's marks, or by the gap before a
+/// remark.
 const PAIR: usize = 2;
 
 /// A row that is too long sends its inner half to the side, if more calls than this wait in it.
@@ -47,7 +48,7 @@ const FEWEST_CALLS: usize = 3;
 pub struct Manner {
     /// The columns for the bars of side calculations, the term and the remark.
     pub width: usize,
-    /// Whether only the states have rows that the book's figures of processes show.
+    /// Whether to write rows only for the states that the book's figures of processes show.
     pub is_outline: bool,
     /// Whether a call goes to the side only once the term fills its line. Then no room is kept for remarks.
     pub stays_whole: bool,
@@ -57,10 +58,10 @@ pub struct Manner {
 pub struct Derivation {
     manner: Manner,
     namer: Namer,
-    /// Those that are open, from the program's own on.
+    /// The open calculations: first the program's own, then each side calculation inside the last.
     calculations: Vec<Calculation>,
     loops: Loops,
-    /// The last few may still change. See [`Derivation::take_settled`].
+    /// The rows not yet taken. The last few may still change; see [`Derivation::take_settled`].
     rows: Vec<Row>,
     rows_taken: usize,
     step: usize,
@@ -94,13 +95,14 @@ impl Derivation {
         derivation
     }
 
-    /// Adds the rows of the step that the stepper has just taken. It must see every step.
+    /// Adds the rows of the step that the stepper has just taken. Call it after every step.
     pub fn follow(&mut self, stepper: &Stepper) {
         self.step = stepper.statistics().steps;
         self.namer.names.prune(stepper);
         self.note_holders(stepper);
         self.note_changes(stepper);
-        // Above an opening row stands what waits on it.
+        // A redex that fills an opening row is not the whole term, since the row above waits for
+        // it.
         let was_whole = self.current().last.as_ref().is_some_and(Term::is_redex)
             && !matches!(self.rows.last(), Some(Row { role: Role::Opening, .. }));
         let awaited = self.awaited_thunks(stepper);
@@ -399,7 +401,7 @@ impl Derivation {
         Row { depth: self.calculations.len() - 1, ..Row::new(self.step, term) }
     }
 
-    /// That of a term of the current calculation.
+    /// The columns that a term of the current calculation may take.
     fn room(&self) -> Room {
         let bars = PAIR * (self.calculations.len() - 1).min(DEEPEST_INDENTATION);
         let line = self.manner.width.saturating_sub(bars + PAIR);

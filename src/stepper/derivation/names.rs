@@ -35,9 +35,9 @@ pub struct Entry {
     /// What its name is made from. It is numbered when it is first shown, so that numbers rise down the page.
     base: Name,
     spelling: Option<Variable>,
-    /// What it was last said to stand for.
+    /// What the listing last said that the name stands for.
     pub meaning: Option<Term>,
-    /// At how many places the last row had it.
+    /// How many times the last row mentioned the name.
     pub places: usize,
 }
 
@@ -50,9 +50,9 @@ pub enum Style {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Explanation {
-    /// Under the next row that mentions it.
+    /// The name is to be defined under the next row that mentions it.
     Due,
-    /// By the side calculation that forces it.
+    /// The side calculation that forces the thunk will explain the name.
     WhenForced,
     Given,
     /// The program itself tells what it is.
@@ -75,7 +75,7 @@ pub struct Position {
 #[derive(Default)]
 pub struct Names {
     entries: FxHashMap<Key, Entry>,
-    /// By serial number, like the next two.
+    /// Where each pair stands in its list. This map and the next two are keyed by serial number.
     pub positions: FxHashMap<u64, Position>,
     /// The parameter or constant that first held an object.
     hints: FxHashMap<u64, (Handle, Name)>,

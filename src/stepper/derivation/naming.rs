@@ -12,19 +12,19 @@ use crate::stepper::show::survey::owns_top_level_name;
 use crate::stepper::{Order, Stepper};
 use crate::term::{Handle, Kind, Name, Term, Value, avoid_capture_telling};
 
-/// In columns, like the next three. A thing this short is cheaper to read than to look up.
+/// A thing of at most this many columns is cheaper to read than to look up under a name.
 const SHORT: usize = 13;
 
-/// A longer function gets a name even where it stands only once.
+/// A function of more columns than this gets a name even where it stands only once.
 const LONG_FUNCTION: usize = 24;
 
-/// To name a shorter part would not shorten a row by much.
+/// Naming a part of fewer columns than this would not shorten a row by much.
 const WORTH_NAMING: usize = 20;
 
 /// A row with more lambdas cannot be read at a glance.
 const MOST_LAMBDAS: usize = 2;
 
-/// The columns that a term has.
+/// The widths, in columns, at which ever stronger ways of shortening a term are used.
 #[derive(Clone, Copy)]
 pub struct Room {
     /// Past this, branches and later statements are hidden.
@@ -105,7 +105,8 @@ impl Namer {
         Writer::draft(stepper, &mut self.names, self.mutability, request, pass)
     }
 
-    /// To copy a thunk, a list that is still growing, or what can be mutated, would not be true.
+    /// Names shared thunks, growing lists and mutable data, since two copies would hide the
+    /// sharing.
     fn name_shared(&mut self, stepper: &Stepper, draft: &Draft) -> bool {
         let (candidates, is_lazy) = (&draft.notes.candidates, stepper.order() == Order::Lazy);
         // The index of the first candidate after this one that has just been named.
@@ -312,7 +313,7 @@ impl Namer {
 fn is_long(stepper: &Stepper, candidate: &Candidate) -> bool {
     let is_repeated = candidate.visible > 1 || candidate.is_in_function;
     match (candidate.sort, candidate.handle, &candidate.thing) {
-        // It may mention itself.
+        // A declared function may mention itself, so it needs its name.
         (ThingSort::Function, Some(function), _) if is_declared_function(stepper, function) => true,
         (ThingSort::Function, _, Thing::Code(lambda)) => match width(candidate) {
             _ if candidate.lambdas > 1 => true,
@@ -332,7 +333,7 @@ fn is_long(stepper: &Stepper, candidate: &Candidate) -> bool {
     }
 }
 
-/// Such a function is likely to become a part of another in turn.
+/// A function that is made of functions is likely to become a part of another in turn.
 fn is_made_of_functions(lambda: &Term) -> bool {
     lambda.any(&|part| matches!(part.kind(), Kind::Value(Value::Function(_))))
 }
@@ -369,7 +370,7 @@ fn width(candidate: &Candidate) -> usize {
     candidate.term.as_ref().map_or(usize::MAX / 1024, Term::width)
 }
 
-/// Forcing such a term takes a step or two, and leaves it no longer.
+/// Forcing plain arithmetic takes a step or two, and does not make the term longer.
 fn is_arithmetic(term: &Term) -> bool {
     !term.any(&|part| matches!(part.kind(), Kind::Call { .. } | Kind::Lambda(_)))
 }

@@ -15,13 +15,13 @@ use crate::term::{Handle, Name, Term, Variable, avoid_capture};
 struct ShownNames<'a> {
     stepper: &'a Stepper,
     namer: &'a mut Namer,
-    /// Those that only a later row of the same step explains.
+    /// The names that only a later row of the same step explains, which a remark must not use yet.
     ahead: Vec<Name>,
 }
 
 impl Derivation {
-    /// For the rows from `first` on, which are those of the last step. `before` is what the step before
-    /// it renamed.
+    /// Adds the number and the remarks to the last step's rows, which start at `first`. `before` is
+    /// what the step before it renamed.
     pub(super) fn annotate(
         &mut self,
         stepper: &Stepper,
@@ -88,8 +88,8 @@ impl Derivation {
 }
 
 impl Namer {
-    /// Those of the function that the last step applied, if it has a name. Its definition may have
-    /// renamed them.
+    /// The parameters of the function that the last step applied, as its definition in the listing
+    /// spells them. That definition may have renamed them to avoid capture.
     fn parameters_as_explained(&self, stepper: &Stepper) -> Option<Vec<Name>> {
         let entry = self.names.get(Key::Code(stepper.last_application()?.0.lambda.identity()))?;
         Some(entry.meaning.as_ref()?.binders().map(|own| own.name.clone()).collect())

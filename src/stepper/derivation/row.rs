@@ -10,10 +10,10 @@ use crate::term::{Name, Term};
 
 #[derive(Clone, Debug)]
 pub struct Row {
-    /// The step that led to it. One row of each step bears its number.
+    /// The step that led to this row. One row of each step bears its number.
     pub step: usize,
     pub is_numbered: bool,
-    /// How many side calculations it stands in.
+    /// How many side calculations the row is nested in.
     pub depth: usize,
     pub role: Role,
     /// The left side, if the row is an equation such as `⟨t₁⟩ = from(2)`.
@@ -21,9 +21,9 @@ pub struct Row {
     pub term: Term,
     pub remark: Remark,
     pub definitions: Vec<Definition>,
-    /// The names in it that a definition explains, here or earlier.
+    /// The names in the row that a definition explains, here or earlier.
     pub mentions: Vec<Name>,
-    /// It tells nothing that the rows around it do not, so a listing leaves it out.
+    /// Whether the rows around this one say all that it does, so that a listing leaves it out.
     pub is_implied: bool,
     pub runes: Runes,
 }
@@ -33,13 +33,13 @@ pub struct Row {
 pub enum Role {
     Inside,
     Opening,
-    /// Its term is the result.
+    /// The row ends its side calculation, and its term is the result.
     Closing(Outcome),
 }
 
 #[derive(Clone, Debug)]
 pub enum Outcome {
-    /// That of a call, which the subject may repeat.
+    /// The result is the value of a call. The row's subject may repeat that call.
     Value,
     /// The subject is the name that the result has.
     Name,
@@ -59,11 +59,11 @@ pub struct Definition {
     /// A shorter way to say the term.
     pub likeness: Option<Likeness>,
     pub mentions: Vec<Name>,
-    /// The row or its remark says the same, so this is needed only if the row is hidden.
+    /// Whether the row or its remark says the same. If so, only a hidden row needs the definition.
     pub is_told: bool,
-    /// It tells of an assignment or a mutation.
+    /// Whether the definition reports an assignment or a mutation.
     pub is_change: bool,
-    /// It is an entry of the store: a variable, or data that can be mutated.
+    /// Whether the name is an entry of the store: a variable, or data that can be mutated.
     pub is_store: bool,
 }
 

@@ -9,7 +9,7 @@ use crate::stepper::show::context::{
 };
 use crate::term::{Decoration, Handle, Kind, Term, Value};
 
-/// A row holds no more operations around its redex. The rest go to the side.
+/// The most operations that one row nests. Deeper ones go to a side calculation.
 const MOST_NODES: usize = 24;
 
 /// Of the elements or arguments around the one that is being evaluated, so many stay on each side.
@@ -102,7 +102,8 @@ pub fn is_operation(term: &Term) -> bool {
 }
 
 impl Segment {
-    /// The frames in this range, around `hole`. Without one, the innermost that is shown is the redex.
+    /// Plugs `hole` into the frames of this range. Without a hole, the innermost shown frame is the
+    /// redex.
     pub fn of(stepper: &Stepper, frames: std::ops::Range<usize>, hole: Option<Term>) -> Segment {
         let is_innermost = frames.end == stepper.frames.len();
         let made = |kind| Term::new(kind, &stepper.script.span);

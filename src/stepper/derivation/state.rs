@@ -254,7 +254,7 @@ impl Derivation {
         })?;
         let key =
             Some(Key::of(stepper, owned)).filter(|key| self.namer.names.get(*key).is_none())?;
-        // To write it tells whether it is something that goes by its name.
+        // Writing the value once gives it an entry, if it is something that goes by its name.
         let element = Term::new(Kind::Value(value), &constant.span);
         let (term, room) = (Term::new(Kind::Array(vec![element]), &constant.span), self.room());
         self.namer.settle(stepper, Request::new(&term), room);

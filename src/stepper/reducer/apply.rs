@@ -75,7 +75,8 @@ impl Reducer {
         handle
     }
 
-    /// A tail call takes over the frame of the call that it ends.
+    /// Pushes the frame of a call. A tail call replaces its caller's frame, so the stack does not
+    /// grow.
     fn open_call(&mut self, site: &Term, function: &Function, operands: &[Value]) -> Body {
         let tail = self.frames.is_tail_position(0);
         let visibility = if self.starts_hidden(function) {
@@ -158,7 +159,8 @@ impl Reducer {
         }
     }
 
-    /// Only work is delayed. To build a pair is none, as its parts are delayed in turn.
+    /// Makes a thunk of an argument, unless there is no work to put off: values and lambdas are
+    /// taken as they are, and in Lazy a pair is built at once from delayed parts.
     fn delay(&mut self, code: &Term) -> Value {
         match (self.known_value(code), code.kind()) {
             (Some(value), _) => value,

@@ -1,10 +1,10 @@
 //! The library by its equations, such as `map(f, pair(h, t))` to `pair(f(h), map(f, t))`.
 //!
-//! No equation is written down. The prelude's own code runs, so the steps cannot drift from it;
-//! only its frames are *veiled*. While a call tests its arguments it is shown as the call. Once it
-//! is about to do something that matters, such as call the user's function or return, lifting the
-//! veil is one step. The selectors and counters that remain in its code are shown as the values
-//! that they will give. A function that has helpers is never unveiled.
+//! No equation is written down. The prelude's own code runs, so the steps cannot drift from it, but
+//! that code is hidden at first. While a call tests its arguments it is shown as the call. Once it
+//! is about to do something that matters, such as call the user's function or return, revealing the
+//! rest of its code is one step. The selectors and counters in that code are shown as the values
+//! that they will give. The code of a function that has helpers stays hidden.
 
 use std::rc::Rc;
 
@@ -21,13 +21,13 @@ impl Reducer {
         !self.script.rules.library && self.order() != Order::Normal
     }
 
-    /// Whether a call of this function starts behind a veil.
+    /// Whether a call of this function starts with its code hidden.
     pub fn starts_hidden(&self, function: &Function) -> bool {
         let is_predeclared = library_facts(function).is_some_and(|facts| facts.owner.is_some());
         is_predeclared && !is_of_module(&function.lambda) && self.goes_by_equations()
     }
 
-    /// The veil for a call whose own node has left the stack, and whose caller's frame has not.
+    /// How to show a new call. Its own node has left the stack, and its caller's frame has not.
     pub fn library_visibility(&self, site: &Term, operands: &[Value], tail: bool) -> Visibility {
         let caller =
             self.frames.running_call().map_or(&Visibility::Full, |(_, call)| &call.visibility);
@@ -51,7 +51,7 @@ impl Reducer {
         }
     }
 
-    /// The veiled call whose equation is the next step, with its frame's index.
+    /// The library call whose equation is the next reduction, with its frame's index.
     pub fn due_equation(&self) -> Option<(usize, &Rc<ShownCall>)> {
         let (index, Call { visibility: Visibility::Call(shown), lambda, .. }) =
             self.frames.running_call()?
@@ -69,7 +69,8 @@ impl Reducer {
         is_due.then_some((index, shown))
     }
 
-    /// The rule *equation*.
+    /// Rewrites a library call to the right side of its equation, by revealing the code that is
+    /// left.
     pub fn apply_equation(&mut self, index: usize, shown: &Rc<ShownCall>) -> Reduction {
         let stays = self.frames.running_call().is_some_and(|(_, call)| has_helpers(&call.lambda));
         let body = Body { index, deferred: self.frames.deferred() - 1, cells: Vec::new() };
@@ -148,7 +149,7 @@ impl Reducer {
     }
 }
 
-/// Only for the prelude's functions themselves, not the lambdas in them.
+/// What is known of a function that the prelude declares. The lambdas inside it have no facts.
 pub fn library_facts(function: &Function) -> Option<&LibraryFacts> {
     function.lambda.span().facts().filter(|_| function.declared)
 }

@@ -8,14 +8,14 @@ use crate::term::{Handle, Term, Value, Variable};
 pub enum Event {
     /// A function or a thunk has been made.
     Made(Handle),
-    /// A tail call has the index of the call that it ends, whose end is not told apart from its own.
+    /// A tail call has the index of the call that it replaces, and one `CallEnded` serves both.
     CallBegan {
         index: usize,
         site: Term,
         callee: Handle,
         has_equations: bool,
     },
-    /// `calls` is the number of those that were under way, this one included.
+    /// `calls` is how many calls were under way, this one included.
     CallEnded {
         index: usize,
         calls: usize,
@@ -56,7 +56,7 @@ pub enum TurnEnd {
     Completed,
     /// The test was false, so the body has not run.
     Refused,
-    /// By `break` or `return`.
+    /// A `break` or a `return` has left the loop.
     Left,
 }
 
@@ -73,9 +73,9 @@ pub struct Reduction {
 /// The body of a function, or the right side of an equation, that has taken the place of a call.
 #[derive(Clone)]
 pub struct Body {
-    /// That of the call's frame.
+    /// The index of the call's frame.
     pub index: usize,
-    /// How many operations wait on it.
+    /// How many operations wait for the body's value.
     pub deferred: usize,
     /// The cells that were made for its assigned parameters.
     pub cells: Vec<Variable>,
@@ -112,7 +112,7 @@ pub enum Rule {
 }
 
 impl Reduction {
-    /// Whether it takes the head or the tail of a pair.
+    /// Whether the reduction takes the head or the tail of a pair.
     pub fn is_selection(&self) -> bool {
         self.rule == Rule::Primitive && self.operands.first().and_then(selected_index).is_some()
     }

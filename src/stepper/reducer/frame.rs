@@ -26,7 +26,7 @@ pub enum Frame {
         thunk: Handle,
         code: Term,
         entry: Option<Term>,
-        /// In normal order it does not, and only this one place is rewritten.
+        /// Whether the thunk keeps its value. In normal order only this one place is rewritten.
         remembers: bool,
     },
     /// A value whose thunks are being forced for printing: a primitive's argument, or the program's value.
@@ -38,7 +38,7 @@ pub struct Call {
     pub lambda: Term,
     /// The call that is waiting for this one, which tail calls leave as it is.
     pub site: Term,
-    /// The user's latest tail call here.
+    /// The user's latest tail call in this frame, where an error in the library is reported.
     pub entry: Option<Term>,
     pub visibility: Visibility,
 }
@@ -47,15 +47,15 @@ pub struct Call {
 #[derive(Clone)]
 pub enum Visibility {
     Full,
-    /// It has only looked at its arguments, and is shown as the call.
+    /// The function has only tested its arguments so far, so the call is shown as it began.
     Call(Rc<ShownCall>),
-    /// It has helpers, and is shown as its name around the user's code that it runs.
+    /// Only the function's name is shown, around any code of the user's that it calls back.
     Callbacks(Rc<ShownCall>),
-    /// It works for a veiled call further out.
+    /// Nothing is shown, because the call works for a library call further out.
     Hidden,
 }
 
-/// The call that a veiled frame is shown as.
+/// The call that is shown in place of a library function's hidden code.
 pub struct ShownCall {
     pub site: Term,
     /// The callee and then the arguments.
@@ -112,7 +112,7 @@ pub enum Stage {
     Rest,
 }
 
-/// A subterm of the whole: a child of the frame below this depth.
+/// The position of a subterm: one child of the frame at this depth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Child {
     pub depth: usize,
@@ -144,25 +144,25 @@ impl Frames {
         // A top-level statement only receives its value, and does nothing with it.
         let waits =
             self.calls > 0 || !matches!(term.kind(), Kind::Expression(_) | Kind::Declare(..));
-        // A veiled call counts as one operation, whatever is behind the veil.
+        // A library call counts as one deferred operation, however many its hidden code has.
         let is_hidden = self.running_call().is_some_and(|(_, call)| call.visibility.hides_code());
         self.push(Frame::Node { term, first: self.operands.len(), deferred: waits && !is_hidden });
     }
 
-    /// The call whose code is running, with its frame's index, unless a thunk's is.
+    /// The call whose code is running, with its frame's index, or `None` if a thunk's code is.
     pub fn running_call(&self) -> Option<(usize, &Call)> {
         let index = *self.activations.last()?;
         if let Frame::Call(call) = &self.frames[index] { Some((index, call)) } else { None }
     }
 
-    /// Whether the frame at this depth is code of a veiled call.
+    /// Whether the frame at this depth is part of a library call's hidden code.
     pub fn is_hidden_code(&self, depth: usize) -> bool {
         let below = self.activations.partition_point(|index| *index < depth);
         let owner = self.activations[..below].last().filter(|index| **index + 1 < depth);
         matches!(owner.map(|index| &self.frames[*index]), Some(Frame::Call(call)) if call.visibility.hides_code())
     }
 
-    /// For the running call, whose code then is the last step's result.
+    /// Changes how the running call is shown, and counts its deferred operations again.
     pub fn set_visibility(&mut self, index: usize, visibility: Visibility) {
         for mut frame in self.frames.split_off(index) {
             self.count(&frame, -1);
@@ -247,7 +247,7 @@ impl Frames {
         self.frames.last()
     }
 
-    /// For changes that leave the frame's kind and counts as they are.
+    /// The caller must not change the frame's kind or visibility, since the counts depend on them.
     pub fn top_mut(&mut self) -> Option<&mut Frame> {
         self.frames.last_mut()
     }
@@ -256,7 +256,7 @@ impl Frames {
         self.frames.iter()
     }
 
-    /// From the innermost outwards, each with its depth and its operands.
+    /// The frames from the innermost outwards, each with its depth and its operands.
     pub fn outwards(&self) -> impl Iterator<Item = (usize, &Frame, &[Value])> {
         let mut end = self.operands.len();
         self.frames.iter().enumerate().rev().map(move |(index, frame)| {

@@ -1,10 +1,17 @@
-//! Rewrites a program, one redex at a time, and tells of what it does in events.
+//! The reducer runs a program by rewriting it, the way one simplifies a formula on paper.
+//! It finds the next part that a rule applies to, the *redex*, and replaces it. A call becomes the
+//! function's body, with the arguments substituted for the parameters. With each redex in `«»`:
 //!
-//! The context around the redex is kept as a stack of frames, so a reduction costs the size of what
-//! it rewrites. `search` moves to the next redex and `reduce` rewrites it. Functions, pairs and
-//! thunks stand in terms as handles into `store`, which gives them identity and sharing.
+//! ```text
+//! square(«2 + 3»)  →  «square(5)»  →  «5 * 5»  →  25
+//! ```
 //!
-//! The reducer knows the rules, and nothing of steps, listings or statistics.
+//! `search` moves to the next redex and `reduce` rewrites it. Searching from the root every time
+//! would be slow, so the terms around the redex are kept as a stack of frames, each with a hole:
+//! above, `square(□)` waits while `2 + 3` is reduced. Functions, pairs and thunks stand in terms as
+//! handles into `store`, so that substitution shares them and they keep their identity.
+//!
+//! The reducer reports what it does as events. It knows nothing of listings or statistics.
 
 mod apply;
 pub mod equations;
@@ -45,7 +52,7 @@ pub enum Order {
     Lazy,
 }
 
-/// Which rules hold.
+/// The choices that select the rules of reduction.
 #[derive(Clone, Copy, Debug)]
 pub struct Rules {
     pub order: Order,
@@ -55,7 +62,7 @@ pub struct Rules {
     pub simplify: bool,
 }
 
-/// A clone is a checkpoint.
+/// The whole state of a run. Cloning it makes a checkpoint that the run can go on from.
 #[derive(Clone)]
 pub struct Reducer {
     pub script: Rc<Script>,
@@ -67,7 +74,8 @@ pub struct Reducer {
     pub globals: Vec<Option<Global>>,
     /// The value of the last top-level statement that had one.
     pub completion: Value,
-    /// What has happened since they were last taken. Their handles hold until the next collection.
+    /// The events that no observer has taken yet. Their handles are valid until the next
+    /// collection.
     pub events: Vec<Event>,
     pub moves: usize,
 }
@@ -103,7 +111,7 @@ pub enum Control {
     Completed,
     /// The innermost frame is the redex.
     Redex,
-    /// A veiled call has its value, and its equation is yet to be applied.
+    /// A library call whose code is hidden has its value, and its equation is yet to be applied.
     Returning(Value),
     Finished(Value),
     /// The innermost frame cannot be reduced.
@@ -111,8 +119,8 @@ pub enum Control {
 }
 
 impl Reducer {
-    /// Stands before the first statement. Whatever the program needs of `earlier` is copied, and
-    /// never evaluated again.
+    /// Makes a reducer that stands before the first statement. Whatever the program needs of
+    /// `earlier` is copied, and never evaluated again.
     pub fn new(program: &Program, earlier: Option<&dyn Definitions>, rules: Rules) -> Reducer {
         let mut statements: Vec<Term> =
             program.modules.iter().flat_map(Term::statements).cloned().collect();
@@ -154,7 +162,7 @@ impl Reducer {
         reducer
     }
 
-    /// With nothing to evaluate yet.
+    /// Makes a reducer that has nothing to evaluate yet.
     pub fn idle(script: Rc<Script>, store: Store, globals: Vec<Option<Global>>) -> Reducer {
         Reducer {
             script,

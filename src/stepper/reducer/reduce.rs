@@ -21,7 +21,6 @@ use crate::term::{Binary, Handle, Kind, Logical, Term, Unary, Value, Variable};
 /// A spread element becomes a value, a term and then an operand.
 const BYTES_PER_ARGUMENT: usize = 128;
 
-/// A rule's result.
 pub type Reduced = Result<Reduction, Fault>;
 
 /// A rule, and what takes its redex's place.

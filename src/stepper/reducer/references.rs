@@ -8,7 +8,7 @@ use crate::term::{Handle, Home, Kind, Term, Value, Variable};
 pub enum Reference<'a> {
     Value(&'a Value),
     Variable(&'a Variable),
-    /// An element is assigned somewhere.
+    /// The code assigns to an element of some array.
     Mutation,
 }
 

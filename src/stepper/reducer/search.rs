@@ -126,7 +126,8 @@ impl Reducer {
                 self.frames.pop();
                 Control::Completed
             }
-            // These three read the same before and after, so they are values already.
+            // `-1`, `[1, 2]` and `pair(1, 2)` read the same once evaluated, so they need no
+            // reduction.
             (Kind::Unary(Unary::Negate, _), &[Value::Number(number)])
                 if number.is_sign_positive() && !number.is_nan() =>
             {
@@ -269,7 +270,8 @@ impl Reducer {
         if remembers {
             self.store[thunk] = Object::Thunk(Thunk::Running(code.clone()));
         } else if matches!(self.frames.top(), Some(Frame::Force { remembers: false, .. })) {
-            // It would only hand the value on, so this force takes its place, as a tail call would.
+            // The outer force would only pass the value on, so this one replaces it, like a tail
+            // call.
             self.frames.pop();
         }
         self.events.push(Event::ForceBegan { index: self.frames.len(), thunk, code: code.clone() });

@@ -16,7 +16,7 @@ pub struct Store {
 
 #[derive(Clone)]
 struct StoreEntry {
-    /// Unlike a handle, never used again.
+    /// Identifies the object for good, whereas its handle is used again after a collection.
     serial: u64,
     object: Object,
 }
@@ -27,13 +27,14 @@ pub enum Object {
     Function(Function),
     Array(Array),
     Thunk(Thunk),
-    /// One incarnation of a declared variable. It is empty until its declaration has run.
+    /// A variable of one call or one run of a block. The cell is empty until its declaration has
+    /// run.
     Cell(Variable, Option<Value>),
 }
 
 #[derive(Clone)]
 pub struct Function {
-    /// Everything around it has been substituted in.
+    /// The lambda, with the values of the enclosing scopes already substituted into it.
     pub lambda: Term,
     /// The name it is shown under.
     pub name: Option<Name>,
@@ -44,11 +45,11 @@ pub struct Function {
 #[derive(Clone, Default)]
 pub struct Array {
     pub elements: Elements<Value>,
-    /// The first constant that held it.
+    /// The name of the first constant that held the array.
     pub name: Option<Name>,
-    /// It was written with brackets, and is shown so even if it has two elements.
+    /// Whether the array was written with brackets. If so, it is never shown as a pair.
     pub bracketed: bool,
-    /// It was made as the start of a proper list.
+    /// Whether the pair was the start of a proper list when it was made.
     pub is_list: bool,
     pub mutated: bool,
 }
@@ -84,7 +85,7 @@ impl Store {
         handle
     }
 
-    /// A new incarnation of a variable.
+    /// Makes a cell, and returns a copy of the variable that refers to it.
     pub fn add_cell(&mut self, variable: &Variable, value: Option<Value>) -> Variable {
         let handle = self.add(Object::Free);
         let cell = variable.copy(variable.name.clone(), Home::Store(handle));

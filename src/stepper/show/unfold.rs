@@ -48,7 +48,7 @@ pub enum ThunkStyle<'a> {
     Placeholder,
     /// Its expression, at every place.
     InPlace,
-    /// The same, and the budget is never exceeded, so that it tells whether a term is whole.
+    /// Like `InPlace`, but never over budget, so that the budget tells whether a term is whole.
     Exact,
     /// `⟨…⟩`, which tells only that it has not been forced.
     Unopened,

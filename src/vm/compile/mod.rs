@@ -77,8 +77,8 @@ struct Loop {
 /// Jumps that wait for their common target.
 type Jumps = Vec<usize>;
 
-/// Adds a program's statements to the code, and returns their entry. That is of no use if the watch
-/// has stopped the work.
+/// Adds a program's statements to the code, and returns their address. If the watch has stopped the
+/// work, the code is incomplete and must not run.
 pub fn top_level(
     statements: &[Term],
     language: Language,

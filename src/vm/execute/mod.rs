@@ -19,17 +19,18 @@ use super::word::Word;
 use super::{CallFrame, Machine, WINDOW};
 use crate::language::Chapter;
 
-/// A burst ends after so many instructions without a jump. The code has that many after every target.
+/// A burst ends after this many instructions without a jump. The code is padded so that this many
+/// follow every jump's target.
 pub const STRETCH: usize = 32;
 
-/// It also ends after so many jumps.
+/// A burst also ends after this many jumps, which bounds the native stack.
 const BURST: u32 = if cfg!(debug_assertions) { 16 } else { 256 };
 
 /// Why the instruction at `pc` did not run.
 #[derive(Clone, Copy)]
 pub enum Exit {
     Stop,
-    /// It is not the common case.
+    /// The operands are not the common case, so `general` must run the instruction.
     General,
     HeapFull,
     StackFull,
@@ -40,12 +41,12 @@ pub enum Exit {
 /// An instruction, ready to run.
 pub struct Threaded {
     handler: Handler,
-    /// Its operands may be changed, but not its kind.
+    /// The operands may be patched, but not the kind of instruction, which chose the handler.
     pub instruction: Instruction,
 }
 
-/// It takes the fields of [`Now`] one by one, so that each stays in a register of the processor.
-/// It gives `None` at the end of a burst.
+/// A handler takes the fields of [`Now`] one by one, so that each stays in a register of the
+/// processor. It returns `None` at the end of a burst.
 type Handler =
     for<'a> fn(&mut Burst<'a>, &'a Threaded, Iter<'a, Threaded>, &'a Window, u32) -> Option<Exit>;
 
@@ -58,11 +59,11 @@ struct Burst<'a> {
     probes: &'a mut Probes,
     heap: &'a mut Heap,
     globals: &'a mut [Word],
-    /// It ends a window past the highest base that a frame may have.
+    /// The stack, which reaches one window past the highest base that a frame may have.
     stack: &'a [Cell<Word>],
     frames: &'a mut Vec<CallFrame>,
     base: u32,
-    /// These two are set at the end of a burst.
+    /// `pc` and `unused_fuel` are written only at the end of a burst.
     pc: Address,
     unused_fuel: u32,
     anything_compares: bool,
@@ -165,7 +166,7 @@ impl Now<'_, '_> {
         self.registers[usize::from(register)].get()
     }
 
-    /// NaN for whatever is not a number.
+    /// Reads a register as a number, which gives NaN for any other value.
     #[inline(always)]
     fn float(&self, register: Register) -> f64 {
         self.get(register).float()

@@ -17,7 +17,7 @@ use crate::wasm::infer::Type;
 use crate::wasm::runtime::{LIMIT, NEXT, RARELY, SITE};
 use crate::wasm::statics::{EMPTY, UNDEFINED};
 
-/// Where a `return` goes, and the form that its value must have there.
+/// Where a `return` goes, and the representation that its value must have there.
 #[derive(Clone, Copy)]
 pub enum Exit {
     Function(Repr),
@@ -50,8 +50,8 @@ pub struct Label(u32);
 pub struct Builder<'a, 'b> {
     pub compiler: &'a mut Compiler<'b>,
     pub draft: Draft,
-    /// Slots are used as a stack, like the VM's registers. Each has a local for every form that it
-    /// is used in, and one more for references.
+    /// Slots are used as a stack, like the VM's registers. Each has a local for every
+    /// representation that it is used in, and one more for references.
     top: u32,
     slots: FxHashMap<(u32, Repr, bool), u32>,
     /// Where each variable of this function has its value, or its box.

@@ -21,7 +21,7 @@ use crate::wasm::statics::{CLOSURE, IN_ARRAY, PARAMETERS_SHIFT, TABLE_INDEX_MASK
 
 impl Builder<'_, '_> {
     /// Leaves the call's value, unless it has left the function. It may do so if `tail` gives the
-    /// form of that function's result.
+    /// representation of that function's result.
     pub fn call(&mut self, term: &Term, callee: &Term, terms: &[Term], tail: Option<Repr>) -> Repr {
         let no_closure = Operand::constant(0, Type::NOTHING);
         let (lambda, closure) = match callee.kind() {
@@ -58,7 +58,8 @@ impl Builder<'_, '_> {
             return entry.result;
         }
         self.load_arguments(&entry, closure, &arguments);
-        // A result is never in a cheaper form than that of its tail calls, so no cycle of them waits.
+        // A result is never in a cheaper representation than that of its tail calls, so no cycle of
+        // them waits.
         let is_tail = tail == Some(entry.result);
         self.emit([if is_tail { ReturnCall(entry.function) } else { Call(entry.function) }]);
         entry.result

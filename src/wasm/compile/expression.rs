@@ -1,5 +1,6 @@
-//! Expressions, each compiled for the use that is made of it: `value` leaves it in the form that
-//! comes cheapest, `operand` names a local or a constant, `tail` returns it, and `branch` jumps on it.
+//! Expressions, each compiled for the use that is made of it: `value` leaves it in the
+//! representation that comes cheapest, `operand` names a local or a constant, `tail` returns it,
+//! and `branch` jumps on it.
 
 use wasm_encoder::BlockType;
 use wasm_encoder::Instruction::*;

@@ -17,7 +17,7 @@ use crate::wasm::runtime::Body;
 use crate::wasm::statics::{self, CLOSURE, IN_ARRAY};
 
 /// A function that escapes takes its closure and then words, and gives a word. Any other takes and
-/// gives the forms that suit its types.
+/// gives the representations that suit its types.
 pub struct EntryPoint {
     pub function: u32,
     pub takes_closure: bool,

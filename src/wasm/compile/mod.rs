@@ -41,13 +41,13 @@ pub struct Unit {
     /// The address of four words for each entry of the table.
     pub function_table: u32,
     pub sites: Vec<Span>,
-    /// For the endings that the prelude supplies.
+    /// Maps each import that ends a run to the prelude's function that replaces it, if any.
     stand_ins: FxHashMap<u32, u32>,
 }
 
 /// What an entry of the table is to the program.
 pub enum Listed {
-    /// With the name that it was declared under.
+    /// A lambda, with the name that it was declared under.
     Lambda(Term, Option<Name>),
     Primitive(PrimitiveId),
     Fallback,
@@ -62,7 +62,7 @@ struct Compiler<'a> {
     facts: Facts,
     /// The functions of `runtime.wat`, and the imports that have been added to them.
     runtime: FxHashMap<String, u32>,
-    /// These two are by the identity of the lambda.
+    /// `entries` and `static_closures` are keyed by the identity of the lambda.
     entries: FxHashMap<usize, Rc<EntryPoint>>,
     static_closures: FxHashMap<usize, u64>,
     prelude_lambdas: FxHashMap<String, Term>,
@@ -80,7 +80,7 @@ struct Compiler<'a> {
     prints_functions: bool,
 }
 
-/// That of a function that escapes.
+/// The type of a function that escapes: it takes its closure and its arguments, all as words.
 pub fn signature(parameters: usize) -> FuncType {
     FuncType::new(vec![ValType::I64; parameters + 1], [ValType::I64])
 }
@@ -116,7 +116,7 @@ impl Listed {
     }
 }
 
-/// The unit is of no use if the watch has stopped the work.
+/// Compiles a whole program. If the watch has stopped the work, the unit is incomplete.
 pub fn program(program: &Program, linker: &mut Linker, target: BuildTarget, watch: &Watch) -> Unit {
     let prepared = prepare::prepare(program, watch);
     let facts = infer::infer(&prepared, watch);

@@ -1,4 +1,4 @@
-//! The forms that a value takes in a WebAssembly local, and the ways from one to another.
+//! The representations of a value in a WebAssembly local, and the conversions between them.
 
 use wasm_encoder::Instruction::{self, *};
 use wasm_encoder::{BlockType, ValType};
@@ -26,12 +26,13 @@ pub struct Operand {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Storage {
     Local(u32),
-    /// As a word, whatever the operand's form.
+    /// A constant, which is held as a word whatever the operand's representation.
     Constant(u64),
 }
 
 impl Repr {
-    /// The cheapest form that holds every value of a type. A larger type never has a cheaper one.
+    /// The cheapest representation of all of a type's values. A larger type never has a cheaper
+    /// one.
     pub fn of(values: Type) -> Repr {
         match values {
             _ if values == Type::NOTHING || values.integers().is_some() => Repr::Integer,
@@ -41,7 +42,8 @@ impl Repr {
         }
     }
 
-    /// For a global, a box or a capture. The collector would take a negative integer for a reference.
+    /// The representation for a global, a box or a capture. A negative integer must be a word
+    /// there, or the collector would take it for a reference.
     pub fn in_memory(values: Type) -> Repr {
         if values.integers().is_some_and(|range| range.low >= 0.0) {
             Repr::Integer
@@ -62,7 +64,7 @@ impl Repr {
         BlockType::Result(self.value_type())
     }
 
-    /// What a value must be, to have this form.
+    /// What a value must be, to have this representation.
     pub fn values(self) -> Type {
         match self {
             Repr::Word => Type::ANY,
@@ -71,7 +73,8 @@ impl Repr {
         }
     }
 
-    /// The value must fit the new form, but that a word of no number becomes the float NaN.
+    /// The value must fit the new representation, except that any word may become a float: one that
+    /// is no number becomes NaN.
     pub fn conversion(self, to: Repr) -> Vec<Instruction<'static>> {
         match (self, to) {
             _ if self == to => Vec::new(),

@@ -33,13 +33,13 @@ const WIDENING_DELAY: u8 = 3;
 /// The bit that functions share once the others are taken.
 const OVERFLOW_BIT: u64 = 1 << 63;
 
-/// Whatever it does not list may be anything.
+/// What inference has found. A term or cell that is not listed may hold any value.
 #[derive(Default)]
 pub struct Facts {
-    /// By identity.
+    /// The type of each term, by the term's identity.
     terms: FxHashMap<usize, Type>,
     cells: FxHashMap<CellKey, Cell>,
-    /// By their bit in a type.
+    /// The functions, indexed by the bit that stands for each in a type.
     callees: Vec<Callee>,
     unreached: FxHashSet<usize>,
     pairs_keep_their_length: bool,
@@ -54,7 +54,7 @@ pub enum Callee {
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum CellKey {
     Variable(Variable),
-    /// By the identity of the lambda.
+    /// A function's result, by the identity of its lambda.
     Result(usize),
     Heads,
     Tails,
@@ -77,7 +77,7 @@ struct Inference<'a> {
     facts: Facts,
     /// The top level, which has no lambda, and then each function that may be called.
     bodies: Vec<BodyState>,
-    /// Both by the identity of the lambda.
+    /// `body_numbers` and `bits` are keyed by the identity of the lambda.
     body_numbers: FxHashMap<usize, usize>,
     bits: FxHashMap<usize, u64>,
     queue: VecDeque<usize>,
@@ -132,7 +132,7 @@ impl Facts {
         self.contents(&CellKey::Variable(variable.clone()))
     }
 
-    /// It includes [`Type::AS_WORD`] where that applies.
+    /// The type of a function's result, which includes [`Type::AS_WORD`] where that applies.
     pub fn result(&self, lambda: &Term) -> Type {
         self.contents(&CellKey::Result(lambda.identity()))
     }
@@ -178,7 +178,7 @@ impl Inference<'_> {
         cell.contents
     }
 
-    /// For a place that may feed itself, whose range must therefore be made to settle.
+    /// Adds values to a cell. The cell may feed itself, so its range is widened until it settles.
     fn write(&mut self, place: CellKey, more: Type) {
         self.add(place, more, WIDENING_DELAY);
     }

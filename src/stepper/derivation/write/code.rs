@@ -6,7 +6,7 @@ use crate::stepper::derivation::names::{Key, Thing};
 use crate::stepper::derivation::segment::is_operation;
 use crate::term::{Decoration, Home, Kind, Term, Value, Variable};
 
-/// In columns. So short a branch takes little more room than `…`.
+/// A literal of at most this many columns takes little more room than `…`.
 const SHORT_BRANCH: usize = 8;
 
 impl Writer<'_> {

@@ -22,7 +22,7 @@ const HIDDEN_NODES: usize = 2000;
 /// Things that have no names are written inside each other no deeper than this.
 const DEEPEST: usize = 40;
 
-/// What is to be written.
+/// A term to write, with what the writer must know of the row that it is for.
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
     pub term: &'a Term,
@@ -45,7 +45,8 @@ pub struct Pass {
     pub spells: bool,
     /// Whether expressions that wait are reported too.
     pub reports_code: bool,
-    /// For a remark, which has few nodes and writes no thunk out under its name.
+    /// Whether the term is for a remark, which has few nodes and writes no thunk out under its
+    /// name.
     pub is_quote: bool,
 }
 
@@ -92,14 +93,14 @@ pub struct Notes {
     pub is_cut: bool,
 }
 
-/// A thing that has no name.
+/// A thing that was written out because it has no name. `naming` may decide to give it one.
 pub struct Candidate {
     pub key: Key,
     pub thing: Thing,
     pub sort: ThingSort,
     /// For a function, the object that has this lambda.
     pub handle: Option<Handle>,
-    /// `None` while it is being written.
+    /// The thing as it was written, or `None` while that is under way.
     pub term: Option<Term>,
     /// The candidates before this index, and after this one, are inside it.
     pub end: usize,
@@ -109,18 +110,18 @@ pub struct Candidate {
     branches: Vec<usize>,
     pub is_shared: bool,
     pub is_in_function: bool,
-    /// If it is a part of a pair, which one.
+    /// Whether the thing is the head or the tail of a pair, if it is either.
     pub part: Option<PairField>,
-    /// It is a part of a list that has a name.
+    /// Whether the thing is a part of a list that has a name.
     pub is_listed: bool,
-    /// It holds a thunk that has not been forced.
+    /// Whether the thing holds a thunk that has not been forced.
     pub is_open: bool,
-    /// It is a thunk that is an operand of a later expression of its own text, as in `total + 1`.
+    /// Whether the thing is a thunk inside a later thunk of the same text, as in `total + 1`.
     pub is_piled: bool,
     pub has_redex: bool,
     pub has_names: bool,
     pub lambdas: usize,
-    /// It is inside itself, or too large to be written.
+    /// Whether the thing contains itself, or is too large to be written out.
     pub needs_name: bool,
 }
 
@@ -149,7 +150,7 @@ struct Scope {
     branch: usize,
     is_in_function: bool,
     is_hidden: bool,
-    /// Something that lasts refers to what is written here.
+    /// Whether something that outlives this row refers to what is written here, and so shares it.
     is_held: bool,
     part: Option<PairField>,
     depth: usize,
@@ -157,7 +158,7 @@ struct Scope {
 
 struct Branch {
     outer: usize,
-    /// The same for the branches of one conditional.
+    /// Identifies the conditional, so that its two branches are known to exclude each other.
     choice: usize,
 }
 
@@ -175,7 +176,7 @@ pub struct Writer<'a> {
     hidden: Vec<(Term, Scope)>,
     /// How many more nodes may be written.
     budget: usize,
-    /// These count as they go, so that a thing can tell what has been written inside it.
+    /// Running counts. Their growth while a thing is written tells what is inside that thing.
     redexes: usize,
     delays: usize,
 }

@@ -10,7 +10,7 @@ use crate::stepper::show::survey::{builtin_name, owns_top_level_name};
 use crate::stepper::{Detail, Order};
 use crate::term::{Decoration, Handle, Kind, Name, Term, Unary, Value, Variable};
 
-/// In code units. Only the program's value has more of a string.
+/// The most UTF-16 units of a string that a row shows, unless the string is the program's value.
 const LONGEST_STRING: usize = 60;
 
 impl Writer<'_> {
