@@ -20,7 +20,8 @@ use crate::stepper::{Order, Settings, Statistics, Stepper};
 use crate::styled::{Style, Styled};
 use crate::syntax::LastSemicolon;
 use crate::view::json;
-use crate::view::steps::{Ending, Format, Job, ModelName, StepOptions};
+use crate::view::steps::{Job, ModelName, StepOptions};
+use crate::view::{Format, RunEnding};
 use crate::vm::Machine;
 use crate::wasm;
 use search::Report;
@@ -189,12 +190,12 @@ pub fn step(
             let earlier = cse::Machine::new(language);
             let options = &arguments.flags;
             session::show_search(earlier, &program, options, &linker.access, &mut run)?
-                .and_then(Ending::error)
+                .and_then(RunEnding::error)
         }
         Ok(program) if has_frames => {
             let earlier = cse::Machine::new(language);
             session::show_frames(&earlier, &program, options, &linker, &mut run)?
-                .and_then(Ending::error)
+                .and_then(RunEnding::error)
         }
         Ok(program) => {
             let job = Job {
@@ -204,15 +205,15 @@ pub fn step(
                 settings: options.settings(&linker)?,
                 notices: &[],
             };
-            session::show_steps(&job, &linker.access, &mut run)?.and_then(Ending::error)
+            session::show_steps(&job, &linker.access, &mut run)?.and_then(RunEnding::error)
         }
         Err(error) if is_json => {
-            let ending = Ending {
+            let ending = RunEnding {
                 outcome: Some(Err(error)),
                 statistics: Statistics::default(),
                 output: Vec::new(),
             };
-            let mut last_line = crate::view::steps::json_last_line("", &ending);
+            let mut last_line = crate::view::steps::json_last_line(&ending);
             if has_frames {
                 last_line["frames"] = json!([]);
             }

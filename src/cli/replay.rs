@@ -10,7 +10,7 @@ use crate::os;
 use crate::session::{Console, Failure, Meaning};
 use crate::source::{Origin, Source};
 use crate::transcript::{self, Launched, Replayed, Replaying, ReportFormat, Wording};
-use crate::view::steps::Format;
+use crate::view::Format;
 
 /// In a folder, only these count as transcripts.
 const EXTENSIONS: [&str; 3] = ["md", "txt", "transcript"];

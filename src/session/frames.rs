@@ -13,7 +13,8 @@ use crate::language::Variant;
 use crate::program::{Access, Linker, Program};
 use crate::term::Name;
 use crate::view::frames::{self, Job, Selection};
-use crate::view::steps::{Ending, ModelName, Screen, StepOptions};
+use crate::view::steps::{ModelName, Screen, StepOptions};
+use crate::view::{RunEnding, export};
 
 #[derive(Args)]
 pub struct FramesFlags {
@@ -105,7 +106,7 @@ pub fn show_frames(
     options: &StepOptions,
     linker: &Linker,
     run: &mut Run,
-) -> Result<Option<Ending>, String> {
+) -> Result<Option<RunEnding>, String> {
     cse::check_language(program.language)?;
     if program.language.variant == Variant::Concurrent {
         return Err(
@@ -124,5 +125,5 @@ pub fn show_frames(
         }),
     };
     let browse = |pane, run: &mut Run| frames::browse(&job, pane, run);
-    present(options, &linker.access, run, browse, |run| frames::export(&job, run))
+    present(options, &linker.access, run, browse, |run| export(&job, options.format(), run))
 }

@@ -2,7 +2,8 @@
 //! never change, from wording, which may.
 
 use crate::diagnostic::Diagnostic;
-use crate::view::steps::{Findings, Format, ModelName, StepOptions};
+use crate::view::Format;
+use crate::view::steps::{Findings, ModelName, StepOptions};
 
 #[derive(Default)]
 pub struct Printout {

@@ -10,8 +10,9 @@ use crate::cse::Machine;
 use crate::cse::threads::{self, Exploration, Schedule, Scheduler};
 use crate::language::{Language, Variant};
 use crate::program::{Access, Program};
-use crate::view::search::{self, Trail, Turns, outcomes};
-use crate::view::steps::{Ending, Format, Screen, StepOptions, limit_or};
+use crate::view::search::{self, SearchTrace, Turns, outcomes};
+use crate::view::steps::{Screen, StepOptions, limit_or};
+use crate::view::{Format, RunEnding};
 
 /// A seed that is made up is below this, so that it is easily typed.
 const SEEDS: u64 = 1_000_000;
@@ -105,14 +106,15 @@ pub fn show_search(
     StepFlags { options, search }: &StepFlags,
     access: &Access,
     run: &mut Run,
-) -> Result<Option<Ending>, String> {
+) -> Result<Option<RunEnding>, String> {
     check_flags(options, program.language)?;
     let (width, limit) = (search::width_for(options, run), search::limit(options));
     machine.load(program);
     let listing = if program.language.variant == Variant::NonDet {
         search.fix_any_seed(run);
-        let trail = Trail::of(machine, search.wanted_values(), limit, program.value_span(), run);
-        search::choices(trail, width)
+        let trace =
+            SearchTrace::of(machine, search.wanted_values(), limit, program.value_span(), run);
+        search::choices(trace, width)
     } else {
         let (scheduler, seed) = schedule_for(&machine, search, run);
         search::timing(Turns::of(machine, scheduler.watchful(), limit, run)?, seed, width)

@@ -12,8 +12,8 @@ use crate::source::Source;
 use crate::stepper::Order;
 use crate::styled::counted;
 use crate::syntax::LastSemicolon;
-use crate::view;
-use crate::view::steps::{Ending, Format, Job, ModelName, Pane, StepOptions};
+use crate::view::steps::{Job, ModelName, Pane, StepOptions};
+use crate::view::{self, Format, RunEnding};
 
 const LOST: &str = "these steps start from the state as it is now, after the input has run";
 
@@ -96,10 +96,10 @@ impl Session {
     /// Fails with the error that stepping has ended in, if there is one.
     pub(super) fn report_ending(
         &self,
-        ending: Option<Ending>,
+        ending: Option<RunEnding>,
         program: &Program,
     ) -> Result<(), Failure> {
-        let error = ending.and_then(Ending::error);
+        let error = ending.and_then(RunEnding::error);
         error.map_or(Ok(()), |error| Err(self.with_suggestion(error, program).into()))
     }
 
@@ -133,9 +133,9 @@ impl Session {
     }
 }
 
-pub fn show_steps(job: &Job, access: &Access, run: &mut Run) -> Result<Option<Ending>, String> {
+pub fn show_steps(job: &Job, access: &Access, run: &mut Run) -> Result<Option<RunEnding>, String> {
     let browse = |pane, run: &mut Run| view::steps::browse(job, pane, run);
-    present(job.options, access, run, browse, |run| view::steps::export(job, run))
+    present(job.options, access, run, browse, |run| view::export(job, job.options.format(), run))
 }
 
 /// In the viewer, on the screen or in a file, as the options say. The viewer may be left before the end.
@@ -143,9 +143,9 @@ pub(super) fn present(
     options: &StepOptions,
     access: &Access,
     run: &mut Run,
-    browse: impl FnOnce(Box<dyn Pane>, &mut Run) -> Option<Ending>,
-    export: impl FnOnce(&mut Run) -> Ending,
-) -> Result<Option<Ending>, String> {
+    browse: impl FnOnce(Box<dyn Pane>, &mut Run) -> Option<RunEnding>,
+    export: impl FnOnce(&mut Run) -> RunEnding,
+) -> Result<Option<RunEnding>, String> {
     if let Some(pane) = options.wants_viewer().then(|| run.console.desktop()?.open_pane()).flatten()
     {
         return Ok(browse(pane, run));

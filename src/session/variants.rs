@@ -11,7 +11,7 @@ use crate::program::Program;
 use crate::runtime::Definitions;
 use crate::term::{Term, Value, Variable};
 use crate::view;
-use crate::view::search::Trail;
+use crate::view::search::SearchTrace;
 use crate::view::steps::{ModelName, limit_or};
 
 /// The book's word, and Source Academy's.
@@ -156,8 +156,8 @@ impl Session {
                 (limit_or(search.values, usize::MAX), options.limit_or(TREE_LIMIT));
             search.fix_any_seed(run);
             machine.load(&program);
-            let trail = Trail::of(machine, values, limit, program.value_span(), run);
-            Some(run.list(Form::Figure, |run| view::search::tree(trail, run)))
+            let trace = SearchTrace::of(machine, values, limit, program.value_span(), run);
+            Some(run.list(Form::Figure, |run| view::search::tree(trace, run)))
         } else {
             let asked = self.search.as_ref().filter(|_| text.is_empty()).map(|open| open.asked);
             search.values = search.values.or(asked);

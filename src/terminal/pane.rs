@@ -12,7 +12,7 @@ use crossterm::{cursor, execute, queue};
 use super::paint::paint;
 use super::{Takeover, modes, signals};
 use crate::styled::Styled;
-use crate::view::steps::{Key, Pane};
+use crate::view::steps::{KeyPress, Pane};
 
 /// How often a waiting viewer looks for signals.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(100);
@@ -23,7 +23,7 @@ static IS_BLANK: AtomicBool = AtomicBool::new(false);
 /// Dropping it restores the terminal.
 pub struct FullScreen {
     colour: bool,
-    waiting: VecDeque<Key>,
+    waiting: VecDeque<KeyPress>,
     _guard: modes::Guard,
 }
 
@@ -40,16 +40,16 @@ impl FullScreen {
         Ok(screen)
     }
 
-    fn next_key(&mut self, patience: Duration) -> Option<Key> {
+    fn next_key(&mut self, patience: Duration) -> Option<KeyPress> {
         if signals::is_interrupted() {
-            return Some(Key::Quit);
+            return Some(KeyPress::Quit);
         }
         if IS_BLANK.swap(false, Ordering::Relaxed) {
-            return Some(Key::Resize);
+            return Some(KeyPress::Resize);
         }
         match event::poll(patience).and_then(|ready| ready.then(event::read).transpose()) {
             Ok(event) => translate(event?),
-            Err(_) => Some(Key::Quit),
+            Err(_) => Some(KeyPress::Quit),
         }
     }
 
@@ -67,26 +67,26 @@ impl FullScreen {
     }
 }
 
-fn translate(event: Event) -> Option<Key> {
+fn translate(event: Event) -> Option<KeyPress> {
     let key = match event {
-        Event::Resize(..) => return Some(Key::Resize),
+        Event::Resize(..) => return Some(KeyPress::Resize),
         Event::Key(key) if key.kind != KeyEventKind::Release => key,
         _ => return None,
     };
     Some(match (key.code, key.modifiers == KeyModifiers::CONTROL) {
-        (KeyCode::Char('c' | 'd'), true) => Key::Quit,
+        (KeyCode::Char('c' | 'd'), true) => KeyPress::Quit,
         (KeyCode::Char('z'), true) => {
             modes::suspend();
             return None;
         }
-        (KeyCode::Enter, _) | (KeyCode::Char('j'), true) => Key::Enter,
-        (KeyCode::Backspace, _) | (KeyCode::Char('h'), true) => Key::Erase,
-        (KeyCode::Char(letter), false) => Key::Letter(letter),
-        (KeyCode::Right | KeyCode::Down, _) => Key::Forward,
-        (KeyCode::Left | KeyCode::Up, _) => Key::Back,
-        (KeyCode::Home, _) => Key::First,
-        (KeyCode::End, _) => Key::Last,
-        (KeyCode::Esc, _) => Key::Escape,
+        (KeyCode::Enter, _) | (KeyCode::Char('j'), true) => KeyPress::Enter,
+        (KeyCode::Backspace, _) | (KeyCode::Char('h'), true) => KeyPress::Erase,
+        (KeyCode::Char(letter), false) => KeyPress::Letter(letter),
+        (KeyCode::Right | KeyCode::Down, _) => KeyPress::Forward,
+        (KeyCode::Left | KeyCode::Up, _) => KeyPress::Back,
+        (KeyCode::Home, _) => KeyPress::First,
+        (KeyCode::End, _) => KeyPress::Last,
+        (KeyCode::Esc, _) => KeyPress::Escape,
         _ => return None,
     })
 }
@@ -99,11 +99,11 @@ impl Pane for FullScreen {
 
     fn draw(&mut self, rows: &[Styled]) {
         if self.try_to_draw(rows).is_err() {
-            self.waiting.push_front(Key::Quit);
+            self.waiting.push_front(KeyPress::Quit);
         }
     }
 
-    fn key(&mut self) -> Key {
+    fn key(&mut self) -> KeyPress {
         loop {
             if let Some(key) = self.waiting.pop_front().or_else(|| self.next_key(SIGNAL_INTERVAL)) {
                 return key;
@@ -113,7 +113,7 @@ impl Pane for FullScreen {
 
     fn is_interrupted(&mut self) -> bool {
         while let Some(key) = self.next_key(Duration::ZERO) {
-            if key == Key::Quit {
+            if key == KeyPress::Quit {
                 return true;
             }
             self.waiting.push_back(key);

@@ -14,7 +14,8 @@ use crate::runtime::{Halt, Host, Input, Number, Output};
 use crate::source::Source;
 use crate::stepper::{Rules, Settings, Stepper};
 use crate::styled::Styled;
-use crate::view::steps::{self, Findings, Job, Screen, StepOptions};
+use crate::view::steps::{Findings, Job, Screen, StepOptions};
+use crate::view::{Format, export};
 use crate::vm::Machine;
 
 /// The same cases on every run. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` make a longer or another run.
@@ -97,7 +98,8 @@ impl Screen for TestHost {
 /// What `step --print` gives, or `None` if the program was interrupted.
 pub fn listing(program: &Program, options: &StepOptions, settings: Settings) -> Option<String> {
     let mut screen = TestHost { polls_left: 2000, ..TestHost::patient() };
-    steps::list(&Job { program, earlier: None, options, settings, notices: &[] }, &mut screen);
+    let job = Job { program, earlier: None, options, settings, notices: &[] };
+    export(&job, Format::Text, &mut screen);
     (screen.polls_left > 0).then_some(screen.output)
 }
 

@@ -39,13 +39,24 @@ impl EscapedOutput {
     }
 
     /// The line of a [`result`], with this for its output.
-    pub fn into_line(self, mut result: Json) -> Styled {
-        result.as_object_mut().map(|fields| fields.shift_remove("output"));
-        let mut others = line(&result);
-        drop(result);
-        others.replace_range(.."{".len(), "\",");
-        let parts = [Styled::plain("{\"output\":\""), self.parts, others.into()];
-        Styled { pieces: parts.into_iter().flat_map(|part| part.pieces).collect() }
+    pub fn into_line(self, result: Json) -> Styled {
+        self.into_line_with(result, None)
+    }
+
+    /// The same, with one more field if `array` gives its name and the text of its elements.
+    pub fn into_line_with(self, result: Json, array: Option<(&str, String)>) -> Styled {
+        let mut parts = vec![Styled::plain("{\"output\":\""), self.parts, Styled::plain("\"")];
+        let fields = if let Json::Object(fields) = result { fields } else { Default::default() };
+        for (name, value) in fields.into_iter().filter(|(name, _)| name != "output") {
+            parts.extend([format!(",\"{name}\":"), line(&value)].map(Styled::from));
+        }
+        if let Some((name, elements)) = array {
+            parts.extend([format!(",\"{name}\":["), elements + "]"].map(Styled::from));
+        }
+        parts
+            .into_iter()
+            .fold(Styled::default(), Styled::joined_with)
+            .joined_with(Styled::plain("}"))
     }
 }
 
@@ -79,13 +90,11 @@ pub fn diagnostic(diagnostic: &Diagnostic) -> Json {
     })
 }
 
-/// With the end of the underline and the advice, for editors.
+/// A diagnostic for editors, which also has the end of the underline and the advice.
 pub fn full_diagnostic(report: &Diagnostic) -> Json {
     let end = report.span.source.position(report.span.range().end);
-    merged(
-        diagnostic(report),
-        json!({ "end_line": end.line, "end_column": end.column, "help": report.help }),
-    )
+    let more = json!({ "end_line": end.line, "end_column": end.column, "help": report.help });
+    merged(diagnostic(report), more)
 }
 
 pub fn merged(mut first: Json, second: Json) -> Json {

@@ -3,13 +3,13 @@
 use crate::stepper::{SUBSCRIPTS, SUPERSCRIPTS};
 use crate::styled::printable;
 
-/// For HTML and XML alike.
+/// Escapes text for HTML and XML alike.
 pub fn escape(text: &str) -> String {
     let text = printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
-/// For the typewriter face. What that lacks is written as Source's escapes.
+/// Escapes text for LaTeX's typewriter font. A character that it lacks becomes a Source escape.
 pub fn latex_text(text: &str) -> String {
     let escaped = |letter: char| letter.escape_unicode().filter_map(latex_glyph).collect();
     text.chars().map(|letter| latex_glyph(letter).unwrap_or_else(|| escaped(letter))).collect()
@@ -22,8 +22,8 @@ pub fn latex_glyph(letter: char) -> Option<String> {
         '\\' | '{' | '}' | '$' | '&' | '#' | '^' | '_' | '%' | '~' | '"' => {
             format!("\\char{} ", u32::from(letter))
         }
-        // Two would form a dash.
-        '-' => "{-}".to_owned(),
+        // Without the braces, two hyphens would form a dash.
+        '-' | '─' => "{-}".to_owned(),
         // The typewriter font's straight quote and grave accent.
         '\'' => "\\char13 ".to_owned(),
         '`' => "\\char18 ".to_owned(),
@@ -39,7 +39,6 @@ pub fn latex_glyph(letter: char) -> Option<String> {
         _ if let Some(digit) = SUPERSCRIPTS.iter().position(|own| *own == letter) => {
             format!("\\cell{{$^{digit}$}}")
         }
-        '─' => "{-}".to_owned(),
         // A plus before a term would read as a sum.
         '┌' => "\\cell{$\\lceil$}".to_owned(),
         '┐' => "\\cell{$\\rceil$}".to_owned(),

@@ -3,8 +3,9 @@
 use serde_json::Value as Json;
 
 use super::process::has_process;
+use crate::view::ProgramOutput;
 use crate::view::json;
-use crate::view::steps::{Findings, Output};
+use crate::view::steps::Findings;
 
 /// Fields that tell how a result was reached.
 const WORDING: [&str; 3] = ["steps", "calls", "max_depth"];
@@ -29,7 +30,7 @@ pub fn after_steps<'a>(recorded: &'a [&'a str], now: &Findings) -> Option<&'a [&
         recorded.split_at(recorded.iter().take_while(|row| row.starts_with('{')).count());
     let last = parsed(own.last()?)?;
     let has_ended = last["finished"].as_bool()?;
-    let output = Output::text(&now.output);
+    let output = ProgramOutput::text(&now.output);
     let agrees = if has_ended {
         let result = json::result(&output, now.outcome.as_ref());
         ["output", "value", "error"]

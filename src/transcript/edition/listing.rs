@@ -7,7 +7,8 @@ use super::process::has_process;
 use super::{Standard, agree_as_far_as_shown, error, json, value};
 use crate::session::WIDTH;
 use crate::session::{Form, Rows};
-use crate::view::steps::{Findings, Output};
+use crate::view::ProgramOutput;
+use crate::view::steps::Findings;
 
 /// The least room that a display has had, on a page of Markdown beside a wide margin and the bars
 /// of side calculations.
@@ -158,7 +159,7 @@ fn margin_of(row: &str) -> Option<usize> {
     (indentation < 4 && number.parse::<usize>().is_ok()).then_some(indentation + number.len() + 2)
 }
 
-fn has_same_displays(body: &[&str], rows: Rows, end: End, now: &[Output]) -> bool {
+fn has_same_displays(body: &[&str], rows: Rows, end: End, now: &[ProgramOutput]) -> bool {
     // From edition 3 on, `│` is the bar of a side calculation, and `║` that of a display.
     let starts_calculation =
         |row: &&str| row[margin_of(row).unwrap_or(0)..].trim_start().starts_with(['┌', '║']);
@@ -193,8 +194,8 @@ fn behind_bar(row: &str, bar: char) -> Option<&str> {
 /// The outputs that are left when `rows` have shown the first ones.
 fn not_shown<'a, 'row>(
     mut rows: &'row [&'row str],
-    mut outputs: &'a [Output],
-) -> Option<&'a [Output]> {
+    mut outputs: &'a [ProgramOutput],
+) -> Option<&'a [ProgramOutput]> {
     while !rows.is_empty() {
         let output = outputs.split_off_first()?;
         // A drawing fits itself to the room that the listing's margin left it.
@@ -238,7 +239,8 @@ fn is_same_column(ending: &str, totals: &str, now: &Findings) -> bool {
     let unspaced = |text: &str| text.replace(char::is_whitespace, "");
     let counted = totals.split_once(", ").and_then(|(_, displays)| displays.split_once(' '));
     let recorded_displays = counted.and_then(|(count, _)| count.replace(',', "").parse().ok());
-    let displays = now.output.iter().filter(|output| matches!(output, Output::Line(_))).count();
+    let displays =
+        now.output.iter().filter(|output| matches!(output, ProgramOutput::Line(_))).count();
     let ends_alike = match (ending.strip_prefix("value"), &now.outcome) {
         (Some(recorded), Some(Ok(value))) => {
             agree_as_far_as_shown(&unspaced(recorded), &unspaced(&on_one_line(value)))

@@ -6,12 +6,8 @@ use crate::typecheck::Derivation;
 pub fn derivation(derivation: &Derivation, width: usize) -> Styled {
     let mut lines = Vec::new();
     flatten(derivation, &mut lines);
-    let column = lines
-        .iter()
-        .map(|(judgement, _)| judgement.width() + 4)
-        .filter(|column| column + 30 <= width)
-        .max()
-        .unwrap_or(width / 2);
+    let ends = lines.iter().map(|(judgement, _)| judgement.width() + 4);
+    let column = ends.filter(|end| end + 30 <= width).max().unwrap_or(width / 2);
     let mut rows = Vec::new();
     for (judgement, reason) in lines {
         rows.push(judgement);

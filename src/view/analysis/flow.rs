@@ -24,7 +24,8 @@ pub enum FlowFormat {
     Mermaid,
 }
 
-/// At the prompt, with no expression to start from, it is no news that nothing is called.
+/// `has_start` is false at the prompt if there is no expression to start from. Then nothing is
+/// called, so no function is reported as never called.
 pub fn watched_flow(
     facts: &Facts,
     program: &Program,
@@ -39,20 +40,18 @@ pub fn watched_flow(
     }
 }
 
-fn listing(facts: &Facts, program: &Program, has_start: bool, watch: &Watch) -> Styled {
-    // By source and line: each underline's start, its end, its style and its words.
-    let mut notes: BTreeMap<_, BTreeMap<_, (Style, Vec<String>)>> = BTreeMap::new();
+/// For each source and the start of each of its lines, the notes under that line. A note is found
+/// by the start and the end of its underline, and has a style and some phrases.
+type Notes = BTreeMap<(usize, usize), BTreeMap<(usize, usize), (Style, Vec<String>)>>;
+
+fn notes(facts: &Facts, has_start: bool, watch: &Watch) -> Notes {
+    let mut notes = Notes::new();
     let mut note = |span: &Span, length: usize, style: Style, text: String| {
         let (line, range) = (span.source.line_around(span.range().start), span.range());
-        let place = (
-            range.start - line.start,
-            range.end.min(line.end).min(range.start.saturating_add(length)) - line.start,
-        );
-        let entry = notes
-            .entry((span.key().0, line.start))
-            .or_default()
-            .entry(place)
-            .or_insert((style, Vec::new()));
+        let end = range.end.min(line.end).min(range.start.saturating_add(length));
+        let underline = (range.start - line.start, end - line.start);
+        let in_line = notes.entry((span.key().0, line.start)).or_default();
+        let entry = in_line.entry(underline).or_insert((style, Vec::new()));
         entry.0 = if style == Style::Faint { entry.0 } else { style };
         entry.1.extend((!entry.1.contains(&text)).then_some(text));
     };
@@ -63,48 +62,37 @@ fn listing(facts: &Facts, program: &Program, has_start: bool, watch: &Watch) -> 
             (None, None) => {}
         }
     }
-    for function in facts.functions.iter().take_while(|function| goes_on_to(&function.span, watch))
-    {
-        let heading = function
-            .span
-            .text()
-            .find(['{', '\n'])
-            .unwrap_or(usize::MAX)
-            .min(function.span.text().find("=>").map_or(usize::MAX, |arrow| arrow + 3));
-        let heading =
-            function.span.text().get(..heading).map_or(usize::MAX, |text| text.trim_end().len());
+    for function in facts.functions.iter().take_while(|own| goes_on_to(&own.span, watch)) {
+        let code = function.span.text();
+        let arrow = code.find("=>").map_or(usize::MAX, |arrow| arrow + 3);
+        let body = code.find(['{', '\n']).unwrap_or(usize::MAX).min(arrow);
+        let heading = code.get(..body).map_or(usize::MAX, |text| text.trim_end().len());
         if has_start && !function.reachable {
             note(&function.span, heading, Style::String, "never called".to_owned());
         }
         if function.process != Process::None {
-            note(
-                &function.span,
-                heading,
-                Style::Function,
-                match function.is_doubtful {
-                    true => format!(
-                        "perhaps {}, depending on which functions are passed",
-                        with_article(function.process)
-                    ),
-                    false => format!("{} process", function.process.name()),
-                },
-            );
+            let process = with_article(function.process);
+            let text = match function.is_doubtful {
+                true => format!("perhaps {process}, depending on which functions are passed"),
+                false => format!("{} process", function.process.name()),
+            };
+            note(&function.span, heading, Style::Function, text);
         }
         if function.starts != Process::None && function.name.is_some() {
             let text = format!("starts {}", with_article(function.starts));
             note(&function.span, heading, Style::Function, text);
         }
-        function
-            .waiting_calls
-            .iter()
-            .for_each(|call| note(call, usize::MAX, Style::Function, "not a tail call".to_owned()));
+        for call in &function.waiting_calls {
+            note(call, usize::MAX, Style::Function, "not a tail call".to_owned());
+        }
     }
-    let sources: Vec<_> = program
-        .blocks()
-        .map(Term::span)
-        .filter(|span| !span.is_library())
-        .map(|span| &span.source)
-        .collect();
+    notes
+}
+
+fn listing(facts: &Facts, program: &Program, has_start: bool, watch: &Watch) -> Styled {
+    let mut notes = notes(facts, has_start, watch);
+    let own_blocks = program.blocks().map(Term::span).filter(|span| !span.is_library());
+    let sources: Vec<_> = own_blocks.map(|span| &span.source).collect();
     let mut rows = Styled::default();
     let mut add = |row: Styled| rows.append(&row.with(Style::Plain, "\n"));
     for source in &sources {
@@ -122,9 +110,9 @@ fn listing(facts: &Facts, program: &Program, has_start: bool, watch: &Watch) -> 
                 if watch.stops_after(to) {
                     break;
                 }
-                let marks = " ".repeat(shown(&line[..from]).width())
-                    + &if style == Style::Faint { "-" } else { "^" }
-                        .repeat(shown(&line[from..to]).width());
+                let mark = if style == Style::Faint { "-" } else { "^" };
+                let indent = " ".repeat(shown(&line[..from]).width());
+                let marks = indent + &mark.repeat(shown(&line[from..to]).width());
                 add(Styled::new(Style::Faint, &format!("{:digits$} │ ", ""))
                     .with(style, &format!("{marks} {}", words.join("; "))));
             }
@@ -144,7 +132,7 @@ fn with_article(process: Process) -> String {
     format!("{article} {} process", process.name())
 }
 
-/// Finding a place's line and column can take as long as the line is.
+/// Whether the watch allows work on this span. Finding its column costs the length of its line.
 fn goes_on_to(span: &Span, watch: &Watch) -> bool {
     !watch.stops_after(span.source.line_around(span.range().start).len() / 16)
 }
@@ -163,17 +151,13 @@ fn totals(facts: &Facts, has_start: bool) -> String {
             _ => format!("{certain} {name}, {doubtful} perhaps {name}"),
         }
     });
-    let uncalled = if has_start {
-        format!(", {} never called", count(&|function| !function.reachable))
-    } else {
-        String::new()
-    };
-    let warnings =
-        counted(facts.calls.iter().filter(|call| call.warning.is_some()).count(), "warning");
-    format!(
-        "{}: {recursive}, {iterative}{uncalled}; {warnings}",
-        counted(facts.functions.len(), "function")
-    )
+    let mut text =
+        format!("{}: {recursive}, {iterative}", counted(facts.functions.len(), "function"));
+    if has_start {
+        text += &format!(", {} never called", count(&|function| !function.reachable));
+    }
+    let warnings = facts.calls.iter().filter(|call| call.warning.is_some()).count();
+    format!("{text}; {}", counted(warnings, "warning"))
 }
 
 /// That `head(xs)` calls `head` goes without saying.
@@ -181,10 +165,9 @@ fn describe_call(call: &CallFacts, facts: &Facts) -> Option<String> {
     let names = |targets: &BTreeSet<Target>| {
         let mut names: Vec<_> =
             targets.iter().take(TARGETS_NAMED).map(|target| label(target, facts)).collect();
-        names.extend(
-            (targets.len() > TARGETS_NAMED)
-                .then(|| format!("{} more", targets.len() - TARGETS_NAMED)),
-        );
+        if targets.len() > TARGETS_NAMED {
+            names.push(format!("{} more", targets.len() - TARGETS_NAMED));
+        }
         names.join(" or ")
     };
     let is_plain = matches!(call.targets.first(), Some(Target::Library(name)) if call.targets.len() == 1 && call.span.text().split('(').next() == Some(name));
@@ -210,26 +193,17 @@ fn label(target: &Target, facts: &Facts) -> String {
     }
 }
 
-/// It is written an element at a time, as a tree of them all would be many times larger.
+/// The JSON is written an element at a time, since a tree of it all would be many times larger.
 fn as_json(facts: &Facts, watch: &Watch) -> String {
-    let placed = |mut object: Json, span: &Span| {
-        if !goes_on_to(span, watch) {
-            return object;
-        }
-        let position = span.position();
-        (object["line"], object["column"]) = (position.line.into(), position.column.into());
-        object
-    };
     // Only in a program of several files does a place need its file.
-    let files: BTreeSet<_> = facts
-        .functions
-        .iter()
-        .map(|function| &function.span)
-        .chain(facts.calls.iter().map(|call| &call.span))
-        .map(|span| &span.source.name)
-        .collect();
-    let placed = |object: Json, span: &Span| {
-        let mut object = placed(object, span);
+    let spans = facts.functions.iter().map(|function| &function.span);
+    let spans = spans.chain(facts.calls.iter().map(|call| &call.span));
+    let files: BTreeSet<_> = spans.map(|span| &span.source.name).collect();
+    let placed = |mut object: Json, span: &Span| {
+        if goes_on_to(span, watch) {
+            let position = span.position();
+            (object["line"], object["column"]) = (position.line.into(), position.column.into());
+        }
         if files.len() > 1 {
             object["file"] = span.source.name.as_str().into();
         }
@@ -277,72 +251,43 @@ fn as_json(facts: &Facts, watch: &Watch) -> String {
     text + "]}"
 }
 
-/// The user's functions. A dashed arrow goes through the library.
+/// The graph has the program and the user's functions. A dashed arrow goes through the library.
 fn call_graph(facts: &Facts, format: FlowFormat, watch: &Watch) -> String {
     let is_dot = format == FlowFormat::Dot;
-    let node = |function: Option<usize>| {
-        function.map_or("program".to_owned(), |position| format!("f{position}"))
-    };
-    let declare = |function: Option<usize>| {
-        let text = function
-            .map_or("the program".to_owned(), |position| label(&Target::Function(position), facts));
-        let entity = |letter: char| {
-            if letter.is_alphanumeric() || " _".contains(letter) {
-                letter.to_string()
-            } else {
-                format!("#{};", u32::from(letter))
-            }
-        };
-        match is_dot {
-            true => format!(
-                "  {} [label=\"{}\"];\n",
-                node(function),
-                text.replace('\\', "\\\\").replace('"', "\\\"")
-            ),
-            false => format!(
-                "  {}[\"{}\"]\n",
-                node(function),
-                text.chars().map(entity).collect::<String>()
-            ),
-        }
-    };
     let mut edges = BTreeSet::new();
     let goes_on = |call: &&CallFacts| !watch.stops_after(call.targets.len() + call.callbacks.len());
     for call in facts.calls.iter().take_while(goes_on) {
         for (targets, is_dashed) in [(&call.targets, false), (&call.callbacks, true)] {
-            edges.extend(targets.iter().filter_map(|target| {
-                if let Target::Function(callee) = target {
-                    Some((call.caller, *callee, is_dashed))
-                } else {
-                    None
-                }
-            }));
+            for target in targets {
+                let Target::Function(callee) = target else { continue };
+                edges.insert((call.caller, *callee, is_dashed));
+            }
         }
     }
-    let edge = |(caller, callee, is_dashed): (Option<usize>, usize, bool)| match is_dot {
-        true => format!(
-            "  {} -> {}{};\n",
-            node(caller),
-            node(Some(callee)),
-            if is_dashed { " [style=dashed]" } else { "" }
-        ),
-        false => format!(
-            "  {} {} {}\n",
-            node(caller),
-            if is_dashed { "-.->" } else { "-->" },
-            node(Some(callee))
-        ),
+    let node = |name: &str, label: &str| match is_dot {
+        true => format!("{name} [label=\"{}\"];", label.replace('\\', "\\\\").replace('"', "\\\"")),
+        false => format!("{name}[\"{}\"]", label.chars().map(mermaid_letter).collect::<String>()),
     };
-    let functions = 0..facts.functions.len();
-    let functions =
-        functions.take_while(|position| goes_on_to(&facts.functions[*position].span, watch));
-    let mut text = if is_dot { "digraph calls {\n" } else { "flowchart TD\n" }.to_owned();
-    text.extend(std::iter::once(None).chain(functions.map(Some)).map(declare));
-    text.extend(edges.into_iter().take_while(|_| !watch.stops()).map(edge));
-    if is_dot {
-        text.push('}');
-    } else {
-        text.truncate(text.trim_end().len());
+    let mut text = if is_dot { "digraph calls {" } else { "flowchart TD" }.to_owned();
+    let mut add = |line: String| text.extend(["\n  ", &line]);
+    add(node("program", "the program"));
+    let functions = facts.functions.iter().take_while(|own| goes_on_to(&own.span, watch));
+    for (position, _) in functions.enumerate() {
+        add(node(&format!("f{position}"), &label(&Target::Function(position), facts)));
     }
-    text
+    for (caller, callee, is_dashed) in edges.into_iter().take_while(|_| !watch.stops()) {
+        let caller = caller.map_or("program".to_owned(), |position| format!("f{position}"));
+        add(match (is_dot, is_dashed) {
+            (true, false) => format!("{caller} -> f{callee};"),
+            (true, true) => format!("{caller} -> f{callee} [style=dashed];"),
+            (false, false) => format!("{caller} --> f{callee}"),
+            (false, true) => format!("{caller} -.-> f{callee}"),
+        });
+    }
+    text + if is_dot { "\n}" } else { "" }
+}
+
+fn mermaid_letter(letter: char) -> String {
+    let is_plain = letter.is_alphanumeric() || " _".contains(letter);
+    if is_plain { letter.to_string() } else { format!("#{};", u32::from(letter)) }
 }

@@ -6,6 +6,7 @@ use crate::analysis::machines::{Answer, Datum, Outcome, RuleUse};
 use crate::styled::{Style, Styled, counted};
 use crate::term::Name;
 use crate::view::json;
+use crate::view::run::RAISE_LIMIT;
 
 /// An error is left to the caller.
 pub fn machine_text(outcome: &Outcome) -> Vec<Styled> {
@@ -13,38 +14,27 @@ pub fn machine_text(outcome: &Outcome) -> Vec<Styled> {
     let mut rows = Vec::new();
     for RuleUse { depth, expression, environment, stored } in &outcome.states {
         let indent = "  ".repeat((*depth).min(30));
-        rows.extend(
-            stored.iter().map(|stored| {
-                Styled::new(Style::Faint, &format!("{indent}store {}", entry(stored)))
-            }),
-        );
-        let environment = environment
-            .as_ref()
-            .map(|environment| format!("{} ⊢ ", environment_text(environment)))
-            .unwrap_or_default();
-        rows.push(
-            Styled::new(Style::Faint, &(indent + &environment)).with(Style::Plain, expression),
-        );
+        for stored in stored {
+            rows.push(Styled::new(Style::Faint, &format!("{indent}store {}", entry(stored))));
+        }
+        let context = environment.as_ref().map(|own| format!("{} ⊢ ", environment_text(own)));
+        let margin = Styled::new(Style::Faint, &(indent + &context.unwrap_or_default()));
+        rows.push(margin.with(Style::Plain, expression));
     }
     match &outcome.answer {
         Some(Ok(Answer { value, store })) => {
-            rows.push(
-                Styled::new(Style::Faint, if outcome.states.is_empty() { "" } else { "⇒ " })
-                    .with(Style::Number, &text(value)),
-            );
-            let margins = std::iter::once("where ").chain(std::iter::repeat("      "));
-            rows.extend(store.iter().flatten().zip(margins).map(|(stored, margin)| {
-                Styled::new(Style::Faint, margin).with(Style::Plain, &entry(stored))
-            }));
+            let arrow = if outcome.states.is_empty() { "" } else { "⇒ " };
+            rows.push(Styled::new(Style::Faint, arrow).with(Style::Number, &text(value)));
+            for (position, stored) in store.iter().flatten().enumerate() {
+                let margin = if position == 0 { "where " } else { "      " };
+                rows.push(Styled::new(Style::Faint, margin).with(Style::Plain, &entry(stored)));
+            }
         }
         Some(Err(_)) => {}
-        None => rows.push(Styled::new(
-            Style::Faint,
-            &format!(
-                "stopped after {}; raise `--limit`, or give 0 for none",
-                counted(outcome.steps, "call")
-            ),
-        )),
+        None => {
+            let calls = counted(outcome.steps, "call");
+            rows.push(Styled::new(Style::Faint, &format!("stopped after {calls}; {RAISE_LIMIT}")));
+        }
     }
     rows
 }
@@ -64,24 +54,14 @@ fn text(datum: &Datum) -> String {
 }
 
 fn environment_text(environment: &[(Name, Datum)]) -> String {
-    format!(
-        "[{}]",
-        environment
-            .iter()
-            .map(|(name, value)| format!("{name} ↦ {}", text(value)))
-            .collect::<Vec<_>>()
-            .join(", ")
-    )
+    let entries = environment.iter().map(|(name, value)| format!("{name} ↦ {}", text(value)));
+    format!("[{}]", entries.collect::<Vec<_>>().join(", "))
 }
 
 /// One line for each state, and one for the result.
 pub fn machine_json(outcome: &Outcome) -> Vec<Styled> {
-    let entries = |entries: &[(Datum, Datum)]| {
-        entries
-            .iter()
-            .map(|(address, value)| json!([as_json(address), as_json(value)]))
-            .collect::<Json>()
-    };
+    let entry = |(address, value): &(Datum, Datum)| json!([as_json(address), as_json(value)]);
+    let entries = |entries: &[(Datum, Datum)]| entries.iter().map(entry).collect::<Json>();
     let state = |state: &RuleUse| {
         let environment = state.environment.as_deref().map(environment_json);
         json!({ "depth": state.depth, "expression": state.expression, "environment": environment, "stored": entries(&state.stored) })
@@ -94,13 +74,8 @@ pub fn machine_json(outcome: &Outcome) -> Vec<Styled> {
         Some(Err(error)) => json!({ "error": json::diagnostic(error) }),
         None => json!({ "finished": false, "steps": outcome.steps }),
     };
-    outcome
-        .states
-        .iter()
-        .map(state)
-        .chain([last])
-        .map(|line| Styled::plain(&json::line(&line)))
-        .collect()
+    let objects = outcome.states.iter().map(state).chain([last]);
+    objects.map(|object| json::line(&object).into()).collect()
 }
 
 fn as_json(datum: &Datum) -> Json {

@@ -3,7 +3,7 @@
 use super::plan::{Cell, Content, Placed, Plan, content};
 use crate::runtime::{Picture, Slot};
 use crate::styled::{Styled, printable};
-use crate::view::drawing::{Drawing, Medium, Point, Shape, Tone, change_mark, point};
+use crate::view::drawing::{Drawing, GridShape, Medium, Point, Tone, change_mark, point};
 
 /// A slide is wider than a terminal.
 const SVG_COLUMNS: usize = 120;
@@ -18,8 +18,8 @@ pub fn diagram(picture: &Picture, width: usize) -> Styled {
 pub fn svg(picture: &Picture) -> String {
     let mut drawing = drawing(picture, SVG_COLUMNS, Medium::Vector);
     let root = match lone_value(picture) {
-        Some(text) => Shape::Code(point(0, 0), Styled::plain(&text)),
-        None => Shape::Link(vec![point(0, 1).moved(-3.0, 0.0), point(0, 1)]),
+        Some(text) => GridShape::Code(point(0, 0), Styled::plain(&text)),
+        None => GridShape::Link(vec![point(0, 1).moved(-3.0, 0.0), point(0, 1)]),
     };
     drawing.add(root, Tone::Plain);
     drawing.svg()
@@ -53,10 +53,10 @@ impl Plan {
                 let corner = point(cell.column - 1, placed.row);
                 let opposite = point(cell.column + cell.width, placed.row + 2);
                 let inside = match cell.content {
-                    Content::Null => Some(Shape::Null { corner, opposite }),
+                    Content::Null => Some(GridShape::Null { corner, opposite }),
                     _ => self.inside(cell, placed),
                 };
-                drawing.add(Shape::Cell { corner, opposite }, tone(index, position));
+                drawing.add(GridShape::Cell { corner, opposite }, tone(index, position));
                 if tone(index, position) == Tone::Changed && self.medium == Medium::Terminal {
                     drawing.add(change_mark(corner.moved(1.0, 1.0)), Tone::Changed);
                 }
@@ -65,28 +65,28 @@ impl Plan {
             if placed.label.is_some() {
                 let above = if self.medium == Medium::Vector { -0.4 } else { 0.0 };
                 let at = point(placed.column + 1, placed.row).moved(0.0, above);
-                let label = Shape::Caption(at, Styled::plain(&self.label_text(index)));
+                let label = GridShape::Caption(at, Styled::plain(&self.label_text(index)));
                 drawing.add(label, tone(index, 0).min(Tone::Plain));
             }
         }
     }
 
-    fn inside(&self, cell: &Cell, placed: &Placed) -> Option<Shape> {
+    fn inside(&self, cell: &Cell, placed: &Placed) -> Option<GridShape> {
         let middle = point(cell.column + 1, placed.row + 1);
         let corner_of = |index: usize| {
             self.boxes[index].as_ref().map_or(middle, |target| point(target.column, target.row))
         };
         Some(match cell.content {
             Content::Null | Content::Blank => return None,
-            Content::Text(ref text) => Shape::Code(middle, Styled::plain(text)),
+            Content::Text(ref text) => GridShape::Code(middle, Styled::plain(text)),
             Content::Right(target) => {
-                Shape::Pointer(vec![middle, corner_of(target).moved(0.0, 1.0)])
+                GridShape::Pointer(vec![middle, corner_of(target).moved(0.0, 1.0)])
             }
             Content::Down(target) => {
-                Shape::Pointer(vec![middle, Point { row: corner_of(target).row, ..middle }])
+                GridShape::Pointer(vec![middle, Point { row: corner_of(target).row, ..middle }])
             }
             Content::Elsewhere(target) if self.has_arrow(placed, target) => {
-                Shape::Pointer(detour(middle, corner_of(target), target))
+                GridShape::Pointer(detour(middle, corner_of(target), target))
             }
             Content::Elsewhere(target) => {
                 let label = Styled::plain(&self.label_text(target));
@@ -94,7 +94,7 @@ impl Plan {
                     Medium::Terminal => label.width().min(3) as f32 - 2.0,
                     Medium::Vector => (label.width() - 1) as f32 / 2.0,
                 };
-                Shape::Code(middle.moved(-before, 0.0), label)
+                GridShape::Code(middle.moved(-before, 0.0), label)
             }
         })
     }

@@ -17,12 +17,12 @@ const ARROW_LENGTH: usize = 3;
 /// Three rows for a box, and one for the tip of an arrow into the next.
 const ROW_HEIGHT: usize = 4;
 
-/// With room for arrows that run between the rows.
+/// A vector drawing also needs room for arrows that run between the rows.
 const VECTOR_ROW_HEIGHT: usize = 5;
 
-/// In columns and rows of characters.
+/// The places of boxes, in columns and rows of characters.
 pub struct Plan {
-    /// By the box's index in the picture.
+    /// The indices are those of the boxes in the picture.
     pub boxes: Vec<Option<Placed>>,
     pub(super) medium: Medium,
     /// Whether a list that fills its row goes on at the left, even if a box would fit under its end.
@@ -32,7 +32,7 @@ pub struct Plan {
     width: usize,
     /// The boxes that are being placed.
     structure: Range<usize>,
-    /// Those of them that did not fit where their pointer is.
+    /// The boxes that did not fit where their pointer is.
     postponed: VecDeque<usize>,
 }
 
@@ -50,7 +50,7 @@ pub struct Placed {
 
 #[derive(Clone)]
 pub struct Cell {
-    /// Of the first character inside the cell.
+    /// The column of the first character inside the cell.
     pub column: usize,
     pub width: usize,
     pub content: Content,
@@ -79,7 +79,7 @@ impl Placed {
 }
 
 impl Plan {
-    /// For so many boxes, between these columns. None is placed yet.
+    /// An empty plan for `count` boxes, which must stay within these columns.
     pub fn new(count: usize, columns: Range<usize>, medium: Medium) -> Plan {
         let (left, width) = (columns.start, columns.end.max(columns.start + 24));
         let (wraps_lists, height, structure, postponed) = Default::default();
@@ -87,7 +87,7 @@ impl Plan {
         Plan { boxes, medium, wraps_lists, height, left, width, structure, postponed }
     }
 
-    /// It takes fewer rows for a long list.
+    /// Lets a long list go on at the left of the next row, so that it takes fewer rows.
     pub fn wrapping_lists(self) -> Plan {
         Plan { wraps_lists: true, ..self }
     }
@@ -139,10 +139,8 @@ impl Plan {
 
     /// Whether no box stands to the left of this one.
     pub fn begins_row(&self, placed: &Placed) -> bool {
-        self.boxes
-            .iter()
-            .flatten()
-            .all(|other| other.row != placed.row || other.column >= placed.column)
+        let mut in_row = self.boxes.iter().flatten().filter(|other| other.row == placed.row);
+        in_row.all(|other| other.column >= placed.column)
     }
 
     /// Places a chain of boxes, and then what hangs from them, from the right so that no arrows cross.

@@ -3,7 +3,7 @@
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Point, Shape, Tone};
+use super::{GridShape, Point, Tone};
 use crate::styled::{Emphasis, Style, Styled};
 
 /// The sides by which lines leave a character, as bits.
@@ -16,21 +16,21 @@ const RIGHT: Arms = 8;
 const UPRIGHT: Arms = UP | DOWN;
 const LEVEL: Arms = LEFT | RIGHT;
 
-/// By their arms.
+/// The characters of each kind of line, indexed by `Arms`.
 const SQUARE: &str = " │││─┘┐┤─└┌├─┴┬┼";
 const ROUND: &str = " │││─╯╮┤─╰╭├─┴┬┼";
 const DASHED: &str = " ┆┆┆┄┘┐┤┄└┌├┄┴┬┼";
 /// A double border, with single lines that meet it. Its crossing is that of its side.
 const DOUBLE: &str = " ║║║═╝╗╢═╚╔╟═╧╤╫";
 
-type Place = (usize, usize);
+type GridPosition = (usize, usize);
 
 #[derive(Clone, Default)]
 struct Square {
-    /// It hides any line. A wide character is followed by an empty one.
+    /// Text hides any line. A wide character is followed by an empty one.
     text: Option<(String, Style, Emphasis)>,
     border: Arms,
-    /// Of the lines that go straight through, and of those that turn or end here.
+    /// The arms of the lines that go straight through, and of those that turn or end here.
     passing: Arms,
     turning: Arms,
     is_frame: bool,
@@ -42,26 +42,28 @@ struct Canvas {
     rows: Vec<Vec<Square>>,
 }
 
-pub fn rows(shapes: &[(Shape, Tone)]) -> Vec<Styled> {
+pub fn rows(shapes: &[(GridShape, Tone)]) -> Vec<Styled> {
     let mut canvas = Canvas::default();
     shapes.iter().for_each(|(shape, tone)| canvas.draw(shape, *tone));
     canvas.rows.iter().map(|row| styled(row)).collect()
 }
 
-fn place(point: &Point) -> Place {
+fn place(point: &Point) -> GridPosition {
     (point.column as usize, point.row as usize)
 }
 
 impl Canvas {
-    fn draw(&mut self, shape: &Shape, tone: Tone) {
+    fn draw(&mut self, shape: &GridShape, tone: Tone) {
         match shape {
-            Shape::Frame { corner, opposite } => self.border(corner, opposite, true, tone),
-            Shape::Cell { corner, opposite } => self.border(corner, opposite, false, tone),
-            Shape::Null { corner, .. } => self.sign(place(&corner.moved(2.0, 1.0)), "/", tone),
-            Shape::Function(at) => self.sign(place(at), "(●)(●)", tone),
-            Shape::Code(at, text) | Shape::Caption(at, text) => self.write(place(at), text, tone),
-            Shape::Link(points) => self.arrow(points, tone),
-            Shape::Pointer(points) => {
+            GridShape::Frame { corner, opposite } => self.border(corner, opposite, true, tone),
+            GridShape::Cell { corner, opposite } => self.border(corner, opposite, false, tone),
+            GridShape::Null { corner, .. } => self.sign(place(&corner.moved(2.0, 1.0)), "/", tone),
+            GridShape::Function(at) => self.sign(place(at), "(●)(●)", tone),
+            GridShape::Code(at, text) | GridShape::Caption(at, text) => {
+                self.write(place(at), text, tone)
+            }
+            GridShape::Link(points) => self.arrow(points, tone),
+            GridShape::Pointer(points) => {
                 self.arrow(points, tone);
                 points.iter().take(1).for_each(|start| self.sign(place(start), "●", tone));
             }
@@ -103,11 +105,11 @@ impl Canvas {
         self.sign(*tip, head, tone);
     }
 
-    fn sign(&mut self, place: Place, text: &str, tone: Tone) {
+    fn sign(&mut self, place: GridPosition, text: &str, tone: Tone) {
         self.write(place, &Styled::plain(text), tone);
     }
 
-    fn write(&mut self, (mut column, row): Place, text: &Styled, tone: Tone) {
+    fn write(&mut self, (mut column, row): GridPosition, text: &Styled, tone: Tone) {
         for piece in &text.pieces {
             let (style, emphasis) = appearance(piece.style, tone);
             for grapheme in piece.text.graphemes(true) {
@@ -124,7 +126,7 @@ impl Canvas {
         }
     }
 
-    fn square(&mut self, (column, row): Place) -> &mut Square {
+    fn square(&mut self, (column, row): GridPosition) -> &mut Square {
         self.rows.resize(self.rows.len().max(row + 1), Vec::new());
         let row = &mut self.rows[row];
         row.resize(row.len().max(column + 1), Square::default());
@@ -133,7 +135,7 @@ impl Canvas {
 }
 
 /// Each square of a line that turns at `corners`, with its arms.
-fn trace(corners: &[Place]) -> Vec<(Place, Arms)> {
+fn trace(corners: &[GridPosition]) -> Vec<(GridPosition, Arms)> {
     let mut trail: Vec<_> = corners.iter().take(1).map(|start| (*start, 0)).collect();
     for (to_column, to_row) in corners.iter().copied().skip(1) {
         while let Some(((column, row), arms)) = trail.last_mut() {

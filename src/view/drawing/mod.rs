@@ -5,8 +5,6 @@ mod strokes;
 mod svg;
 mod tikz;
 
-pub use tikz::PREAMBLE as TIKZ_PREAMBLE;
-
 use crate::styled::Styled;
 
 /// The columns of a function object's two circles, and those of their centres.
@@ -15,7 +13,7 @@ pub const FUNCTION_CENTRES: [usize; 2] = [1, 4];
 
 #[derive(Default)]
 pub struct Drawing {
-    shapes: Vec<(Shape, Tone)>,
+    shapes: Vec<(GridShape, Tone)>,
 }
 
 /// What a drawing is laid out for.
@@ -34,7 +32,7 @@ pub struct Point {
 }
 
 /// A box's corners are points of its border.
-pub enum Shape {
+pub enum GridShape {
     /// Its title stands in the row of its top border.
     Frame {
         corner: Point,
@@ -49,12 +47,12 @@ pub enum Shape {
         corner: Point,
         opposite: Point,
     },
-    /// From its left edge.
+    /// The two circles of a function object, placed by their left edge.
     Function(Point),
     /// One line of a program's text or of data, from its first character.
     Code(Point, Styled),
     Caption(Point, Styled),
-    /// Along rows and columns, from a border to a border.
+    /// An arrow along rows and columns, from a border to a border.
     Link(Vec<Point>),
     /// Like a link, but from a dot inside a box.
     Pointer(Vec<Point>),
@@ -75,8 +73,8 @@ pub fn point(column: usize, row: usize) -> Point {
 }
 
 /// Stands before what has changed, in a terminal, as colour alone would not show in a transcript.
-pub fn change_mark(at: Point) -> Shape {
-    Shape::Code(at, Styled::plain("▸"))
+pub fn change_mark(at: Point) -> GridShape {
+    GridShape::Code(at, Styled::plain("▸"))
 }
 
 impl Point {
@@ -86,7 +84,7 @@ impl Point {
 }
 
 impl Drawing {
-    pub fn add(&mut self, shape: Shape, tone: Tone) {
+    pub fn add(&mut self, shape: GridShape, tone: Tone) {
         self.shapes.push((shape, tone));
     }
 

@@ -1,9 +1,9 @@
 //! Shapes as the few strokes that every vector format has, in pixels.
 
-use super::{FUNCTION_CENTRES, Point, Shape, Tone};
+use super::{FUNCTION_CENTRES, GridShape, Point, Tone};
 use crate::styled::{Style, Styled};
 
-/// The size of a character, and that of a monospaced face which has this width.
+/// The size of a character, and that of a monospaced font which has this width.
 pub const COLUMN: f32 = 10.0;
 const ROW: f32 = 22.0;
 pub const FONT_SIZE: f32 = 16.6;
@@ -42,10 +42,10 @@ pub enum Stroke {
         radius: f32,
         fill: Colour,
     },
-    /// With rounded corners.
+    /// A line through these points, with rounded corners.
     Path(Vec<Pixel>),
     Triangle([Pixel; 3]),
-    /// From the left end of its baseline.
+    /// `start` is the left end of the text's baseline.
     Text {
         start: Pixel,
         text: Styled,
@@ -66,7 +66,7 @@ pub fn is_bold(style: Style) -> bool {
 }
 
 impl Sheet {
-    pub fn of(shapes: &[(Shape, Tone)]) -> Sheet {
+    pub fn of(shapes: &[(GridShape, Tone)]) -> Sheet {
         let mut shapes: Vec<_> = shapes.iter().collect();
         shapes.sort_by_key(|(shape, tone)| (layer(shape), *tone));
         let mut sheet = Sheet { bounds: ((0.0, 0.0), (0.0, 0.0)), strokes: Vec::new() };
@@ -74,10 +74,10 @@ impl Sheet {
         sheet
     }
 
-    fn draw(&mut self, shape: &Shape, tone: Tone) {
+    fn draw(&mut self, shape: &GridShape, tone: Tone) {
         let pen = Pen::of(tone);
         match shape {
-            Shape::Frame { corner, opposite } => {
+            GridShape::Frame { corner, opposite } => {
                 let fill = match tone {
                     Tone::Dead => WHITE,
                     Tone::Current => 0xdbeafe,
@@ -88,29 +88,29 @@ impl Sheet {
                 let pen = Pen { width, is_dashed: tone == Tone::Dead, ..pen };
                 self.add(Stroke::Rectangle { corner, opposite, is_rounded: true, fill }, pen);
             }
-            Shape::Cell { corner, opposite } => {
+            GridShape::Cell { corner, opposite } => {
                 let (corner, opposite) = (pixel(corner), pixel(opposite));
                 let fill = if tone == Tone::Changed { 0xdcfce7 } else { WHITE };
                 self.add(Stroke::Rectangle { corner, opposite, is_rounded: false, fill }, pen);
             }
-            Shape::Null { corner, opposite } => {
+            GridShape::Null { corner, opposite } => {
                 let ((left, top), (right, bottom)) = (pixel(corner), pixel(opposite));
                 self.add(Stroke::Path(vec![(left, bottom), (right, top)]), pen);
             }
-            Shape::Function(at) => {
+            GridShape::Function(at) => {
                 let radius = (FUNCTION_CENTRES[1] - FUNCTION_CENTRES[0]) as f32 * COLUMN / 2.0;
                 for centre in FUNCTION_CENTRES.map(|offset| pixel(&at.moved(offset as f32, 0.0))) {
                     self.add(Stroke::Circle { centre, radius, fill: WHITE }, pen);
                     self.dot(centre, pen);
                 }
             }
-            Shape::Code(at, text) | Shape::Caption(at, text) => {
+            GridShape::Code(at, text) | GridShape::Caption(at, text) => {
                 let (start, is_code) =
-                    (pixel(&at.moved(-0.5, 0.25)), matches!(shape, Shape::Code(..)));
+                    (pixel(&at.moved(-0.5, 0.25)), matches!(shape, GridShape::Code(..)));
                 self.add(Stroke::Text { start, text: text.clone(), is_code }, pen);
             }
-            Shape::Link(points) => self.arrow(points, pen),
-            Shape::Pointer(points) => {
+            GridShape::Link(points) => self.arrow(points, pen),
+            GridShape::Pointer(points) => {
                 points.iter().take(1).for_each(|start| self.dot(pixel(start), pen));
                 self.arrow(points, pen);
             }
@@ -167,10 +167,10 @@ impl Pen {
 }
 
 /// A frame's title row hides the start of a link from its top.
-fn layer(shape: &Shape) -> usize {
+fn layer(shape: &GridShape) -> usize {
     match shape {
-        Shape::Link(_) => 0,
-        Shape::Frame { .. } | Shape::Cell { .. } | Shape::Function(_) => 1,
+        GridShape::Link(_) => 0,
+        GridShape::Frame { .. } | GridShape::Cell { .. } | GridShape::Function(_) => 1,
         _ => 2,
     }
 }

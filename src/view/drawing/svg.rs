@@ -4,14 +4,14 @@ use super::strokes::{CORNER_RADIUS, FONT_SIZE, Pen, Pixel, Sheet, Stroke, bends,
 use crate::styled::Piece;
 use crate::view::escape_markup;
 
-const CODE_FACES: &str = "'DejaVu Sans Mono', Menlo, 'Liberation Mono', 'Courier New', monospace";
+const CODE_FONTS: &str = "'DejaVu Sans Mono', Menlo, 'Liberation Mono', 'Courier New', monospace";
 
 pub fn element(sheet: &Sheet) -> String {
     let ((left, top), (right, bottom)) = sheet.bounds;
     let (width, height) = (right - left, bottom - top);
     let body: String = sheet.strokes.iter().map(|(each, pen)| stroke(each, *pen) + "\n").collect();
     format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0}" height="{height:.0}" viewBox="{left:.0} {top:.0} {width:.0} {height:.0}" font-family="{CODE_FACES}" font-size="{FONT_SIZE}">
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0}" height="{height:.0}" viewBox="{left:.0} {top:.0} {width:.0} {height:.0}" font-family="{CODE_FONTS}" font-size="{FONT_SIZE}">
 <rect width="100%" height="100%" x="{left:.0}" y="{top:.0}" fill="white"/>
 {body}</svg>
 "#
@@ -37,10 +37,10 @@ fn stroke(stroke: &Stroke, Pen { colour, width, is_dashed }: Pen) -> String {
             format!(r##"<polygon points="{}" fill="#{colour:06x}"/>"##, points.map(pair).join(" "))
         }
         Stroke::Text { start: (x, y), text, is_code } => {
-            let face = if *is_code { "" } else { r#" font-family="sans-serif" font-size="14""# };
+            let font = if *is_code { "" } else { r#" font-family="sans-serif" font-size="14""# };
             let runs: String = text.pieces.iter().map(run).collect();
             format!(
-                r##"<text x="{x}" y="{y}" fill="#{colour:06x}" xml:space="preserve"{face}>{runs}</text>"##
+                r##"<text x="{x}" y="{y}" fill="#{colour:06x}" xml:space="preserve"{font}>{runs}</text>"##
             )
         }
     }

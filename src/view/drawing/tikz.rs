@@ -3,9 +3,7 @@
 use super::strokes::{COLUMN, CORNER_RADIUS, Colour, Pen, Pixel, Sheet, Stroke, bends};
 use crate::view::markup::latex_text;
 
-pub const PREAMBLE: &str = "\\usepackage{tikz}\n";
-
-/// The width of a character of the typewriter face at 10 points.
+/// The width of a character of the typewriter font at 10 points.
 const COLUMN_POINTS: f32 = 5.25;
 
 /// At this size a picture of frames fits the page's width, so all those of a run have one size.
@@ -18,9 +16,9 @@ pub fn picture(sheet: &Sheet) -> String {
     let ((left, top), (right, bottom)) = sheet.bounds;
     let natural = COLUMN_POINTS / COLUMN;
     let unit = (natural * LARGEST_SCALE).min(ROOM.0 / (right - left)).min(ROOM.1 / (bottom - top));
-    let writer = Writer { unit, text_scale: unit / natural };
+    let scale = Scale { unit, text_scale: unit / natural };
     let body: String =
-        sheet.strokes.iter().map(|(stroke, pen)| writer.stroke(stroke, *pen) + ";\n").collect();
+        sheet.strokes.iter().map(|(stroke, pen)| scale.stroke(stroke, *pen) + ";\n").collect();
     format!(
         "\\begin{{tikzpicture}}[x=1pt,y=-1pt,every node/.style={{anchor=base west,inner sep=0}}]\n\
          \\providecommand{{\\cell}}[1]{{\\makebox[.5em]{{#1}}}}\n\
@@ -29,13 +27,13 @@ pub fn picture(sheet: &Sheet) -> String {
 }
 
 /// Lengths are scaled here, as TeX cannot count to those of a long drawing.
-struct Writer {
+struct Scale {
     /// Points for a pixel.
     unit: f32,
     text_scale: f32,
 }
 
-impl Writer {
+impl Scale {
     fn stroke(&self, stroke: &Stroke, pen: Pen) -> String {
         let (ink, dashes) =
             (colour(pen.colour), if pen.is_dashed { ",densely dashed" } else { "" });

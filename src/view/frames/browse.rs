@@ -4,14 +4,17 @@ use std::ops::Range;
 
 use super::excerpt::excerpt;
 use super::layout::{Figure, clipped};
-use super::listing::Page;
+use super::listing::StateLayout;
 use super::remark::{frame_phrase, place, remark};
 use super::stacks::stacks;
-use super::tour::{Job, Tour};
+use super::stepper::{FrameStepper, Job};
 use crate::runtime::{brief, stringify};
 use crate::styled::{Style, Styled, counted, printable};
+use crate::view::RunEnding;
+use crate::view::drawing::Medium;
+use crate::view::export::Block;
 use crate::view::steps::{
-    Cursor, DEFAULT_LIMIT, Ending, Grain, Legend, Model, Pane, Screen, StepOptions,
+    Cursor, DEFAULT_LIMIT, Granularity, KeyHelp, Model, Pane, Screen, StepOptions,
 };
 
 /// The picture gets this many rows before the program's text gets more than one.
@@ -22,42 +25,44 @@ const MOST_CONTEXT: usize = 3;
 const OUTPUT_ROWS: usize = 2;
 
 struct Environments {
-    /// The job's, as the keys have changed them.
+    /// The job's options, as the keys have changed them.
     options: StepOptions,
     brackets: bool,
-    /// The first row of the picture that is in sight, and how many were.
+    /// The first row of the picture that is in sight, and the number of rows in sight.
     top: usize,
     window: usize,
-    /// The window follows the steps again when this position is left.
+    /// The position at which the user has scrolled. At any other, the window follows the steps.
     scrolled_at: Option<usize>,
 }
 
 /// Runs until the user leaves, and then prints the step that they were at.
-pub fn browse(job: &Job, pane: Box<dyn Pane>, screen: &mut dyn Screen) -> Option<Ending> {
+pub fn browse(job: &Job, pane: Box<dyn Pane>, screen: &mut dyn Screen) -> Option<RunEnding> {
     let (options, brackets) = (job.options.clone(), !screen.has_colour());
     let mut model = Environments { options, brackets, top: 0, window: 0, scrolled_at: None };
     let mut cursor = Cursor::new(job.start(), pane, screen);
     cursor.browse(&mut model, &[]);
-    let (ending, tour) = (cursor.ending(), cursor.run().clone());
+    let (ending, stepper) = (cursor.ending(), cursor.run().clone());
     let latest = cursor.timeline.output(0, cursor.current).rev().take(DEFAULT_LIMIT);
-    let output: Vec<_> = latest.cloned().collect();
+    let mut output: Vec<_> = latest.cloned().collect();
+    output.reverse();
     drop(cursor);
-    let page = model.page(screen.width());
-    screen.print(&Styled::joined(&[page.output(output.iter().rev()), page.step(&tour)].concat()));
-    ending.inspect(|ending| screen.print(&model.summary(ending, &tour)))
+    let slide = model.layout(screen.width()).slide(&stepper, &output);
+    screen.print(&Styled::joined(&Block::Slide(slide).into_rows()));
+    ending.inspect(|ending| screen.print(&model.summary(ending, &stepper)))
 }
 
 impl Environments {
-    fn page(&self, width: usize) -> Page<'_> {
-        Page { options: &self.options, width, brackets: self.brackets }
+    fn layout(&self, width: usize) -> StateLayout<'_> {
+        let Environments { ref options, brackets, .. } = *self;
+        StateLayout { options, medium: Medium::Terminal, width, brackets }
     }
 
-    /// Always the same number of rows, so that the picture stays in its place.
-    fn words(&self, tour: &Tour, width: usize, room: usize) -> Vec<Styled> {
+    /// The step's remark and its code, always in the same number of rows, so the picture stays put.
+    fn words(&self, stepper: &FrameStepper, width: usize, room: usize) -> Vec<Styled> {
         let context = (room.saturating_sub(ROOMY_PICTURE) / 4).min(MOST_CONTEXT);
-        let mut rows = vec![clipped(&Styled::new(Style::Heading, &remark(tour)), width)];
+        let mut rows = vec![clipped(&Styled::new(Style::Heading, &remark(stepper)), width)];
         rows.extend(
-            place(tour).iter().flat_map(|span| excerpt(span, context, width, self.brackets)),
+            place(stepper).iter().flat_map(|span| excerpt(span, context, width, self.brackets)),
         );
         rows.resize(2 * context + 2, Styled::default());
         rows
@@ -84,10 +89,8 @@ impl Environments {
         if let [first, _, .., last] = &mut rows[..] {
             for (row, arrow, count) in [(first, '↑', self.top), (last, '↓', below)] {
                 if count > 0 {
-                    *row = Styled::new(
-                        Style::Faint,
-                        &format!("{arrow} {}", counted(count + 1, "more row")),
-                    );
+                    let note = format!("{arrow} {}", counted(count + 1, "more row"));
+                    *row = Styled::new(Style::Faint, &note);
                 }
             }
         }
@@ -95,16 +98,14 @@ impl Environments {
     }
 }
 
-impl Model for Environments {
-    type Run = Tour;
-
+impl Model<FrameStepper> for Environments {
     const FIRST_KEYS: &[&str] = &["→", "←", "t", "x", "[ ]"];
 
-    fn grain(&self) -> Grain {
-        self.options.grain()
+    fn granularity(&self) -> Granularity {
+        self.options.granularity()
     }
 
-    fn keys(&self) -> Vec<Legend> {
+    fn keys(&self) -> Vec<KeyHelp> {
         let own = [
             ("t", if self.options.transitions { "steps" } else { "transitions" }),
             ("x", if self.options.live { "show dead" } else { "hide dead" }),
@@ -113,7 +114,7 @@ impl Model for Environments {
         [&self.options.keys()[..], &own].concat()
     }
 
-    fn obey(&mut self, key: char, cursor: &mut Cursor<Tour>) -> Vec<Styled> {
+    fn handle_key(&mut self, key: char, cursor: &mut Cursor<FrameStepper>) -> Vec<Styled> {
         let (options, stride) = (&mut self.options, self.window.div_ceil(2));
         match key {
             'c' => (options.calls, options.transitions) = (!options.calls, false),
@@ -128,35 +129,35 @@ impl Model for Environments {
         Vec::new()
     }
 
-    fn rows(&mut self, cursor: &mut Cursor<Tour>, room: usize) -> Vec<Styled> {
+    fn rows(&mut self, cursor: &mut Cursor<FrameStepper>, room: usize) -> Vec<Styled> {
         let ((width, height), position) = (cursor.host.pane.size(), cursor.current);
         let latest: Vec<_> = cursor.timeline.output(0, position).rev().take(OUTPUT_ROWS).collect();
-        let mut below = self.page(width).output(latest.into_iter().rev());
+        let mut below = self.layout(width).output(latest.into_iter().rev());
         below.drain(..below.len().saturating_sub(OUTPUT_ROWS));
-        let tour = cursor.run();
+        let stepper = cursor.run();
         if self.options.transitions {
             let stack_height = (height / 5).max(2);
-            let mut rows = stacks(&tour.machine, width, stack_height);
+            let mut rows = stacks(&stepper.machine, width, stack_height);
             rows.resize(stack_height + 1, Styled::default());
             below.extend(rows);
         }
-        let words = self.words(tour, width, height);
+        let words = self.words(stepper, width, height);
         self.window = room.saturating_sub(words.len() + below.len());
-        let mut window = self.window(self.page(width).figure(tour), position);
+        let mut window = self.window(self.layout(width).figure(stepper), position);
         if self.options.transitions {
             window.resize(self.window, Styled::default());
         }
         [words, window, below].concat().into_iter().take(room).collect()
     }
 
-    fn mentions(&mut self, text: &str, cursor: &mut Cursor<Tour>) -> bool {
-        let tour = cursor.timeline.run();
+    fn mentions(&mut self, text: &str, cursor: &mut Cursor<FrameStepper>) -> bool {
+        let stepper = cursor.timeline.run();
         let first_line = |code: &str| code.lines().next().is_some_and(|line| line.contains(text));
-        remark(tour).contains(text) || place(tour).is_some_and(|span| first_line(span.text()))
+        remark(stepper).contains(text) || place(stepper).is_some_and(|span| first_line(span.text()))
     }
 
-    /// As the program would: from the current frame outwards.
-    fn look_up(&mut self, name: &str, cursor: &mut Cursor<Tour>) -> Option<Styled> {
+    /// Searches from the current frame outwards, as the program would.
+    fn look_up(&mut self, name: &str, cursor: &mut Cursor<FrameStepper>) -> Option<Styled> {
         let machine = cursor.run().machine.clone();
         let (frames, mut id) = (machine.frames(), machine.current_frame());
         let binding = loop {
@@ -174,7 +175,7 @@ impl Model for Environments {
         Some(place.with(Style::Number, &printable(&value)))
     }
 
-    fn summary(&self, ending: &Ending, tour: &Tour) -> Styled {
-        tour.summary(ending, &self.options)
+    fn summary(&self, ending: &RunEnding, stepper: &FrameStepper) -> Styled {
+        stepper.summary(ending, &self.options)
     }
 }

@@ -9,10 +9,9 @@ use crate::view::drawing::Tone;
 
 #[derive(Default)]
 pub struct Diagram {
-    /// In order of creation, so the program's is first, and a parent comes before its children.
-    pub frames: Vec<Frame>,
-    /// In order of creation.
-    pub functions: Vec<Function>,
+    /// Frames and functions are in order of creation, so a parent comes before its children.
+    pub frames: Vec<DiagramFrame>,
+    pub functions: Vec<FunctionObject>,
     /// The pairs and arrays.
     pub boxes: Vec<Vec<Slot>>,
     pub live_boxes: Vec<bool>,
@@ -26,7 +25,7 @@ pub struct Diagram {
     pub code: Vec<Term>,
 }
 
-pub struct Frame {
+pub struct DiagramFrame {
     /// Such as `E3`.
     pub name: String,
     /// The function or the kind of statement that made it.
@@ -57,18 +56,18 @@ pub enum Held {
     Atom(String),
     /// The boxes that this binding is the first to reach. It points to the first of them.
     Structure(Range<usize>),
-    Pointer(Target),
+    Pointer(Pointee),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Target {
+pub enum Pointee {
     Function(usize),
     Box(usize),
 }
 
-pub struct Function {
+pub struct FunctionObject {
     pub environment: usize,
-    /// As it was written.
+    /// The function's code, as it was written.
     pub lambda: Term,
     pub is_live: bool,
 }
@@ -88,20 +87,20 @@ impl Diagram {
     }
 
     /// Each pointer from a box, with the box and the slot that it leaves.
-    pub fn pointers_in_boxes(&self) -> impl Iterator<Item = (usize, usize, Target)> {
+    pub fn pointers_in_boxes(&self) -> impl Iterator<Item = (usize, usize, Pointee)> {
         let to_boxes = self.boxes.iter().enumerate().flat_map(|(index, slots)| {
             slots.iter().enumerate().filter_map(move |(position, slot)| match slot {
-                Slot::Pointer(target) => Some((index, position, Target::Box(*target))),
+                Slot::Pointer(target) => Some((index, position, Pointee::Box(*target))),
                 _ => None,
             })
         });
-        let to_function = |&(index, slot, function)| (index, slot, Target::Function(function));
+        let to_function = |&(index, slot, function)| (index, slot, Pointee::Function(function));
         to_boxes.chain(self.boxed_functions.iter().map(to_function))
     }
 }
 
-impl Frame {
-    /// That of its contents, which do not stand out with it.
+impl DiagramFrame {
+    /// The tone of the frame's contents, which are not highlighted when the frame is.
     pub fn inner_tone(&self) -> Tone {
         self.tone.min(Tone::Plain)
     }
@@ -112,9 +111,9 @@ impl Frame {
 }
 
 impl Held {
-    pub fn target(&self) -> Option<Target> {
+    pub fn target(&self) -> Option<Pointee> {
         match self {
-            Held::Structure(boxes) => Some(Target::Box(boxes.start)),
+            Held::Structure(boxes) => Some(Pointee::Box(boxes.start)),
             Held::Pointer(target) => Some(*target),
             Held::Unassigned | Held::Atom(_) => None,
         }

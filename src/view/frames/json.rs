@@ -5,51 +5,53 @@ use serde_json::{Map, Value as Json, json};
 
 use super::remark::{place, remark};
 use super::stacks::stack_tops;
-use super::tour::{Job, Tour};
+use super::stepper::{FrameStepper, Job};
 use crate::cse::{Binding, Event, Frame, Machine};
 use crate::runtime::{Halt, Host, brief};
-use crate::styled::{Style, Styled};
 use crate::term::{Handle, PrimitiveId, Value};
-use crate::view::json::{EscapedOutput, line, merged, result};
-use crate::view::steps::{Ending, Output, Screen, StepOptions};
+use crate::view::json::{EscapedOutput, line, merged};
+use crate::view::steps::{Screen, StepOptions};
+use crate::view::{ProgramOutput, RunEnding};
 
-/// Of the control and of the stash. Whole stacks would make a deep recursion's listing quadratic.
+/// A step gives this many items of the control and of the stash. With whole stacks, the listing
+/// of a deep recursion would grow quadratically.
 const MOST_ITEMS: usize = 100;
 
-/// The host is asked after this many bytes of frames.
+/// The limits are checked each time that this many bytes of frames have been written.
 const POLL_BYTES: usize = 1 << 20;
 
-pub fn steps(job: &Job, screen: &mut dyn Screen) -> Ending {
+pub fn steps(job: &Job, screen: &mut dyn Screen) -> RunEnding {
     let mut all_output = EscapedOutput::default();
-    let (tour, mut ending) = job.run(screen, |tour, output, screen| {
-        let output = Output::text(&output);
-        screen.print(&Styled::plain(&line(&step(tour, &output, job.options))));
+    let mut stepper = job.start_keeping(usize::MAX);
+    let mut ending = job.run(&mut stepper, job.options.at, screen, |stepper, output, screen| {
+        let output = ProgramOutput::text(&output);
+        screen.print(&line(&step(stepper, &output, job.options)).into());
         all_output.push(&output);
     });
-    all_output.push(&Output::text(&ending.output));
-    let frames = frames(&tour.machine, screen).unwrap_or_else(|halt| {
+    all_output.push(&ProgramOutput::text(&ending.output));
+    let frames = frames(&stepper.machine, screen).unwrap_or_else(|halt| {
         if !matches!(ending.outcome, Some(Err(_))) {
-            ending.outcome = Some(Err(job.halted(&tour, halt)));
+            ending.outcome = Some(Err(job.halted(&stepper, halt)));
         }
         String::new()
     });
-    screen.print(&last_line(all_output, &ending, frames));
+    screen.print(&all_output.into_line_with(ending.json(), Some(("frames", frames))));
     ending
 }
 
-fn step(tour: &Tour, output: &str, options: &StepOptions) -> Json {
+fn step(stepper: &FrameStepper, output: &str, options: &StepOptions) -> Json {
     let mut object = json!({
-        "step": tour.number(options),
-        "rule": rule(tour),
-        "explanation": remark(tour),
-        "line": place(tour).map(|span| span.position().line),
-        "frame": tour.machine.current_frame(),
+        "step": stepper.number(options),
+        "rule": rule(stepper),
+        "explanation": remark(stepper),
+        "line": place(stepper).map(|span| span.position().line),
+        "frame": stepper.machine.current_frame(),
     });
     if options.transitions {
-        let (control, stash) = stack_tops(&tour.machine, MOST_ITEMS);
+        let (control, stash) = stack_tops(&stepper.machine, MOST_ITEMS);
         object = merged(object, json!({ "control": control, "stash": stash }));
     }
-    if matches!(tour.event(), Some(Event::Call { is_tail: true, .. })) {
+    if matches!(stepper.event(), Some(Event::Call { is_tail: true, .. })) {
         object["tail_call"] = true.into();
     }
     if !output.is_empty() {
@@ -58,8 +60,8 @@ fn step(tour: &Tour, output: &str, options: &StepOptions) -> Json {
     object
 }
 
-fn rule(tour: &Tour) -> &'static str {
-    match tour.event() {
+fn rule(stepper: &FrameStepper) -> &'static str {
+    match stepper.event() {
         Some(Event::Call { .. }) => "apply",
         Some(Event::Return { .. }) => "return",
         Some(Event::Block { .. }) => "block",
@@ -68,24 +70,9 @@ fn rule(tour: &Tour) -> &'static str {
         Some(Event::Search(_)) => "search",
         Some(Event::Debugger) => "debugger",
         Some(Event::Resume { .. }) => "resume",
-        None if tour.machine.statistics().transitions == 0 => "start",
+        None if stepper.machine.statistics().transitions == 0 => "start",
         None => "transition",
     }
-}
-
-fn last_line(output: EscapedOutput, ending: &Ending, frames: String) -> Styled {
-    let totals = json!({
-        "steps": ending.statistics.steps,
-        "calls": ending.statistics.calls,
-        "max_depth": ending.statistics.max_depth,
-        "finished": ending.outcome.is_some(),
-    });
-    let mut fields = output.into_line(merged(result("", ending.outcome.as_ref()), totals));
-    // The object is opened again for one more field.
-    fields.pieces.last_mut().map(|last| last.text.pop());
-    fields.push(Style::Plain, r#","frames":["#);
-    fields.pieces.extend(Styled::from(frames + "]}").pieces);
-    fields
 }
 
 /// The elements of `frames`. They are written one at a time, as a million would take gigabytes as a tree.
@@ -107,11 +94,11 @@ fn frames(machine: &Machine, host: &mut dyn Host) -> Result<String, Halt> {
 /// Numbers functions and arrays from 1, as they come up.
 struct Objects<'a> {
     machine: &'a Machine,
-    numbers: FxHashMap<Object, usize>,
+    numbers: FxHashMap<ObjectId, usize>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
-enum Object {
+enum ObjectId {
     Made(Handle),
     Primitive(PrimitiveId),
 }
@@ -128,9 +115,9 @@ impl Objects<'_> {
 
     fn value(&mut self, value: &Value) -> Json {
         let (sort, object) = match *value {
-            Value::Array(array) => ("array", Object::Made(array)),
-            Value::Function(function) => ("function", Object::Made(function)),
-            Value::Primitive(primitive) => ("function", Object::Primitive(primitive)),
+            Value::Array(array) => ("array", ObjectId::Made(array)),
+            Value::Function(function) => ("function", ObjectId::Made(function)),
+            Value::Primitive(primitive) => ("function", ObjectId::Primitive(primitive)),
             _ => return value.atom_text().unwrap_or_else(|| brief(value, self.machine)).into(),
         };
         let next = self.numbers.len() + 1;

@@ -1,83 +1,98 @@
-//! Steps of the environment model as text, each with its picture.
+//! A run of the environment model as a document, with a slide for each step.
 
-use super::Selection;
 use super::excerpt::excerpt;
 use super::layout::{self, Figure};
 use super::remark::{place, remark};
 use super::stacks::stacks;
-use super::tour::{Job, Tour};
+use super::stepper::{FrameStepper, Job};
+use super::{PLAIN_WIDTH, Selection, json};
 use crate::styled::{Style, Styled, grouped};
-use crate::view::steps::{Ending, Output, Screen, StepOptions};
+use crate::view::drawing::Medium;
+use crate::view::export::{Block, Header, PAGE_WIDTH, Slide, View, Writer};
+use crate::view::run::beside_bar;
+use crate::view::steps::{LAST, Screen, StepOptions};
+use crate::view::{ProgramOutput, RunEnding};
+
+const LEGEND: &str =
+    "Below, the current frame is blue, what the step changed is green, and dead frames are grey";
 
 /// The rows of control and stash in a listing.
 const STACK_HEIGHT: usize = 8;
 
-/// How the states of a run are written.
+/// How the states of a run are laid out.
 #[derive(Clone, Copy)]
-pub struct Page<'a> {
+pub struct StateLayout<'a> {
     pub options: &'a StepOptions,
+    pub medium: Medium,
     pub width: usize,
+    /// Whether « and » enclose the code that a step is about.
     pub brackets: bool,
 }
 
-/// Prints every step and the summary.
-pub fn list(job: &Job, screen: &mut dyn Screen) -> Ending {
-    let page = Page { options: job.options, width: job.width, brackets: !screen.has_colour() };
-    let (tour, ending) = job.run(screen, |tour, output, screen| {
-        let gap = job.options.at.is_none().then(Styled::default);
-        let rows = [page.output(&output), page.step(tour), gap.into_iter().collect()];
-        screen.print(&Styled::joined(&rows.concat()));
-    });
-    match job.options.summary {
-        true => ending.output.iter().for_each(|output| screen.print(&output.styled(page.width))),
-        false => page.output(&ending.output).iter().for_each(|row| screen.print(row)),
+impl View for Job<'_> {
+    fn write(&self, writer: &mut dyn Writer, screen: &mut dyn Screen) -> RunEnding {
+        let (options, format) = (self.options, writer.capabilities());
+        let (medium, width) = match format.has_vector_graphics {
+            true => (Medium::Vector, options.width_or(PAGE_WIDTH)),
+            false => {
+                (Medium::Terminal, if format.is_for_screen { self.width } else { PLAIN_WIDTH })
+            }
+        };
+        let layout = StateLayout { options, medium, width, brackets: !format.has_colour };
+        let legend = Styled::plain(LEGEND);
+        writer.start(Header { program: self.program, legend, width, has_drawings: true }, screen);
+        let wanted = options.at.or(format.is_one_drawing.then_some(LAST));
+        // On the screen, an empty row parts each step from the next.
+        let gap = (format.is_for_screen && wanted.is_none()).then(Styled::default);
+        let mut stepper = self.start();
+        let mut ending = self.run(&mut stepper, wanted, screen, |stepper, output, screen| {
+            let mut slide = layout.slide(stepper, &output);
+            slide.notes.extend(gap.clone());
+            writer.add(Block::Slide(slide), screen);
+        });
+        if format.is_for_screen && !options.summary {
+            let last_output = layout.output(&std::mem::take(&mut ending.output));
+            writer.add(Block::Listing(vec![last_output]), screen);
+        }
+        writer.finish(&ending, stepper.summary(&ending, options), screen);
+        ending
     }
-    screen.print(&tour.summary(&ending, job.options));
-    ending
+
+    fn write_json(&self, screen: &mut dyn Screen) -> RunEnding {
+        json::steps(self, screen)
+    }
 }
 
-impl Page<'_> {
-    pub fn step(self, tour: &Tour) -> Vec<Styled> {
-        let picture = self.figure(tour).drawing.rows();
-        [self.words(tour), picture, self.stacks(tour)].concat()
+impl StateLayout<'_> {
+    /// The caption says what the step did, and quotes its line of the program.
+    pub fn slide(self, stepper: &FrameStepper, output: &[ProgramOutput]) -> Slide {
+        let (number, has_stacks) = (stepper.number(self.options), self.options.transitions);
+        let excerpt = place(stepper).map(|span| excerpt(&span, 0, self.width, self.brackets));
+        let caption =
+            [self.heading(stepper).wrapped(self.width), excerpt.unwrap_or_default()].concat();
+        let notes =
+            if has_stacks { stacks(&stepper.machine, self.width, STACK_HEIGHT) } else { vec![] };
+        let (output, drawing) = (self.output(output), self.figure(stepper).drawing);
+        Slide { number, output, caption, drawing, notes }
     }
 
-    /// The heading, and the line of the program.
-    pub fn words(self, tour: &Tour) -> Vec<Styled> {
-        let excerpt = place(tour).map(|span| excerpt(&span, 0, self.width, self.brackets));
-        [self.heading(tour).wrapped(self.width), excerpt.unwrap_or_default()].concat()
-    }
-
-    fn heading(self, tour: &Tour) -> Styled {
+    fn heading(self, stepper: &FrameStepper) -> Styled {
         let unit = if self.options.transitions { "transition" } else { "step" };
-        let is_numbered = self.options.transitions || tour.event().is_some() || !tour.is_over();
-        let number = grouped(tour.number(self.options));
+        let is_numbered =
+            self.options.transitions || stepper.event().is_some() || !stepper.is_over();
+        let number = grouped(stepper.number(self.options));
         let title = format!("{}{unit} {number}: ", if is_numbered { "" } else { "after " });
-        Styled::new(Style::Heading, &title).with(Style::Plain, &remark(tour))
+        Styled::new(Style::Heading, &title).with(Style::Plain, &remark(stepper))
     }
 
-    pub fn stacks(self, tour: &Tour) -> Vec<Styled> {
-        match self.options.transitions {
-            true => stacks(&tour.machine, self.width, STACK_HEIGHT),
-            false => Vec::new(),
-        }
+    pub fn figure(self, stepper: &FrameStepper) -> Figure {
+        let StepOptions { live, full, .. } = *self.options;
+        let selection = Selection { hides_dead: live, is_full: full, only: None };
+        layout::figure(&stepper.diagram(&selection), self.medium, self.width, &selection)
     }
 
-    pub fn figure(self, tour: &Tour) -> Figure {
-        let selection = self.selection();
-        layout::figure(&tour.diagram(&selection), layout::Style::terminal(self.width, &selection))
-    }
-
-    pub fn vector_figure(self, tour: &Tour) -> Figure {
-        let selection = self.selection();
-        layout::figure(&tour.diagram(&selection), layout::Style::vector(&selection))
-    }
-
-    fn selection(self) -> Selection {
-        Selection { hides_dead: self.options.live, is_full: self.options.full, only: None }
-    }
-
-    pub fn output<'a>(self, output: impl IntoIterator<Item = &'a Output>) -> Vec<Styled> {
-        output.into_iter().flat_map(|each| each.beside_bar(self.width)).collect()
+    pub fn output<'a>(self, output: impl IntoIterator<Item = &'a ProgramOutput>) -> Vec<Styled> {
+        let texts = output.into_iter().map(|each| each.styled(self.width.saturating_sub(2)));
+        texts.flat_map(|text| beside_bar(&text, "│ ", self.width)).collect()
     }
 }

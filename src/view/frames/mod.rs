@@ -6,35 +6,34 @@ mod browse;
 mod capture;
 mod diagram;
 mod excerpt;
-mod export;
 mod json;
 mod layout;
 mod listing;
 mod remark;
 mod stacks;
-mod tour;
+mod stepper;
 
 #[cfg(test)]
 mod tests;
 
 pub use browse::browse;
 pub use capture::Selection;
-pub use export::export;
-pub use tour::Job;
+pub use stepper::Job;
 
 use crate::cse::Machine;
 use crate::styled::Styled;
-use layout::Style;
+use crate::view::drawing::Medium;
 
 /// The columns of a picture that is not for a screen. It then fits wherever it is pasted.
 pub const PLAIN_WIDTH: usize = 80;
 
 /// The environment of a machine that is not running.
 pub fn text(machine: &Machine, selection: &Selection, width: usize) -> Styled {
-    let diagram = capture::at_rest(machine, selection);
-    Styled::joined(&layout::figure(&diagram, Style::terminal(width, selection)).drawing.rows())
+    let diagram = capture::capture(machine, None, None, selection);
+    Styled::joined(&layout::figure(&diagram, Medium::Terminal, width, selection).drawing.rows())
 }
 
 pub fn svg(machine: &Machine, selection: &Selection) -> String {
-    layout::figure(&capture::at_rest(machine, selection), Style::vector(selection)).drawing.svg()
+    let diagram = capture::capture(machine, None, None, selection);
+    layout::figure(&diagram, Medium::Vector, PLAIN_WIDTH, selection).drawing.svg()
 }

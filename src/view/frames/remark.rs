@@ -2,27 +2,27 @@
 
 use super::diagram::frame_name;
 use super::stacks::control_text;
-use super::tour::Tour;
+use super::stepper::FrameStepper;
 use crate::cse::{Control, Event, FrameId, Machine, Transition};
 use crate::runtime::{Memory, brief};
 use crate::source::Span;
 use crate::styled::{printable, shortened};
 use crate::term::{Kind, Value};
 
-/// Of a term in a remark.
+/// A term in a remark is cut to this many columns.
 const LONGEST_CODE: usize = 40;
 
-/// As part of a sentence.
+/// A frame's name as it reads in a sentence.
 pub fn frame_phrase(id: FrameId) -> String {
     if id == 0 { "the program's frame".to_owned() } else { frame_name(id) }
 }
 
-pub fn remark(tour: &Tour) -> String {
-    let machine = &tour.machine;
-    let text = match &tour.last {
+pub fn remark(stepper: &FrameStepper) -> String {
+    let machine = &stepper.machine;
+    let text = match &stepper.last {
         _ if machine.error().is_some() => "the program is stuck here".to_owned(),
         Some(last @ Transition { event: Some(event), .. }) => of_event(event, last, machine),
-        _ if tour.is_over() => "the program has ended".to_owned(),
+        _ if stepper.is_over() => "the program has ended".to_owned(),
         Some(Transition { taken, in_library, .. }) => {
             let verb = if matches!(taken, Control::Term(_)) { "evaluate" } else { "carry out" };
             let place = if *in_library { ", in the library" } else { "" };
@@ -34,10 +34,10 @@ pub fn remark(tour: &Tour) -> String {
 }
 
 /// The code that the remark is about.
-pub fn place(tour: &Tour) -> Option<Span> {
-    match (tour.machine.error(), &tour.last) {
+pub fn place(stepper: &FrameStepper) -> Option<Span> {
+    match (stepper.machine.error(), &stepper.last) {
         (Some(error), _) => Some(error.span.clone()).filter(|span| !span.is_library()),
-        (None, Some(last)) if last.event.is_some() || !tour.is_over() => Some(last.span.clone()),
+        (None, Some(last)) if last.event.is_some() || !stepper.is_over() => Some(last.span.clone()),
         (None, _) => None,
     }
 }

@@ -21,9 +21,8 @@ pub fn stacks(machine: &Machine, width: usize, height: usize) -> Vec<Styled> {
     let stash = column("stash", stash, machine.stash_len());
     let left = width * 3 / 5;
     let row = |index: usize| {
-        let mut row = control
-            .get(index)
-            .map_or(Styled::default(), |item| clipped(item, left.saturating_sub(2)));
+        let item = control.get(index).map(|item| clipped(item, left.saturating_sub(2)));
+        let mut row = item.unwrap_or_default();
         if let Some(value) = stash.get(index) {
             row.pad_to(left);
             row.append(&clipped(value, width - left));
@@ -41,17 +40,13 @@ pub fn stack_tops(machine: &Machine, most: usize) -> (Vec<String>, Vec<String>) 
     )
 }
 
-/// With names again where linking has put the values of predeclared ones.
+/// Linking replaces predeclared names by their values. This puts the names back.
 pub fn as_written(term: &Term) -> Term {
     match term.kind() {
         Kind::Value(Value::Primitive(_) | Value::Number(_) | Value::Opaque(_)) => {
             let span = term.span();
-            term.with_kind(Kind::Name(Variable::new(
-                span.text().into(),
-                span,
-                Role::Open,
-                Home::Local,
-            )))
+            let variable = Variable::new(span.text().into(), span, Role::Open, Home::Local);
+            term.with_kind(Kind::Name(variable))
         }
         kind => term.with_kind(kind.map_children(as_written)),
     }

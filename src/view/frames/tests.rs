@@ -3,13 +3,14 @@
 use proptest::prelude::*;
 use unicode_width::UnicodeWidthChar;
 
-use super::diagram::{Diagram, Held, Target, function_label};
-use super::layout::{self, Style};
-use super::tour::Tour;
+use super::diagram::{Diagram, Held, Pointee, function_label};
+use super::layout;
+use super::stepper::FrameStepper;
 use super::{Job, Selection};
 use crate::cse::Machine;
 use crate::testing::{Features, TestHost, language, link, programs, seeded};
-use crate::view::steps::{Grain, StepOptions, Steppable};
+use crate::view::drawing::Medium;
+use crate::view::steps::{Granularity, StepOptions, Steppable};
 
 const ACCOUNT: &str = "
     function make_account(balance) {
@@ -48,27 +49,27 @@ const CROWDS: [&str; 6] = [
     "const from = n => pair(n, () => from(n + 1)); const s = from(1); eval_stream(s, 40);",
 ];
 
-type Place = (usize, usize);
+type RowAndColumn = (usize, usize);
 
 /// A picture, by row and column.
 struct Grid(Vec<Vec<char>>);
 
 /// The first steps of a program.
-fn steps(text: &str, most: usize) -> Vec<Tour> {
+fn steps(text: &str, most: usize) -> Vec<FrameStepper> {
     let program = link(text, language("chapter=3")).unwrap();
     let (earlier, options) = (Machine::new(program.language), StepOptions::default());
-    let mut tour =
+    let mut stepper =
         Job { earlier: &earlier, program: &program, options: &options, width: 80 }.start();
-    let (mut steps, mut host) = (vec![tour.clone()], TestHost::impatient());
-    while steps.len() < most && tour.step(&mut host) {
-        steps.extend((tour.grain() > Grain::Transition).then(|| tour.clone()));
+    let (mut steps, mut host) = (vec![stepper.clone()], TestHost::impatient());
+    while steps.len() < most && stepper.step(&mut host) {
+        steps.extend((stepper.granularity() > Granularity::Transition).then(|| stepper.clone()));
     }
     steps
 }
 
 impl Grid {
     fn of(diagram: &Diagram, width: usize, selection: &Selection) -> Grid {
-        let rows = layout::figure(diagram, Style::terminal(width, selection)).drawing.rows();
+        let rows = layout::figure(diagram, Medium::Terminal, width, selection).drawing.rows();
         let columns = |letter: char| std::iter::repeat_n(letter, letter.width().unwrap_or(0));
         Grid(rows.iter().map(|row| row.text().chars().flat_map(columns).collect()).collect())
     }
@@ -77,19 +78,19 @@ impl Grid {
         self.0.iter().flat_map(|row| row.iter().chain(['\n'].iter())).collect()
     }
 
-    fn at(&self, (row, column): Place) -> char {
+    fn at(&self, (row, column): RowAndColumn) -> char {
         self.0.get(row).and_then(|row| row.get(column)).copied().unwrap_or(' ')
     }
 
-    fn from(&self, (row, column): Place) -> String {
+    fn from(&self, (row, column): RowAndColumn) -> String {
         self.0[row].iter().skip(column).collect()
     }
 
     /// The top left corner of the frame of this name, and the row of its bottom border.
-    fn frame(&self, name: &str) -> (Place, usize) {
+    fn frame(&self, name: &str) -> (RowAndColumn, usize) {
         let places =
             (0..self.0.len()).flat_map(|row| (0..self.0[row].len()).map(move |at| (row, at)));
-        let is_it = |place: &Place| {
+        let is_it = |place: &RowAndColumn| {
             "┌╔".contains(self.at(*place))
                 && self
                     .from(*place)
@@ -104,7 +105,7 @@ impl Grid {
     }
 
     /// Where the arrow from the frame with this corner has its tip.
-    fn parent_tip(&self, (top, left): Place) -> Place {
+    fn parent_tip(&self, (top, left): RowAndColumn) -> RowAndColumn {
         let is_shelved = "┴╧".contains(self.at((top, left + 1)));
         let (mut place, mut rises) =
             if is_shelved { ((top, left + 1), true) } else { ((top + 1, left), false) };
@@ -121,7 +122,7 @@ impl Grid {
     }
 
     /// The tips that point right, on any line that is joined to the dot.
-    fn tips(&self, dot: Place) -> Vec<Place> {
+    fn tips(&self, dot: RowAndColumn) -> Vec<RowAndColumn> {
         const SIDES: [(isize, isize); 4] = [(-1, 0), (1, 0), (0, -1), (0, 1)];
         let [up, down, left, right] = SIDES;
         let (mut tips, mut seen, mut pending) = (Vec::new(), Vec::new(), vec![(dot, right)]);
@@ -154,7 +155,7 @@ impl Grid {
     }
 
     /// The program's frame is as wide as all that have pointers.
-    fn is_border(&self, (_, column): Place) -> bool {
+    fn is_border(&self, (_, column): RowAndColumn) -> bool {
         "┐╗".contains(self.at((0, column)))
     }
 
@@ -185,58 +186,60 @@ impl Grid {
     fn check_value(
         &self,
         held: &Held,
-        place: Place,
+        place: RowAndColumn,
         diagram: &Diagram,
-        frames: &[(Place, usize)],
+        frames: &[(RowAndColumn, usize)],
         wrong: &str,
     ) {
         let text = self.from(place);
         match (held.target(), self.at(place), &self.tips(place)[..]) {
             (None, first, _) => match held {
-                Held::Atom(atom) => assert!(atom.starts_with(first) || first == '…', "{wrong}"),
+                Held::Atom(atom) => {
+                    assert!(atom.starts_with(first) || first == '…', "{wrong}")
+                }
                 _ => assert_eq!(first, '?', "{wrong}"),
             },
-            (Some(Target::Function(index)), '●', [(row, column)]) => {
+            (Some(Pointee::Function(index)), '●', [(row, column)]) => {
                 let ((top, _), bottom) = frames[diagram.functions[index].environment];
                 let has_arrow_back = (*row..=row + 1).any(|row| self.0[row].contains(&'◀'));
                 assert!(self.from((*row, *column)).starts_with("▶(●)(●)"), "{wrong}");
                 assert!(top < *row && *row < bottom && has_arrow_back, "{wrong}");
             }
-            (Some(Target::Function(index)), 'F', _) => {
+            (Some(Pointee::Function(index)), 'F', _) => {
                 let label = function_label(index) + " ";
                 assert!(text.starts_with(&label), "{wrong}");
                 assert!(self.text().contains(&format!("(●)(●) {label}")), "{wrong}");
             }
-            (Some(Target::Box(_)), '●', [(row, column)]) => {
+            (Some(Pointee::Box(_)), '●', [(row, column)]) => {
                 assert_eq!(self.at((row - 1, column + 1)), '┌', "{wrong}");
             }
-            (Some(Target::Box(_)), '#', _) => {
+            (Some(Pointee::Box(_)), '#', _) => {
                 let label = text.split(' ').next().unwrap();
                 assert!(self.text().contains(&format!("┌{label}")), "{wrong}");
             }
             // Its box lies in a part of an array that did not fit.
-            (Some(Target::Box(_)), '…', _) => {}
+            (Some(Pointee::Box(_)), '…', _) => {}
             _ => panic!("the pointer leads nowhere, or to several places: {wrong}"),
         }
     }
 }
 
-fn check_pictures(tour: &Tour, width: usize, selection: &Selection) {
-    let diagram = tour.diagram(selection);
+fn check_pictures(stepper: &FrameStepper, width: usize, selection: &Selection) {
+    let diagram = stepper.diagram(selection);
     Grid::of(&diagram, width, selection).check(&diagram, width);
-    let svg = layout::figure(&diagram, Style::vector(selection)).drawing.svg();
+    let svg = layout::figure(&diagram, Medium::Vector, 80, selection).drawing.svg();
     assert!(svg.matches("rx=\"6\"").count() == diagram.frames.len(), "{svg}");
 }
 
 #[test]
 fn every_arrow_can_be_followed_in_a_crowd() {
     for text in CROWDS.into_iter().chain([ACCOUNT, SQRT]) {
-        for (number, tour) in
+        for (number, stepper) in
             steps(text, 150).iter().enumerate().filter(|(at, _)| at < &30 || at % 11 == 0)
         {
             let selection =
                 Selection { hides_dead: number % 4 == 3, is_full: number == 22, only: None };
-            check_pictures(tour, [80, 80, 56, 133][number % 4], &selection);
+            check_pictures(stepper, [80, 80, 56, 133][number % 4], &selection);
         }
     }
 }
@@ -247,8 +250,8 @@ proptest! {
     #[test]
     fn every_arrow_can_be_followed(text in programs(Features { state: true, shows_functions: true }), width in 56..120usize, hides_dead: bool) {
         prop_assume!(link(&text, language("chapter=3")).is_ok());
-        for tour in steps(&text, 40).iter().rev().step_by(7) {
-            check_pictures(tour, width, &Selection { hides_dead, ..Selection::default() });
+        for stepper in steps(&text, 40).iter().rev().step_by(7) {
+            check_pictures(stepper, width, &Selection { hides_dead, ..Selection::default() });
         }
     }
 }
@@ -257,8 +260,8 @@ proptest! {
 #[test]
 fn frames_keep_their_columns_and_their_order_from_step_to_step() {
     for text in [ACCOUNT, SQRT] {
-        let places = |tour: &Tour| {
-            let diagram = tour.diagram(&Selection::default());
+        let places = |stepper: &FrameStepper| {
+            let diagram = stepper.diagram(&Selection::default());
             let grid = Grid::of(&diagram, 80, &Selection::default());
             let corners: Vec<_> =
                 diagram.frames.iter().map(|frame| grid.frame(&frame.name).0).collect();

@@ -7,56 +7,47 @@ use crate::diagnostic::Diagnostic;
 use crate::runtime::Host;
 use crate::stepper::Statistics;
 use crate::styled::{Style, Styled};
-use crate::view::steps::{Cursor, Ending, Grain, Legend, Model, Pane, Screen, Steppable};
+use crate::view::RunEnding;
+use crate::view::steps::{Cursor, Granularity, Model, Pane, Screen, Steppable};
 
 /// The steps have all been taken, so a state is only a place among them.
 #[derive(Clone)]
-struct Bookmark {
+struct ListingPosition {
     listing: Rc<Listing>,
     shown: usize,
 }
 
-struct Pages;
+struct ListingModel;
 
 /// The ending, if the user has looked as far as that.
 pub fn browse(
     listing: Rc<Listing>,
     pane: Box<dyn Pane>,
     screen: &mut dyn Screen,
-) -> Option<Ending> {
-    let mut cursor = Cursor::new(Bookmark { listing, shown: 0 }, pane, screen);
-    cursor.browse(&mut Pages, &[]);
+) -> Option<RunEnding> {
+    let mut cursor = Cursor::new(ListingPosition { listing, shown: 0 }, pane, screen);
+    cursor.browse(&mut ListingModel, &[]);
     cursor.ending()
 }
 
-impl Bookmark {
+impl ListingPosition {
     fn is_at_end(&self) -> bool {
         self.shown == self.listing.steps.len()
     }
 }
 
-impl Model for Pages {
-    type Run = Bookmark;
-
+impl Model<ListingPosition> for ListingModel {
     const FIRST_KEYS: &[&str] = &["→", "←", "g", "G", "#", "/"];
 
-    fn grain(&self) -> Grain {
-        Grain::Step
-    }
-
-    fn keys(&self) -> Vec<Legend> {
-        Vec::new()
-    }
-
-    fn obey(&mut self, _: char, _: &mut Cursor<Bookmark>) -> Vec<Styled> {
-        Vec::new()
+    fn granularity(&self) -> Granularity {
+        Granularity::Step
     }
 
     /// The heading stays, and the latest steps fill the rest.
-    fn rows(&mut self, cursor: &mut Cursor<Bookmark>, room: usize) -> Vec<Styled> {
+    fn rows(&mut self, cursor: &mut Cursor<ListingPosition>, room: usize) -> Vec<Styled> {
         let width = cursor.width();
-        let (Bookmark { listing, shown }, is_at_end) =
-            (cursor.run().clone(), cursor.run().is_at_end());
+        let is_at_end = cursor.run().is_at_end();
+        let ListingPosition { listing, shown } = cursor.run().clone();
         let fitted =
             |rows: &[Styled]| rows.iter().flat_map(|row| row.wrapped(width)).collect::<Vec<_>>();
         let mut heading = fitted(&listing.heading);
@@ -73,22 +64,18 @@ impl Model for Pages {
         [heading, rows].concat()
     }
 
-    fn mentions(&mut self, text: &str, cursor: &mut Cursor<Bookmark>) -> bool {
-        let Bookmark { listing, shown } = cursor.timeline.run();
+    fn mentions(&mut self, text: &str, cursor: &mut Cursor<ListingPosition>) -> bool {
+        let ListingPosition { listing, shown } = cursor.timeline.run();
         let last = listing.steps[..*shown].last();
         last.is_some_and(|step| step.rows.iter().any(|row| row.text().contains(text)))
     }
 
-    fn look_up(&mut self, _: &str, _: &mut Cursor<Bookmark>) -> Option<Styled> {
-        None
-    }
-
-    fn summary(&self, _: &Ending, run: &Bookmark) -> Styled {
+    fn summary(&self, _: &RunEnding, run: &ListingPosition) -> Styled {
         run.listing.summary.clone()
     }
 }
 
-impl Steppable for Bookmark {
+impl Steppable for ListingPosition {
     fn step(&mut self, _: &mut dyn Host) -> bool {
         let goes_on = !self.is_at_end();
         self.shown += usize::from(goes_on);
@@ -97,10 +84,6 @@ impl Steppable for Bookmark {
 
     fn position(&self) -> usize {
         self.shown
-    }
-
-    fn size(&self) -> usize {
-        0
     }
 
     fn error(&self) -> Option<&Diagnostic> {
@@ -117,27 +100,7 @@ impl Steppable for Bookmark {
         Statistics { steps: self.shown, ..Statistics::default() }
     }
 
-    fn grain(&self) -> Grain {
-        Grain::Step
-    }
-
-    fn shown_call(&self) -> Option<usize> {
-        None
-    }
-
-    fn calls(&self, _: &str) -> bool {
-        false
-    }
-
-    fn is_at_debugger(&self) -> bool {
-        false
-    }
-
-    fn call_depth(&self) -> usize {
-        0
-    }
-
-    fn has_left(&self, _: usize) -> bool {
-        true
+    fn granularity(&self) -> Granularity {
+        Granularity::Step
     }
 }

@@ -3,25 +3,25 @@
 use serde_json::{Value as Json, json};
 use unicode_width::UnicodeWidthStr;
 
-use super::listing::{Listing, Step};
-use super::moves::{End, Move, MoveKind, Trail};
-use super::{RAISE_LIMIT, code};
+use super::listing::{ListedStep, Listing};
+use super::moves::{Move, MoveKind, SearchEnd, SearchTrace};
+use super::{code, one_line};
 use crate::stepper::Statistics;
-use crate::styled::{Style, Styled, counted, fill, printable, shortened};
+use crate::styled::{Style, Styled, counted, fill};
 use crate::view::json::merged;
-use crate::view::steps::Ending;
+use crate::view::run::{RAISE_LIMIT, RunEnding};
 
 /// Deeper choices are not indented further.
 const DEEPEST_INDENT: usize = 6;
 
-/// A failure may undo the work of a long loop.
+/// At most this many undone changes are listed, since a failure may undo a long loop.
 const MOST_UNDONE: usize = 5;
 
-pub fn choices(mut trail: Trail, width: usize) -> Listing {
-    let digits = trail.moves.len().to_string().len();
+pub fn choices(mut trace: SearchTrace, width: usize) -> Listing {
+    let digits = trace.moves.len().to_string().len();
     let room = width.saturating_sub(digits + 2).max(30);
     let place_room = room / 2 - 3;
-    let place_width = trail.moves.iter().map(|each| place(each, place_room).width()).max();
+    let place_width = trace.moves.iter().map(|each| place(each, place_room).width()).max();
     let margin = digits + 2 + place_width.unwrap_or(0) + 2;
     let step = |(each, number): (&Move, usize)| {
         let mut rows: Vec<_> = each.output.iter().map(|output| output.styled(width)).collect();
@@ -33,28 +33,24 @@ pub fn choices(mut trail: Trail, width: usize) -> Listing {
                 rows.push(std::mem::take(&mut row).with(style, &line));
             }
         }
-        Step { rows, output: each.output.clone(), fields: fields(each) }
+        ListedStep { rows, output: each.output.clone(), fields: fields(each) }
     };
-    let steps = trail.moves.iter().zip(1..).map(step).collect();
+    let steps = trace.moves.iter().zip(1..).map(step).collect();
     let mut totals =
-        json!({ "values": trail.values, "exhausted": matches!(trail.end, End::Exhausted) });
-    if trail.values.is_empty() {
+        json!({ "values": trace.values, "exhausted": matches!(trace.end, SearchEnd::Exhausted) });
+    if trace.values.is_empty() {
         totals["value"] = Json::Null;
     }
-    let (summary, ending) = (summary(&trail), ending(&mut trail));
+    let (summary, ending) = (summary(&trace), ending(&mut trace));
     Listing { heading: Vec::new(), steps, summary, totals, ending, drawing: None, width }
 }
 
 fn place(each: &Move, room: usize) -> String {
     let indent = "  ".repeat(each.depth.min(DEEPEST_INDENT).min(room / 4));
-    let span = match &each.kind {
-        MoveKind::Fail { within: Some(call) } => call,
-        _ => &each.place,
-    };
-    format!("{indent}{}", code(span, room - indent.len()))
+    format!("{indent}{}", code(each.quoted(), room - indent.len()))
 }
 
-/// The first stands beside the code, and the others below that.
+/// A move's first remark stands beside its code, and the others stand below the first.
 fn remarks(each: &Move) -> Vec<(Style, String)> {
     let MoveKind::Try { undone, .. } = &each.kind else {
         let style = match each.kind {
@@ -83,10 +79,6 @@ fn explanation(kind: &MoveKind) -> String {
     }
 }
 
-pub fn one_line(value: &str, room: usize) -> String {
-    shortened(&printable(&value.lines().map(str::trim).collect::<Vec<_>>().join(" ")), room)
-}
-
 fn fields(each: &Move) -> Json {
     let (rule, own) = match &each.kind {
         MoveKind::Try { back_to: None, .. } => ("choose", json!({})),
@@ -98,37 +90,36 @@ fn fields(each: &Move) -> Json {
         MoveKind::Value(value) => ("value", json!({ "value": value })),
     };
     let (line, explanation) = (each.place.position().line, explanation(&each.kind));
-    merged(
-        json!({ "rule": rule, "explanation": explanation, "line": line, "depth": each.depth }),
-        own,
-    )
+    let common =
+        json!({ "rule": rule, "explanation": explanation, "line": line, "depth": each.depth });
+    merged(common, own)
 }
 
-pub fn summary(trail: &Trail) -> Styled {
-    let values = match trail.values.len() {
-        0 if matches!(trail.end, End::AtLimit) => "no value yet".to_owned(),
+pub fn summary(trace: &SearchTrace) -> Styled {
+    let values = match trace.values.len() {
+        0 if matches!(trace.end, SearchEnd::AtLimit) => "no value yet".to_owned(),
         0 => "no value".to_owned(),
         count => counted(count, "value"),
     };
-    let end = match trail.end {
-        End::Exhausted => "no choice is left".to_owned(),
-        End::Satisfied => "`--values 0` searches on".to_owned(),
-        End::AtLimit => format!("stopped: {RAISE_LIMIT}"),
-        End::Stuck(_) => "an error ends the search".to_owned(),
+    let end = match trace.end {
+        SearchEnd::Exhausted => "no choice is left".to_owned(),
+        SearchEnd::Satisfied => "`--values 0` searches on".to_owned(),
+        SearchEnd::AtLimit => format!("stopped: {RAISE_LIMIT}"),
+        SearchEnd::Stuck(_) => "an error ends the search".to_owned(),
     };
     let (choices, failures) =
-        (counted(trail.choices, "choice"), counted(trail.failures, "dead end"));
+        (counted(trace.choices, "choice"), counted(trace.failures, "dead end"));
     Styled::new(Style::Faint, &format!("{values}, {choices}, {failures}; {end}"))
 }
 
-pub fn ending(trail: &mut Trail) -> Ending {
-    let outcome = match &trail.end {
-        End::AtLimit => None,
-        End::Stuck(error) => Some(Err(error.clone())),
-        End::Exhausted | End::Satisfied => {
-            Some(Ok(trail.values.first().cloned().unwrap_or_default()))
+pub fn ending(trace: &mut SearchTrace) -> RunEnding {
+    let outcome = match &trace.end {
+        SearchEnd::AtLimit => None,
+        SearchEnd::Stuck(error) => Some(Err(error.clone())),
+        SearchEnd::Exhausted | SearchEnd::Satisfied => {
+            Some(Ok(trace.values.first().cloned().unwrap_or_default()))
         }
     };
-    let statistics = Statistics { steps: trail.moves.len(), ..Statistics::default() };
-    Ending { outcome, statistics, output: std::mem::take(&mut trail.output) }
+    let statistics = Statistics { steps: trace.moves.len(), ..Statistics::default() };
+    RunEnding { outcome, statistics, output: std::mem::take(&mut trace.output) }
 }

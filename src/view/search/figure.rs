@@ -1,19 +1,15 @@
 //! The timing diagram for the formats that can draw. Each turn is a box in its thread's column. An
 //! arrow leads to it from what it reads, and from it to what it writes.
 
-use super::columns::SHARED;
-use super::columns::active_threads;
-use super::columns::natural_widths;
-use super::columns::title;
-use super::turns::{Rule, Turn, Turns};
+use super::turns::{Rule, SHARED, Turn, Turns, title};
 use crate::styled::{Style, Styled};
-use crate::view::drawing::{Drawing, Point, Shape, Tone, point};
+use crate::view::drawing::{Drawing, GridShape, Point, Tone, point};
 
-/// In rows, from one turn to the next, and from the middle of a box to its edge.
+/// The rows from one turn to the next, and from the middle of a box to its edge.
 const PITCH: usize = 2;
 const HALF_HEIGHT: f32 = 0.65;
 
-/// In columns: before the first box, around a box's text, and between boxes.
+/// The columns before the first box, around a box's text, and between boxes.
 const MARGIN: usize = 5;
 const PADDING: usize = 3;
 const GAP: usize = 4;
@@ -27,15 +23,15 @@ struct Column {
 
 struct Figure {
     drawing: Drawing,
-    /// The last is that of the shared places.
+    /// The last column is that of the shared places.
     columns: Vec<Column>,
 }
 
 pub fn drawing(run: &Turns) -> Drawing {
-    let threads = active_threads(run);
+    let threads = run.active_threads();
     let mut figure = Figure { drawing: Drawing::default(), columns: Vec::new() };
     let titles = threads.iter().map(|thread| title(*thread)).chain([SHARED.to_owned()]);
-    for (title, width) in titles.zip(natural_widths(run, &threads)) {
+    for (title, width) in titles.zip(run.natural_widths(&threads)) {
         figure.add_column(&title, width);
     }
     let (shared, mut row) = (threads.len(), PITCH);
@@ -69,15 +65,15 @@ impl Figure {
     fn add_turn(&mut self, turn: &Turn, number: usize, column: usize, row: usize) {
         let (shared, edge) = (self.columns.len() - 1, point(self.columns[column].right, row));
         self.drawing
-            .add(Shape::Code(point(0, row), Styled::plain(&number.to_string())), Tone::Dead);
+            .add(GridShape::Code(point(0, row), Styled::plain(&number.to_string())), Tone::Dead);
         self.add_box(column, row, &turn.text, Tone::Plain);
         if let Some(change) = &turn.change {
             self.add_box(shared, row, change, Tone::Changed);
             let written = point(self.columns[shared].left, row);
-            self.drawing.add(Shape::Link(vec![edge, written]), Tone::Plain);
+            self.drawing.add(GridShape::Link(vec![edge, written]), Tone::Plain);
         } else if matches!(turn.rule, Rule::Read | Rule::TestAndSet) {
             let read = self.columns[shared].middle(row);
-            self.drawing.add(Shape::Pointer(vec![read, edge]), Tone::Plain);
+            self.drawing.add(GridShape::Pointer(vec![read, edge]), Tone::Plain);
         }
     }
 
@@ -86,7 +82,7 @@ impl Figure {
         let Column { left, right, .. } = self.columns[column];
         let corner = point(left, row).moved(0.0, -HALF_HEIGHT);
         let opposite = point(right, row).moved(0.0, HALF_HEIGHT);
-        self.drawing.add(Shape::Cell { corner, opposite }, tone);
+        self.drawing.add(GridShape::Cell { corner, opposite }, tone);
         self.add_centred(self.columns[column].middle(row), Styled::plain(text));
     }
 
@@ -95,11 +91,11 @@ impl Figure {
         let column = &mut self.columns[column];
         let middle = column.middle(row);
         let start = std::mem::replace(&mut column.reached, middle.moved(0.0, HALF_HEIGHT));
-        self.drawing.add(Shape::Link(vec![start, middle.moved(0.0, -HALF_HEIGHT)]), Tone::Dead);
+        self.drawing.add(GridShape::Link(vec![start, middle.moved(0.0, -HALF_HEIGHT)]), Tone::Dead);
     }
 
     fn add_centred(&mut self, middle: Point, text: Styled) {
         let start = middle.moved(0.5 - text.width() as f32 / 2.0, 0.0);
-        self.drawing.add(Shape::Code(start, text), Tone::Plain);
+        self.drawing.add(GridShape::Code(start, text), Tone::Plain);
     }
 }

@@ -2,7 +2,6 @@
 
 mod browse;
 mod choices;
-mod columns;
 mod figure;
 mod listing;
 mod moves;
@@ -13,19 +12,15 @@ mod turns;
 
 pub use browse::browse;
 pub use choices::choices;
-
-pub use moves::{Trail, remark};
+pub use moves::{SearchTrace, remark};
 pub use timing::timing;
 pub use tree::tree;
 pub use turns::Turns;
 
 use crate::source::Span;
 use crate::styled::{printable, shortened};
-use crate::view::steps::export::PAGE_WIDTH;
-use crate::view::steps::{DEFAULT_LIMIT, Format, Screen, StepOptions};
-
-/// What stands in the last line of a listing that has reached its limit.
-const RAISE_LIMIT: &str = "raise `--limit`, or give 0 for none";
+use crate::view::export::{Format, PAGE_WIDTH};
+use crate::view::steps::{DEFAULT_LIMIT, Screen, StepOptions};
 
 /// The columns that a listing has.
 pub fn width_for(options: &StepOptions, screen: &dyn Screen) -> usize {
@@ -40,6 +35,9 @@ pub fn limit(options: &StepOptions) -> usize {
 
 /// A piece of the program on one line, in at most `room` columns and the `…`.
 fn code(span: &Span, room: usize) -> String {
-    let words: Vec<_> = span.text().lines().map(str::trim).collect();
-    shortened(&printable(&words.join(" ")).replace('\t', " "), room)
+    one_line(span.text(), room).replace('\t', " ")
+}
+
+fn one_line(text: &str, room: usize) -> String {
+    shortened(&printable(&text.lines().map(str::trim).collect::<Vec<_>>().join(" ")), room)
 }

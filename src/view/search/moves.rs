@@ -8,18 +8,19 @@ use crate::runtime::{Host, Memory, brief};
 use crate::source::Span;
 use crate::styled::{counted, printable, shortened};
 use crate::term::Value;
-use crate::view::steps::{Capturing, Output};
+use crate::view::ProgramOutput;
+use crate::view::steps::Capturing;
 
-/// In transitions, about a second's. It keeps a limit on the moves meaningful for an endless loop.
+/// In transitions, about a second's work. It keeps a limit on the moves meaningful for an endless loop.
 const LONGEST_MOVE: usize = 30_000_000;
 
 const LONGEST_LABEL: usize = 40;
 
-pub struct Trail {
+pub struct SearchTrace {
     pub moves: Vec<Move>,
     /// What the program showed after the last move.
-    pub output: Vec<Output>,
-    pub end: End,
+    pub output: Vec<ProgramOutput>,
+    pub end: SearchEnd,
     pub choices: usize,
     pub failures: usize,
     pub values: Vec<String>,
@@ -31,7 +32,7 @@ pub struct Move {
     pub depth: usize,
     pub place: Span,
     /// What the program showed since the move before.
-    pub output: Vec<Output>,
+    pub output: Vec<ProgramOutput>,
 }
 
 pub enum MoveKind {
@@ -42,7 +43,7 @@ pub enum MoveKind {
         back_to: Option<usize>,
         undone: Vec<String>,
     },
-    /// With the call that the user's own `amb()` ran in.
+    /// `within` is the call that the user's own `amb()` ran in.
     Fail {
         within: Option<Span>,
     },
@@ -52,7 +53,7 @@ pub enum MoveKind {
     Value(String),
 }
 
-pub enum End {
+pub enum SearchEnd {
     Exhausted,
     /// It has as many values as were asked for, and could go on.
     Satisfied,
@@ -62,53 +63,60 @@ pub enum End {
 
 /// A choice that the search is within.
 struct Level {
-    /// As the machine knows it.
+    /// The machine's number for the choice.
     choice: usize,
     first_move: usize,
 }
 
-struct Follower<'a> {
+struct Recorder<'a> {
     machine: Machine,
     host: &'a mut dyn Host,
-    trail: Trail,
+    trace: SearchTrace,
     levels: Vec<Level>,
     /// Where the search has gone back to and what it undid, until it has made its next attempt.
     return_to: Option<(usize, Vec<String>)>,
 }
 
-impl Trail {
-    /// Of a machine that has its program loaded, up to so many values or moves.
+impl Move {
+    /// The code that stands for the move in a listing.
+    pub fn quoted(&self) -> &Span {
+        if let MoveKind::Fail { within: Some(call) } = &self.kind { call } else { &self.place }
+    }
+}
+
+impl SearchTrace {
+    /// Runs a machine that has its program loaded, until it has `values` values or `limit` moves.
     pub fn of(
         machine: Machine,
         values: usize,
         limit: usize,
         program: &Span,
         host: &mut dyn Host,
-    ) -> Trail {
+    ) -> SearchTrace {
         let (moves, output, choices, failures, found) = Default::default();
-        let trail = Trail { moves, output, end: End::AtLimit, choices, failures, values: found };
-        let mut follower = Follower { machine, host, trail, levels: Vec::new(), return_to: None };
-        let end = follower.follow(values, limit, program);
-        Trail { end, ..follower.trail }
+        let end = SearchEnd::AtLimit;
+        let trace = SearchTrace { moves, output, end, choices, failures, values: found };
+        let mut recorder = Recorder { machine, host, trace, levels: Vec::new(), return_to: None };
+        let end = recorder.follow(values, limit, program);
+        SearchTrace { end, ..recorder.trace }
     }
 }
 
-impl Follower<'_> {
-    fn follow(&mut self, values: usize, limit: usize, program: &Span) -> End {
+impl Recorder<'_> {
+    fn follow(&mut self, values: usize, limit: usize, program: &Span) -> SearchEnd {
         let longest = if limit == usize::MAX { usize::MAX } else { LONGEST_MOVE };
         let mut last_move = 0;
-        while self.trail.moves.len() < limit
+        while self.trace.moves.len() < limit
             && self.machine.statistics().transitions - last_move < longest
         {
-            let host = &mut Capturing { host: self.host, output: &mut self.trail.output };
-
+            let host = &mut Capturing { host: self.host, output: &mut self.trace.output };
             match self.machine.advance_a_while(host).map(|taken| (taken.event, taken.span)) {
                 Some((Some(Event::Search(search)), place)) => {
                     last_move = self.machine.statistics().transitions;
                     self.take(search, place);
                 }
                 Some(_) => {}
-                None if self.machine.is_exhausted() => return End::Exhausted,
+                None if self.machine.is_exhausted() => return SearchEnd::Exhausted,
                 None => {
                     if let Some(end) = self.take_value(values, program) {
                         return end;
@@ -116,7 +124,7 @@ impl Follower<'_> {
                 }
             }
         }
-        if self.machine.is_exhausted() { End::Exhausted } else { End::AtLimit }
+        if self.machine.is_exhausted() { SearchEnd::Exhausted } else { SearchEnd::AtLimit }
     }
 
     fn take(&mut self, search: Search, place: Span) {
@@ -124,27 +132,26 @@ impl Follower<'_> {
             Search::Choose(attempt) => self.attempt(&attempt),
             Search::Cut { forgotten } => self.add(MoveKind::Cut { forgotten }, place),
             Search::Fail { within, next } => {
-                self.trail.failures += 1;
-
+                self.trace.failures += 1;
                 self.add(MoveKind::Fail { within }, place);
                 next.into_iter().for_each(|attempt| self.go_back(&attempt));
             }
         }
     }
 
-    /// The run is over, for now. Gives the end of the search, if it is that too.
-    fn take_value(&mut self, wanted: usize, program: &Span) -> Option<End> {
+    /// Takes the value of a run that is over, and retries. If the search ends here, gives the reason.
+    fn take_value(&mut self, wanted: usize, program: &Span) -> Option<SearchEnd> {
         match self.machine.outcome(self.host)? {
-            Err(error) => return Some(End::Stuck(error)),
+            Err(error) => return Some(SearchEnd::Stuck(error)),
             Ok(value) => {
                 self.add(MoveKind::Value(value.clone()), program.clone());
-                self.trail.values.push(value);
+                self.trace.values.push(value);
             }
         }
         if !self.machine.has_choice_left() {
-            return Some(End::Exhausted);
-        } else if self.trail.values.len() >= wanted {
-            return Some(End::Satisfied);
+            return Some(SearchEnd::Exhausted);
+        } else if self.trace.values.len() >= wanted {
+            return Some(SearchEnd::Satisfied);
         }
         let attempt = self.machine.retry()?;
         self.go_back(&attempt);
@@ -163,13 +170,11 @@ impl Follower<'_> {
 
     fn attempt(&mut self, attempt: &Attempt) {
         let (back_to, undone) = self.return_to.take().unzip();
-        let first_move = back_to.unwrap_or(self.trail.moves.len());
-        self.trail.choices += usize::from(back_to.is_none());
+        let first_move = back_to.unwrap_or(self.trace.moves.len());
+        self.trace.choices += usize::from(back_to.is_none());
         let label = self.label(attempt);
-        self.add(
-            MoveKind::Try { label, back_to, undone: undone.unwrap_or_default() },
-            attempt.place.clone(),
-        );
+        let undone = undone.unwrap_or_default();
+        self.add(MoveKind::Try { label, back_to, undone }, attempt.place.clone());
         self.levels.push(Level { choice: attempt.choice, first_move });
     }
 
@@ -180,20 +185,17 @@ impl Follower<'_> {
         let text = value.unwrap_or_else(|| code(attempt.alternative.span(), LONGEST_LABEL));
         let is_passing =
             |item: &Control| matches!(item, Control::Instruction(Instruction::Return(_), _));
-        match self.machine.control().skip(1).find(|item| !is_passing(item)) {
-            Some(Control::Instruction(
-                Instruction::Declare(name) | Instruction::Assign(name),
-                _,
-            )) => {
-                format!("{name} = {text}")
-            }
+        let next = self.machine.control().skip(1).find(|item| !is_passing(item));
+        let Some(Control::Instruction(next, _)) = next else { return text };
+        match next {
+            Instruction::Declare(name) | Instruction::Assign(name) => format!("{name} = {text}"),
             _ => text,
         }
     }
 
     fn add(&mut self, kind: MoveKind, place: Span) {
-        let output = std::mem::take(&mut self.trail.output);
-        self.trail.moves.push(Move { kind, depth: self.levels.len(), place, output });
+        let output = std::mem::take(&mut self.trace.output);
+        self.trace.moves.push(Move { kind, depth: self.levels.len(), place, output });
     }
 }
 
@@ -217,7 +219,7 @@ fn undoing(Undone { target, lost, restored }: &Undone, machine: &Machine) -> Str
     }
 }
 
-/// For a step of the environment model, which shows each `amb` of the library's for itself.
+/// The remark for a step of the environment model, where each `amb` in the library is a step.
 pub fn remark(search: &Search, machine: &Machine) -> String {
     let tried = |attempt: &Attempt| match attempt.alternative.span().is_library() {
         true => format!("try a candidate of {}", code(&attempt.place, LONGEST_LABEL)),

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use rustc_hash::FxHashMap;
 use serde_json::{Map, Value as Json, json};
 
-use super::choices::one_line;
+use super::one_line;
 use crate::cse::threads::{Doubt, Ending, Exploration, Outcome, Schedule, Whole};
 use crate::runtime::Fault;
 use crate::styled::{Style, Styled, counted};
@@ -14,7 +14,7 @@ use crate::view::json::{diagnostic, merged};
 
 const LONGEST_VALUE: usize = 60;
 
-/// By their endings, their variables, their output and their errors. Numbers go by size.
+/// Sorts outcomes by their endings, variables, output and errors. Numbers are sorted by size.
 pub fn sort(outcomes: &mut [Outcome]) {
     let by_value = |left: &Option<String>, right: &Option<String>| {
         let number =

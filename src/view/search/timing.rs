@@ -3,26 +3,21 @@
 
 use serde_json::json;
 
-use super::RAISE_LIMIT;
-use super::columns::SHARED;
-use super::columns::active_threads;
-use super::columns::natural_widths;
-use super::columns::title;
 use super::figure::drawing;
-use super::listing::{Listing, Step};
+use super::listing::{ListedStep, Listing};
 use super::outcomes::{assignments, variables_json};
-use super::turns::{Rule, Turn, Turns};
+use super::turns::{Rule, SHARED, Turn, Turns, title};
 use crate::cse::threads::{self, Schedule, ThreadId};
 use crate::stepper::Statistics;
 use crate::styled::{Style, Styled, counted, fill};
-use crate::view::steps::{Ending, Output};
+use crate::view::run::{ProgramOutput, RAISE_LIMIT, RunEnding};
 
 const GAP: usize = 3;
 
 /// With less room than this for each, the threads share one column.
 const NARROWEST: usize = 11;
 
-/// Of the places' first values. A loop over a large array has more.
+/// At most this many first values of shared places are listed. A large array would have more.
 const MOST_AT_FIRST: usize = 12;
 
 /// Where each column starts, and how wide it is. The last is that of the shared places.
@@ -56,7 +51,7 @@ pub fn timing(mut run: Turns, seed: Option<u64>, width: usize) -> Listing {
     });
     let outcome = run.ending.map(|(_, report)| report.map_or(Ok("undefined".to_owned()), Err));
     let statistics = Statistics { steps: steps.len(), ..Statistics::default() };
-    let ending = Ending { outcome, statistics, output: last_output };
+    let ending = RunEnding { outcome, statistics, output: last_output };
     Listing { heading, steps, summary, totals, ending, drawing, width }
 }
 
@@ -82,8 +77,8 @@ fn summary(run: &Turns, schedule: &Schedule, seed: Option<u64>) -> Styled {
 
 impl Columns {
     fn of(run: &Turns, width: usize) -> Columns {
-        let (mut threads, digits) = (active_threads(run), run.turns.len().to_string().len());
-        let mut widths = natural_widths(run, &threads);
+        let (mut threads, digits) = (run.active_threads(), run.turns.len().to_string().len());
+        let mut widths = run.natural_widths(&threads);
         let room = |count: usize| width.saturating_sub(digits + GAP * count);
         if room(widths.len()) < widths.iter().map(|width| NARROWEST.min(*width)).sum() {
             let shared = widths.pop().unwrap_or(0);
@@ -117,7 +112,7 @@ impl Columns {
         self.rows("", &cells).into_iter().chain(at_first.iter().flat_map(first)).collect()
     }
 
-    fn step(&self, (turn, number): (&Turn, usize), width: usize) -> Step {
+    fn step(&self, (turn, number): (&Turn, usize), width: usize) -> ListedStep {
         let style = if turn.rule == Rule::Error { Style::Error } else { Style::Plain };
         let mut cells = vec![match self.threads.binary_search(&turn.thread) {
             Ok(column) => (column, style, turn.text.clone()),
@@ -129,20 +124,17 @@ impl Columns {
         let (rule, line) = (turn.rule.name(), turn.place.position().line);
         let fields =
             json!({ "thread": turn.thread, "rule": rule, "explanation": turn.text, "line": line });
-        Step { rows, output: turn.output.clone(), fields }
+        ListedStep { rows, output: turn.output.clone(), fields }
     }
 
     /// A displayed line stands under its call.
-    fn output(&self, output: &Output, column: usize, width: usize) -> Styled {
-        let indent = |line: &Styled| {
-            Styled::plain(&" ".repeat(self.spans[column].0))
-                .with(Style::Faint, "> ")
-                .followed_by(line)
-        };
-        Styled::joined(&output.styled(width).lines().iter().map(indent).collect::<Vec<_>>())
+    fn output(&self, output: &ProgramOutput, column: usize, width: usize) -> Styled {
+        let margin = Styled::plain(&" ".repeat(self.spans[column].0)).with(Style::Faint, "> ");
+        let lines = output.styled(width).lines().into_iter();
+        Styled::joined(&lines.map(|line| margin.clone().followed_by(&line)).collect::<Vec<_>>())
     }
 
-    /// As many as the fullest cell needs. The cells come from left to right.
+    /// As many rows as the fullest cell needs. The cells must come from left to right.
     fn rows(&self, number: &str, cells: &[(usize, Style, String)]) -> Vec<Styled> {
         let mut rows = vec![Styled::new(Style::Faint, &format!("{number:>0$}", self.digits))];
         for (column, style, text) in cells {

@@ -1,18 +1,19 @@
 //! The tree of a search: a line for each attempt, with the dead end or the value that it leads to.
 
-use super::choices::{ending, one_line, summary};
-use super::code;
-use super::moves::{Move, MoveKind, Trail};
+use super::choices::{ending, summary};
+use super::moves::{Move, MoveKind, SearchTrace};
+use super::{code, one_line};
 use crate::styled::{Style, Styled};
-use crate::view::steps::{Ending, Screen};
+use crate::view::RunEnding;
+use crate::view::steps::Screen;
 
 /// The columns of one level.
 const INDENT: usize = 3;
 
-pub fn tree(mut trail: Trail, screen: &mut dyn Screen) -> Ending {
+pub fn tree(mut trace: SearchTrace, screen: &mut dyn Screen) -> RunEnding {
     let width = screen.width().max(40);
     let (mut rows, mut open) = (Vec::<Styled>::new(), Vec::new());
-    for (each, has_sibling) in trail.moves.iter().zip(later_siblings(&trail.moves)) {
+    for (each, has_sibling) in trace.moves.iter().zip(later_siblings(&trace.moves)) {
         let (style, text) = match &each.kind {
             MoveKind::Try { label, back_to, .. } => {
                 open.truncate(each.depth);
@@ -20,17 +21,14 @@ pub fn tree(mut trail: Trail, screen: &mut dyn Screen) -> Ending {
                 if each.depth == 0 && back_to.is_none() {
                     rows.push(Styled::new(Style::Faint, &code(&each.place, width - 1)));
                 }
-                rows.push(
-                    Styled::new(Style::Faint, &(branches(&open, width / 2) + joint))
-                        .with(Style::Plain, label),
-                );
+                let lines = branches(&open, width / 2) + joint;
+                rows.push(Styled::new(Style::Faint, &lines).with(Style::Plain, label));
                 open.push(has_sibling);
                 continue;
             }
-            MoveKind::Fail { within } => (
-                Style::Error,
-                format!("fails {}", code(within.as_ref().unwrap_or(&each.place), width)),
-            ),
+            MoveKind::Fail { .. } => {
+                (Style::Error, format!("fails {}", code(each.quoted(), width)))
+            }
             MoveKind::Cut { .. } => (Style::Faint, "cut".to_owned()),
             MoveKind::Value(value) => (Style::Success, format!("value {value}")),
         };
@@ -39,8 +37,8 @@ pub fn tree(mut trail: Trail, screen: &mut dyn Screen) -> Ending {
         rows.push(row.with(style, &one_line(&text, room)));
     }
     rows.iter().for_each(|row| screen.print(row));
-    screen.print(&summary(&trail).filled(width));
-    ending(&mut trail)
+    screen.print(&summary(&trace).filled(width));
+    ending(&mut trace)
 }
 
 /// For each move, whether it is an attempt at a choice that the search comes back to.

@@ -1,6 +1,9 @@
 //! A schedule as what each turn did, with one name for each shared place.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
+use unicode_width::UnicodeWidthStr;
 
 use super::code;
 use crate::cse::Machine;
@@ -10,13 +13,17 @@ use crate::runtime::{Host, brief};
 use crate::source::Span;
 use crate::styled::{printable, shortened};
 use crate::term::Value;
-use crate::view::steps::{Capturing, Output};
+use crate::view::ProgramOutput;
+use crate::view::steps::Capturing;
 
 const LONGEST_VALUE: usize = 30;
 
+/// The title of the column for the places that the threads share.
+pub const SHARED: &str = "shared";
+
 pub struct Turns {
     /// What the program showed before it had a choice of threads.
-    pub first_output: Vec<Output>,
+    pub first_output: Vec<ProgramOutput>,
     pub turns: Vec<Turn>,
     /// Each place that is touched and had a value from the start, as `x = 10`.
     pub at_first: Vec<String>,
@@ -33,7 +40,7 @@ pub struct Turn {
     pub text: String,
     /// Such as `x = 11`, if the turn has written.
     pub change: Option<String>,
-    pub output: Vec<Output>,
+    pub output: Vec<ProgramOutput>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,9 +53,9 @@ pub enum Rule {
     Error,
 }
 
-/// Two accounts each have a `balance`, so the second's is `balance_2`.
+/// Gives each shared place its own name. If two accounts have a `balance`, one is `balance_2`.
 #[derive(Default)]
-struct Names {
+struct SharedNames {
     by_identity: FxHashMap<(u64, usize), String>,
     uses: FxHashMap<String, usize>,
     at_first: Vec<String>,
@@ -68,14 +75,15 @@ impl Rule {
 }
 
 impl Turns {
-    /// Of a machine that has its program loaded. It fails if a given schedule does not fit.
+    /// Runs a machine that has its program loaded. This fails if a given schedule does not fit.
     pub fn of(
         mut machine: Machine,
         mut scheduler: Scheduler,
         limit: usize,
         host: &mut dyn Host,
     ) -> Result<Turns, String> {
-        let (mut first_output, mut turns, mut names) = (Vec::new(), Vec::new(), Names::default());
+        let (mut first_output, mut turns, mut names) =
+            (Vec::new(), Vec::new(), SharedNames::default());
         machine.start_threads(&mut Capturing { host, output: &mut first_output });
         let ending = loop {
             let Some(thread) = scheduler.choose(&machine, host)? else {
@@ -85,20 +93,39 @@ impl Turns {
                 break None;
             };
             let mut turn = names.turn(thread, action, &machine);
-            scheduler.give_turn(
-                &mut machine,
-                thread,
-                &mut Capturing { host, output: &mut turn.output },
-            );
+            let host = &mut Capturing { host, output: &mut turn.output };
+            scheduler.give_turn(&mut machine, thread, host);
             turns.push(turn);
         };
         let variables = machine.variables(host).unwrap_or_default();
         Ok(Turns { first_output, turns, at_first: names.at_first, ending, variables })
     }
+
+    /// The threads that take a turn, in order. Each has a column in the timing diagram.
+    pub fn active_threads(&self) -> Vec<ThreadId> {
+        let threads: BTreeSet<_> = self.turns.iter().map(|turn| turn.thread).collect();
+        threads.into_iter().collect()
+    }
+
+    /// The width that the texts of each thread's column need, and then that of the shared column.
+    pub fn natural_widths(&self, threads: &[ThreadId]) -> Vec<usize> {
+        let mut widths: Vec<_> = threads.iter().map(|thread| title(*thread).width()).collect();
+        for turn in &self.turns {
+            let column = threads.partition_point(|thread| *thread < turn.thread);
+            widths[column] = widths[column].max(turn.text.width());
+        }
+        let changes = self.turns.iter().flat_map(|turn| &turn.change).chain(&self.at_first);
+        widths.push(changes.map(|text| text.width()).fold(SHARED.len(), usize::max));
+        widths
+    }
 }
 
-impl Names {
-    /// The machine stands before the turn.
+pub fn title(thread: ThreadId) -> String {
+    if thread == 0 { "main (0)".to_owned() } else { format!("thread {thread}") }
+}
+
+impl SharedNames {
+    /// Describes a turn that the machine is about to take.
     fn turn(&mut self, thread: ThreadId, Action { span, kind }: Action, machine: &Machine) -> Turn {
         let (rule, text, change) = match &kind {
             ActionKind::Read(place) => {

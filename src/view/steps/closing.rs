@@ -6,24 +6,25 @@
 
 use rustc_hash::FxHashMap;
 
-use super::lines::{Extras, Line};
-use super::trace::Output;
+use super::lines::{Extras, StepLine};
 use crate::stepper::{Definition, Outcome, Role, Row};
 use crate::term::Name;
+use crate::view::ProgramOutput;
 
-/// One line explains no more of the names that have gone unseen.
+/// A line repeats at most this many definitions from the lines that were left out.
 const MOST_RECALLED: usize = 12;
 
 #[derive(Default)]
 pub struct Closer {
     /// The first step that is shown.
-    from: usize,
+    pub first_step: usize,
     closed: Option<Closed>,
+    /// The definitions on the lines that were left out, until a later line needs them.
     unseen: FxHashMap<Name, Definition>,
     /// What has changed on the lines left out since the last that was shown.
     changed: Vec<Name>,
     /// What the program showed on those lines.
-    carried: Vec<Output>,
+    carried: Vec<ProgramOutput>,
     /// The latest line, if it was left out. A listing that ends there must show it after all.
     last_hidden: Option<Row>,
 }
@@ -36,19 +37,13 @@ struct Closed {
 }
 
 impl Closer {
-    pub fn from_step(from: usize) -> Closer {
-        Closer { from, ..Closer::default() }
-    }
-
-    /// Gives the line to show, if any. `closes` matters only for a line that opens a side calculation.
-    pub fn push(&mut self, mut line: Line, closes: bool) -> Option<Line> {
+    /// Gives the line to show, if any. `closes` is asked of the opening row of a side calculation.
+    pub fn push(&mut self, mut line: StepLine, closes: impl Fn(&Row) -> bool) -> Option<StepLine> {
         let row = &mut line.row;
         match (&mut self.closed, &row.role) {
-            (None, Role::Opening) if closes => {
-                self.closed = Some(Closed {
-                    opening: row.clone(),
-                    number: row.is_numbered.then_some(row.step),
-                })
+            (None, Role::Opening) if closes(row) => {
+                let number = row.is_numbered.then_some(row.step);
+                self.closed = Some(Closed { opening: row.clone(), number });
             }
             (None, _) if row.is_implied => {}
             (None, _) => return self.show(line),
@@ -66,30 +61,25 @@ impl Closer {
     }
 
     /// The lines that tell where the run has stopped, if they have been left out.
-    pub fn finish(mut self) -> Vec<Line> {
-        let is_opening = |row: &Row| {
-            self.last_hidden
-                .as_ref()
-                .is_some_and(|last| last.depth == row.depth && matches!(last.role, Role::Opening))
+    pub fn finish(mut self) -> Vec<StepLine> {
+        let last = self.last_hidden.take();
+        let is_last = |opening: &Row| matches!(last, Some(Row { depth, role: Role::Opening, .. }) if depth == opening.depth);
+        let opening = self.closed.take().map(|closed| closed.opening).filter(|row| !is_last(row));
+        self.first_step = 0;
+        let output = std::mem::take(&mut self.carried);
+        let show = |row: Row| {
+            let row = Row { definitions: Vec::new(), ..row };
+            self.show(StepLine { row, opening: None, extras: Extras::default() })
         };
-        let opening =
-            self.closed.take().map(|closed| closed.opening).filter(|row| !is_opening(row));
-        self.from = 0;
-        let rows: Vec<_> = opening.into_iter().chain(self.last_hidden.take()).collect();
-        let (count, mut carried) = (rows.len(), std::mem::take(&mut self.carried));
-        let line = |(position, row): (usize, Row)| {
-            let extras = if position + 1 == count {
-                Extras { output: std::mem::take(&mut carried), ..Extras::default() }
-            } else {
-                Extras::default()
-            };
-            self.show(Line { row: Row { definitions: Vec::new(), ..row }, opening: None, extras })
-        };
-        rows.into_iter().enumerate().filter_map(line).collect()
+        let mut lines: Vec<_> = opening.into_iter().chain(last).filter_map(show).collect();
+        if let Some(line) = lines.last_mut() {
+            line.extras.output = output;
+        }
+        lines
     }
 
-    fn hide(&mut self, Line { mut row, extras, .. }: Line) {
-        let is_early = row.step < self.from;
+    fn hide(&mut self, StepLine { mut row, extras, .. }: StepLine) {
+        let is_early = row.step < self.first_step;
         for definition in std::mem::take(&mut row.definitions) {
             if definition.is_change && !is_early && !self.changed.contains(&definition.name) {
                 self.changed.push(definition.name.clone());
@@ -103,8 +93,8 @@ impl Closer {
         self.last_hidden = Some(row);
     }
 
-    fn show(&mut self, mut line: Line) -> Option<Line> {
-        if line.row.step < self.from {
+    fn show(&mut self, mut line: StepLine) -> Option<StepLine> {
+        if line.row.step < self.first_step {
             self.hide(line);
             return None;
         }
@@ -125,18 +115,14 @@ impl Closer {
         Some(line)
     }
 
-    fn recall(&mut self, line: &mut Line) {
+    /// Adds to a line the definitions that it needs from the lines that were left out.
+    fn recall(&mut self, line: &mut StepLine) {
         let definitions = &mut line.row.definitions;
         definitions.iter().for_each(|own| drop(self.unseen.remove(&own.name)));
         // Whatever the opening row mentions was explained before it, in the form that it had then.
         let mut wanted = std::mem::take(&mut self.changed);
-        wanted.extend(
-            line.row
-                .mentions
-                .iter()
-                .chain(definitions.iter().flat_map(|own| &own.mentions))
-                .cloned(),
-        );
+        wanted.extend(line.row.mentions.iter().cloned());
+        wanted.extend(definitions.iter().flat_map(|own| &own.mentions).cloned());
         let opening = line.opening.iter().flat_map(|opening| &opening.definitions);
         wanted.extend(opening.map(|own| own.name.clone()));
         let (mut next, most) = (0, definitions.len() + MOST_RECALLED);

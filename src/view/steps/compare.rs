@@ -2,16 +2,16 @@
 
 use super::Screen;
 use super::closing::Closer;
+use super::line_text::LinePrinter;
 use super::lines::Lister;
-use super::passage::Pen;
-use super::trace::{Job, Output};
+use super::trace::Job;
 use crate::stepper::{Manner, Order, Rules, Settings};
-use crate::styled::{Style, Styled, counted, fill, printable, shortened};
+use crate::styled::{Style, Styled, counted, printable, shortened};
+use crate::view::ProgramOutput;
 
 const DEFAULT_LIMIT: usize = 10_000;
 const STEPS_SHOWN: usize = 30;
 const ROWS_SHOWN: usize = 60;
-const SEPARATOR: &str = " │ ";
 
 const ORDERS: [(Order, &str); 3] =
     [(Order::Applicative, "applicative"), (Order::Normal, "normal"), (Order::Lazy, "lazy")];
@@ -22,46 +22,40 @@ pub fn compare(job: &Job, screen: &mut dyn Screen) {
         let rules = Rules { order, ..job.settings.rules };
         column(&Job { settings: Settings { rules, ..job.settings.clone() }, ..*job }, width, screen)
     });
-    screen.print(&side_by_side(
-        &ORDERS.map(|(_, name)| vec![Styled::new(Style::Heading, name)]),
-        width,
-    ));
-    screen.print(&rule(width));
+    let titles = ORDERS.map(|(_, name)| vec![Styled::new(Style::Heading, name)]);
+    let rule = Styled::new(Style::Faint, &vec!["─".repeat(width); 3].join("─┼─"));
+    screen.print(&side_by_side(&titles, width));
+    screen.print(&rule);
     screen.print(&side_by_side(&columns.each_ref().map(|(steps, _)| steps.clone()), width));
-    screen.print(&rule(width));
+    screen.print(&rule);
     screen.print(&side_by_side(&columns.map(|(_, result)| result), width));
 }
 
 /// The rows for the first steps, and for how the run ended.
 fn column(job: &Job, width: usize, screen: &mut dyn Screen) -> (Vec<Styled>, Vec<Styled>) {
-    let (mut lister, mut displays) = (None::<Lister>, 0);
+    let (mut lister, mut displays) = (Lister::new(job.options, width), 0);
     // A column is so narrow that two of its rows count as a line.
-    let manner = Manner { width: 2 * width, is_outline: false, stays_whole: true };
-    let (ending, _) = job.run(job.options.limit_or(DEFAULT_LIMIT), screen, |stepper, output, _| {
-        displays += output.drain(..).filter(|output| matches!(output, Output::Line(_))).count();
-        match &mut lister {
-            Some(_) if stepper.statistics().steps > STEPS_SHOWN => {}
-            Some(lister) => lister.follow(stepper, Vec::new()),
-            None => lister = Some(Lister::in_manner(stepper, job.options, manner, false)),
+    lister.manner = Manner { width: 2 * width, is_outline: false, stays_whole: true };
+    let (ending, _) = job.run(DEFAULT_LIMIT, screen, |stepper, output, _| {
+        displays +=
+            output.drain(..).filter(|output| matches!(output, ProgramOutput::Line(_))).count();
+        if stepper.statistics().steps <= STEPS_SHOWN {
+            lister.follow(stepper, Vec::new());
         }
     });
     let (mut rows, mut closer, mut is_cut) =
         (Vec::new(), Closer::default(), ending.statistics.steps > STEPS_SHOWN);
-    let lines = lister.into_iter().flat_map(|lister| lister.unsettled().0);
-    for line in lines.filter_map(|line| closer.push(line, false)) {
+    for line in lister.unsettled().0.into_iter().filter_map(|line| closer.push(line, |_| false)) {
         if rows.len() >= ROWS_SHOWN {
             is_cut = true;
             break;
         }
-        let passage = Pen { width: width - 2, brackets: false, is_plain: false }.passage(&line);
-        let prefixes = std::iter::once(if line.row.is_numbered { "→ " } else { "  " })
-            .chain(std::iter::repeat("  "));
-        let own =
-            passage.term.iter().chain(&passage.definitions).flat_map(|row| row.wrapped(width - 2));
-        rows.extend(
-            own.zip(prefixes)
-                .map(|(row, prefix)| Styled::new(Style::Faint, prefix).followed_by(&row)),
-        );
+        let text = LinePrinter { width: width - 2, brackets: false, is_plain: false }.text(&line);
+        let mut prefix = if line.row.is_numbered { "→ " } else { "  " };
+        for row in text.into_rows().iter().flat_map(|row| row.wrapped(width - 2)) {
+            rows.push(Styled::new(Style::Faint, prefix).followed_by(&row));
+            prefix = "  ";
+        }
     }
     rows.extend(is_cut.then(|| Styled::new(Style::Faint, "→ …")));
     let (style, result) = match &ending.outcome {
@@ -73,14 +67,8 @@ fn column(job: &Job, width: usize, screen: &mut dyn Screen) -> (Vec<Styled>, Vec
     if displays > 0 {
         totals += &format!(", {}", counted(displays, "display"));
     }
-    let result = fill(&shortened(&printable(&result), 3 * width), width)
-        .into_iter()
-        .map(|line| Styled::new(style, &line));
-    (rows, result.chain([Styled::plain(&totals)]).flat_map(|line| line.wrapped(width)).collect())
-}
-
-fn rule(width: usize) -> Styled {
-    Styled::new(Style::Faint, &["─"; 3].map(|dash| dash.repeat(width)).join("─┼─"))
+    let result = Styled::new(style, &shortened(&printable(&result), 3 * width)).filled(width);
+    (rows, [result.wrapped(width), Styled::plain(&totals).wrapped(width)].concat())
 }
 
 fn side_by_side(columns: &[Vec<Styled>; 3], width: usize) -> Styled {
@@ -89,20 +77,13 @@ fn side_by_side(columns: &[Vec<Styled>; 3], width: usize) -> Styled {
         for (position, column) in columns.iter().enumerate() {
             if position > 0 {
                 row.pad_to(position * (width + 3) - 3);
-                row.push(
-                    Style::Faint,
-                    if position == 2 && index >= column.len() {
-                        SEPARATOR.trim_end()
-                    } else {
-                        SEPARATOR
-                    },
-                );
+                let ends_row = position == 2 && index >= column.len();
+                row.push(Style::Faint, if ends_row { " │" } else { " │ " });
             }
             column.get(index).inspect(|cell| row.append(cell));
         }
         row
     };
-    Styled::joined(
-        &(0..columns.iter().map(Vec::len).max().unwrap_or(0)).map(row).collect::<Vec<_>>(),
-    )
+    let height = columns.iter().map(Vec::len).max().unwrap_or(0);
+    Styled::joined(&(0..height).map(row).collect::<Vec<_>>())
 }

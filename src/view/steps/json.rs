@@ -6,12 +6,13 @@ use serde_json::{Map, Value as Json, json};
 
 use super::follow::states;
 use super::lines::Lister;
-use super::options::PAGE_WIDTH;
-use super::trace::{Ending, Job, Output};
+use super::trace::Job;
 use super::{Screen, StepOptions};
-use crate::stepper::{Detail, Next, Presenter, Role, Row, Rule, Statistics, Stepper};
+use crate::stepper::{Detail, Next, Presenter, Role, Row, Rule, Stepper};
 use crate::term::{Decoration, Kind, Layout, Name, Term};
-use crate::view::json::{self, EscapedOutput, merged, result};
+use crate::view::export::PAGE_WIDTH;
+use crate::view::json::{self, EscapedOutput, merged};
+use crate::view::{ProgramOutput, RunEnding};
 
 /// The steps that wait for their rows, which come a step or two later.
 #[derive(Default)]
@@ -20,56 +21,42 @@ struct Pending {
     rows: Vec<Row>,
 }
 
-/// Prints one object a step, and then the last one.
-pub(super) fn steps(job: &Job, screen: &mut dyn Screen) -> Ending {
+/// Prints an object for each step, and then one for the result of the run.
+pub(super) fn steps(job: &Job, screen: &mut dyn Screen) -> RunEnding {
     let (options, mut presenter, mut pending) =
         (job.options, Presenter::default(), Pending::default());
-    let (mut output, mut unlisted, mut lister) =
-        (EscapedOutput::default(), String::new(), None::<Lister>);
+    let (mut output, mut unlisted) = (EscapedOutput::default(), String::new());
     let for_rows = StepOptions { standalone: false, ..options.clone() };
+    let mut lister = Lister::new(&for_rows, options.width_or(PAGE_WIDTH));
     let mut ending = states(job, screen, |stepper, shown, from, screen| {
-        let (number, shown) = (stepper.statistics().steps, Output::text(&shown));
+        let (number, shown) = (stepper.statistics().steps, ProgramOutput::text(&shown));
         output.push(&shown);
         unlisted += if number >= from { &shown } else { "" };
-        let lister = match &mut lister {
-            Some(lister) => {
-                lister.follow(stepper, Vec::new());
-                lister
-            }
-            None => {
-                lister.insert(Lister::new(stepper, &for_rows, options.width_or(PAGE_WIDTH), false))
-            }
-        };
+        lister.follow(stepper, Vec::new());
         if number >= from && (!options.calls || stepper.is_in_outline()) {
-            pending.steps.push_back((
-                number,
-                step(stepper, &mut presenter, std::mem::take(&mut unlisted), options),
-            ));
+            let object = step(stepper, &mut presenter, std::mem::take(&mut unlisted), options);
+            pending.steps.push_back((number, object));
         }
         lister.take_settled(|line| pending.rows.push(line.row));
         pending.print(screen);
     });
-    pending
-        .rows
-        .extend(lister.into_iter().flat_map(|lister| lister.unsettled().0).map(|line| line.row));
+    pending.rows.extend(lister.unsettled().0.into_iter().map(|line| line.row));
     pending.print(screen);
     // Under `--summary` this is all of the output, so each line is freed once it is escaped.
     for last in std::mem::take(&mut ending.output) {
-        output.push(&Output::text(&[last]));
+        output.push(&ProgramOutput::text(&[last]));
     }
-    screen.print(&output.into_line(last_line("", &ending)));
+    screen.print(&output.into_line(last_line(&ending)));
     ending
 }
 
-pub fn last_line(output: &str, ending: &Ending) -> Json {
-    let Statistics { steps, calls, max_depth, .. } = ending.statistics;
-    let process = ending.statistics.process().name();
-    let totals = json!({ "steps": steps, "calls": calls, "max_depth": max_depth, "finished": ending.outcome.is_some(), "process": process });
-    merged(result(output, ending.outcome.as_ref()), totals)
+/// The last object, with an empty `output`.
+pub fn last_line(ending: &RunEnding) -> Json {
+    merged(ending.json(), json!({ "process": ending.statistics.process().name() }))
 }
 
 impl Pending {
-    /// The rows of one step are settled together.
+    /// Prints each step whose rows have come. All the rows of one step come at once.
     fn print(&mut self, screen: &mut dyn Screen) {
         for rows in self.rows.chunk_by(|one, other| one.step == other.step) {
             if let Some((_, step)) = self.steps.pop_front_if(|(number, _)| *number == rows[0].step)
@@ -86,14 +73,9 @@ fn as_shown(rows: &[Row]) -> Json {
     let row = rows.iter().find(|row| row.is_numbered).unwrap_or(&rows[0]);
     let mut names = Map::new();
     for row in rows {
-        let opening = row
-            .subject
-            .iter()
-            .filter(|_| matches!(row.role, Role::Opening))
-            .map(|subject| (subject, &row.term));
-        for (subject, term) in
-            opening.chain(row.definitions.iter().map(|own| (&own.subject, &own.term)))
-        {
+        let opened = row.subject.iter().filter(|_| matches!(row.role, Role::Opening));
+        let defined = row.definitions.iter().map(|own| (&own.subject, &own.term));
+        for (subject, term) in opened.map(|subject| (subject, &row.term)).chain(defined) {
             let name = match subject.kind() {
                 Kind::Shown(Decoration::Delayed(name), _) => name.to_string(),
                 _ => Layout::ONE_LINE.text(subject),

@@ -3,17 +3,17 @@
 use std::collections::VecDeque;
 
 use super::StepOptions;
-use super::trace::Output;
 use crate::stepper::{Definition, Derivation, Detail, Manner, Next, Presenter, Row, Rule, Stepper};
 use crate::term::{Home, Kind, Layout, Name, Role, Term, Variable};
+use crate::view::ProgramOutput;
 
 /// The columns of a step's number and the gap after it, for up to 999 steps.
 pub const MARGIN: usize = 5;
 
 #[derive(Clone)]
-pub struct Line {
+pub struct StepLine {
     pub row: Row,
-    /// If the line stands for a whole side calculation, the opening row of that. `row` is its closing row.
+    /// A line may stand for a whole side calculation. Then this is its first row, and `row` its last.
     pub opening: Option<Box<Row>>,
     pub extras: Extras,
 }
@@ -22,62 +22,45 @@ pub struct Line {
 #[derive(Clone, Default)]
 pub struct Extras {
     /// What the program has shown since the line before.
-    pub output: Vec<Output>,
+    pub output: Vec<ProgramOutput>,
     pub standalone: Option<String>,
-    /// It tells of the environment model.
+    /// Whether the step is followed by the advice to try the environment model.
     pub has_hint: bool,
 }
 
 /// Follows a stepper, and makes the lines that the options ask for.
 pub struct Lister {
     options: StepOptions,
-    gives_hint: bool,
-    source: Source,
-    /// By their steps, until those have rows.
+    pub manner: Manner,
+    pub gives_hint: bool,
+    /// It makes the rows from the first state on, unless `--full` asks for whole terms.
+    derivation: Option<Derivation>,
+    /// Under `--full`, the presenter makes the rows, and they wait here until they are taken.
+    presenter: Presenter,
+    whole_rows: Vec<Row>,
+    /// The extras of the steps that have no rows yet, with the numbers of those steps.
     waiting: VecDeque<(usize, Extras)>,
 }
 
-enum Source {
-    Derivation(Box<Derivation>),
-    WholeTerms(Box<Presenter>, Vec<Row>),
-}
-
 impl Lister {
-    /// Begins with the state that the stepper is in. `width` is that of the whole listing.
-    pub fn new(stepper: &Stepper, options: &StepOptions, width: usize, gives_hint: bool) -> Lister {
+    /// `width` is that of the whole listing, with its margin.
+    pub fn new(options: &StepOptions, width: usize) -> Lister {
         let width = width.saturating_sub(if options.calls { 0 } else { MARGIN });
         let manner = Manner { width, is_outline: options.calls, stays_whole: options.calls };
-        Lister::in_manner(stepper, options, manner, gives_hint)
+        let (gives_hint, derivation, presenter, whole_rows, waiting) = Default::default();
+        let options = options.clone();
+        Lister { options, manner, gives_hint, derivation, presenter, whole_rows, waiting }
     }
 
-    pub fn in_manner(
-        stepper: &Stepper,
-        options: &StepOptions,
-        manner: Manner,
-        gives_hint: bool,
-    ) -> Lister {
-        let source = match options.full {
-            true => Source::WholeTerms(Box::default(), Vec::new()),
-            false => Source::Derivation(Box::new(Derivation::new(stepper, manner))),
-        };
-        let mut lister =
-            Lister { options: options.clone(), gives_hint, source, waiting: VecDeque::new() };
-        lister.note_state(stepper, Vec::new());
-        lister
-    }
-
-    /// It must see every step, with what the program showed in it.
-    pub fn follow(&mut self, stepper: &Stepper, output: Vec<Output>) {
-        if let Source::Derivation(derivation) = &mut self.source {
-            derivation.follow(stepper);
-        }
-        self.note_state(stepper, output);
-    }
-
-    fn note_state(&mut self, stepper: &Stepper, output: Vec<Output>) {
+    /// Must be called for every state from the first to be listed, with the output of its step.
+    pub fn follow(&mut self, stepper: &Stepper, output: Vec<ProgramOutput>) {
         let is_shown = !self.options.calls || stepper.is_in_outline();
-        if let (Source::WholeTerms(presenter, rows), true) = (&mut self.source, is_shown) {
-            rows.extend(whole_rows(stepper, presenter, self.options.calls));
+        if let Some(derivation) = &mut self.derivation {
+            derivation.follow(stepper);
+        } else if !self.options.full {
+            self.derivation = Some(Derivation::new(stepper, self.manner));
+        } else if is_shown {
+            self.whole_rows.extend(whole_rows(stepper, &mut self.presenter, self.options.calls));
         }
         let assigns = || matches!(stepper.last_rule(), Some(Rule::Assign | Rule::AssignIndex));
         let has_hint = self.gives_hint && is_shown && assigns() && self.options.cse_hint.give();
@@ -89,20 +72,17 @@ impl Lister {
     }
 
     /// Hands on the lines that no later step can change.
-    pub fn take_settled(&mut self, mut take: impl FnMut(Line)) {
-        let rows = match &mut self.source {
-            Source::Derivation(derivation) => derivation.take_settled(),
-            Source::WholeTerms(_, rows) => rows.drain(..),
+    pub fn take_settled(&mut self, mut take: impl FnMut(StepLine)) {
+        let rows = match &mut self.derivation {
+            Some(derivation) => derivation.take_settled(),
+            None => self.whole_rows.drain(..),
         };
         rows.for_each(|row| take(with_extras(row, &mut self.waiting)));
     }
 
-    /// The other lines as they are if no step follows, and the output that comes after them all.
-    pub fn unsettled(&self) -> (Vec<Line>, Vec<Output>) {
-        let rows = match &self.source {
-            Source::Derivation(derivation) => derivation.unsettled(),
-            Source::WholeTerms(_, rows) => rows,
-        };
+    /// The lines not yet taken, as they are if no step follows, and the output that comes after them.
+    pub fn unsettled(&self) -> (Vec<StepLine>, Vec<ProgramOutput>) {
+        let rows = self.derivation.as_ref().map_or(&self.whole_rows[..], Derivation::unsettled);
         let mut waiting = self.waiting.clone();
         let lines = rows.iter().map(|row| with_extras(row.clone(), &mut waiting)).collect();
         (lines, waiting.into_iter().flat_map(|(_, extras)| extras.output).collect())
@@ -110,14 +90,14 @@ impl Lister {
 
     /// What a name of these lines stands for in this state, if it is that of an object or a variable.
     pub fn look_up(&mut self, stepper: &Stepper, name: &str) -> Option<Term> {
-        match &mut self.source {
-            Source::Derivation(derivation) => derivation.look_up(stepper, name),
-            Source::WholeTerms(presenter, _) => presenter.look_up(stepper, name),
+        match &mut self.derivation {
+            Some(derivation) => derivation.look_up(stepper, name),
+            None => self.presenter.look_up(stepper, name),
         }
     }
 }
 
-fn with_extras(row: Row, waiting: &mut VecDeque<(usize, Extras)>) -> Line {
+fn with_extras(row: Row, waiting: &mut VecDeque<(usize, Extras)>) -> StepLine {
     let mut extras = Extras::default();
     let is_due = |(step, _): &mut (usize, Extras)| {
         *step < row.step || (*step == row.step && (row.is_numbered || row.step == 0))
@@ -126,7 +106,7 @@ fn with_extras(row: Row, waiting: &mut VecDeque<(usize, Extras)>) -> Line {
         extras.output.extend(own.output);
         (extras.standalone, extras.has_hint) = (own.standalone, extras.has_hint || own.has_hint);
     }
-    Line { row, opening: None, extras }
+    StepLine { row, opening: None, extras }
 }
 
 /// The whole term with its store, after any statement that has just ended.
@@ -134,12 +114,8 @@ fn whole_rows(stepper: &Stepper, presenter: &mut Presenter, is_outline: bool) ->
     let (shown, step) = (presenter.show(stepper, Detail::FULL), stepper.statistics().steps);
     let idle = shown.idle_store.into_iter().filter(|_| stepper.next() == Next::Nothing);
     let definition = |(name, term): (Name, Term)| {
-        let subject = term.with_kind(Kind::Name(Variable::new(
-            name.clone(),
-            term.span(),
-            Role::Constant,
-            Home::Local,
-        )));
+        let variable = Variable::new(name.clone(), term.span(), Role::Constant, Home::Local);
+        let subject = term.with_kind(Kind::Name(variable));
         Definition { is_store: true, ..Definition::new(name, subject, term) }
     };
     let is_tail_call = stepper.is_before_tail_call() && shown.term.is_redex();
@@ -158,17 +134,13 @@ fn whole_rows(stepper: &Stepper, presenter: &mut Presenter, is_outline: bool) ->
     rows
 }
 
-impl Line {
-    /// All that it says.
+impl StepLine {
+    /// The texts in which the viewer searches: the term, the remark, the output and the definitions.
     pub fn texts(&self) -> impl Iterator<Item = String> {
+        let StepLine { row, extras, .. } = self;
         let text = |term: &Term| Layout::ONE_LINE.text(term);
-        let definitions = self
-            .row
-            .definitions
-            .iter()
-            .map(move |own| format!("{} = {}", text(&own.subject), text(&own.term)));
-        [text(&self.row.term), self.row.remark.full.clone(), Output::text(&self.extras.output)]
-            .into_iter()
-            .chain(definitions)
+        let equation = move |own: &Definition| [text(&own.subject), text(&own.term)].join(" = ");
+        let texts = [text(&row.term), row.remark.full.clone(), ProgramOutput::text(&extras.output)];
+        texts.into_iter().chain(row.definitions.iter().map(equation))
     }
 }

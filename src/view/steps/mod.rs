@@ -2,15 +2,15 @@
 
 mod closing;
 mod compare;
-pub(super) mod export;
 mod findings;
+mod folds;
 mod follow;
 mod json;
+mod line_text;
 mod lines;
 mod listing;
 mod options;
 mod pane;
-mod passage;
 mod shape;
 mod substitution;
 mod thumbnails;
@@ -21,19 +21,18 @@ mod turns;
 mod viewer;
 
 pub use compare::compare;
-pub use export::export;
 pub use findings::Findings;
 pub use json::last_line as json_last_line;
-pub use listing::list;
-pub use options::{Format, Hint, ModelName, StepOptions, limit_or};
-pub use pane::{Key, Pane};
+pub(super) use options::LAST;
+pub use options::{Hint, ModelName, StepOptions, limit_or};
+pub use pane::{KeyPress, Pane};
 pub use shape::shape;
 pub use substitution::browse;
-pub(super) use timeline::{Grain, Steppable};
+pub(super) use timeline::{Granularity, Steppable};
+pub use trace::Job;
 pub(super) use trace::{Capturing, DEFAULT_LIMIT};
-pub use trace::{Ending, Job, Output};
 pub use tree::tree;
-pub(super) use viewer::{Cursor, Legend, Model};
+pub(super) use viewer::{Cursor, KeyHelp, Model};
 
 use crate::runtime::Host;
 use crate::styled::Styled;

@@ -6,18 +6,16 @@ use std::rc::Rc;
 
 use clap::{Args, ValueEnum};
 
-use super::timeline::Grain;
-use super::viewer::Legend;
+use super::timeline::Granularity;
+use super::viewer::KeyHelp;
 use crate::file;
 use crate::language::{Chapter, Language};
 use crate::program::Linker;
 use crate::stepper::{Order, Rules, Settings};
+use crate::view::Format;
 
 /// A few seconds' work. It keeps `--limit` meaningful for an endless call of a library function.
 const LONGEST_STEP: usize = 10_000_000;
-
-/// Fits a page of A4 in a small typewriter face.
-pub const PAGE_WIDTH: usize = 96;
 
 /// What `--at last` is read as.
 pub const LAST: usize = usize::MAX;
@@ -113,29 +111,6 @@ fn step_number(text: &str) -> Result<usize, &'static str> {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Format {
-    Text,
-    Json,
-    Markdown,
-    Latex,
-    Html,
-    Svg,
-}
-
-impl From<Format> for file::Format {
-    fn from(format: Format) -> file::Format {
-        match format {
-            Format::Text => file::Format::Text,
-            Format::Json => file::Format::Json,
-            Format::Markdown => file::Format::Markdown,
-            Format::Latex => file::Format::Latex,
-            Format::Html => file::Format::Html,
-            Format::Svg => file::Format::Svg,
-        }
-    }
-}
-
 impl StepOptions {
     /// With the model that the language needs, if it needs one.
     pub fn for_language(self, language: Language) -> Result<StepOptions, String> {
@@ -175,16 +150,16 @@ impl StepOptions {
     }
 
     /// The finest states to show.
-    pub fn grain(&self) -> Grain {
+    pub fn granularity(&self) -> Granularity {
         match self {
-            StepOptions { calls: true, .. } => Grain::Outline,
-            StepOptions { transitions: true, .. } => Grain::Transition,
-            _ => Grain::Step,
+            StepOptions { calls: true, .. } => Granularity::Outline,
+            StepOptions { transitions: true, .. } => Granularity::Transition,
+            _ => Granularity::Step,
         }
     }
 
     /// The viewer's keys that switch `calls` and `full`.
-    pub fn keys(&self) -> [Legend; 2] {
+    pub fn keys(&self) -> [KeyHelp; 2] {
         [
             ("c", if self.calls { "all steps" } else { "calls only" }),
             ("z", if self.full { "fold" } else { "unfold" }),

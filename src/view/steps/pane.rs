@@ -7,7 +7,7 @@ use crate::runtime::{Fault, Halt, Host, Input, Number, Output};
 use crate::styled::{Style, Styled, printable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Key {
+pub enum KeyPress {
     Letter(char),
     Forward,
     Back,
@@ -26,7 +26,7 @@ pub trait Pane {
     /// Columns and rows.
     fn size(&self) -> (usize, usize);
     fn draw(&mut self, rows: &[Styled]);
-    fn key(&mut self) -> Key;
+    fn key(&mut self) -> KeyPress;
     /// Whether Ctrl-C has been pressed. Other keys stay waiting.
     fn is_interrupted(&mut self) -> bool;
 }
@@ -49,7 +49,7 @@ impl<'a> Watching<'a> {
         self.rows = rows;
     }
 
-    /// In the place of the last row of keys.
+    /// Shows a message in the place of the last row of keys.
     pub fn show_status(&mut self, text: &str) {
         let mut rows = self.rows.clone();
         if let Some(last) = rows.last_mut() {
@@ -63,10 +63,10 @@ impl<'a> Watching<'a> {
         loop {
             self.show_status(&format!("{question}: {answer}▏"));
             match self.pane.key() {
-                Key::Letter(letter) => answer.push(letter),
-                Key::Erase => drop(answer.pop()),
-                Key::Enter => return Some(answer),
-                Key::Escape | Key::Quit => return None,
+                KeyPress::Letter(letter) => answer.push(letter),
+                KeyPress::Erase => drop(answer.pop()),
+                KeyPress::Enter => return Some(answer),
+                KeyPress::Escape | KeyPress::Quit => return None,
                 _ => {}
             }
         }

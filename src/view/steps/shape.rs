@@ -1,9 +1,10 @@
 //! The shape of a process: deferred operations, plotted against steps.
 
 use super::Screen;
-use super::trace::{Ending, Job};
+use super::trace::Job;
 use crate::stepper::{Next, Order, Process};
 use crate::styled::{Style, Styled, grouped};
+use crate::view::RunEnding;
 
 const DEFAULT_LIMIT: usize = 1_000_000;
 const TALLEST: usize = 12;
@@ -16,21 +17,17 @@ const SAMPLES_PER_PILE: usize = 16;
 
 const EIGHTHS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 
-pub fn shape(job: &Job, screen: &mut dyn Screen) -> Ending {
+pub fn shape(job: &Job, screen: &mut dyn Screen) -> RunEnding {
     let (mut samples, mut steps_per_sample, mut waiting) = (Vec::<usize>::new(), 1, 0);
     let (mut piles, mut pile, mut next_pile) = (Vec::<usize>::new(), 0, 0);
-    let (ending, _) = job.run(job.options.limit_or(DEFAULT_LIMIT), screen, |stepper, output, _| {
+    let (ending, _) = job.run(DEFAULT_LIMIT, screen, |stepper, output, _| {
         output.clear();
         // An operation is deferred when it waits on a call, not when it waits on `n - 1`.
         let is_call = matches!(stepper.next(), Next::Call { .. });
-        waiting = if is_call {
-            stepper.deferred()
-        } else {
-            waiting.min(
-                stepper.deferred()
-                    + usize::from(stepper.has_returned() && stepper.next() != Next::Nothing),
-            )
-        };
+        let is_returning = stepper.has_returned() && stepper.next() != Next::Nothing;
+        let deferred = stepper.deferred();
+        waiting =
+            if is_call { deferred } else { waiting.min(deferred + usize::from(is_returning)) };
         let step = stepper.statistics().steps;
         if stepper.order() == Order::Lazy && step >= next_pile {
             (pile, next_pile) = (stepper.pile(), step + 1 + step * SAMPLES_PER_PILE / MOST_SAMPLES);
@@ -47,16 +44,12 @@ pub fn shape(job: &Job, screen: &mut dyn Screen) -> Ending {
     });
     let (steps, width) = (ending.statistics.steps, job.options.width_or(screen.width()));
     // Work that is put off in an argument waits just as an operation does.
-    let (title, heights) = match ending.statistics.thunks_pile_up
-        && ending.statistics.process() != Process::Recursive
-    {
-        true => (
-            "deferred operations, with those in thunks",
-            samples.iter().zip(piles).map(|(own, pile)| pile.max(*own)).collect(),
-        ),
-        false => ("deferred operations", samples),
-    };
-    screen.print(&plot(title, &heights, steps, width));
+    let mut title = "deferred operations";
+    if ending.statistics.thunks_pile_up && ending.statistics.process() != Process::Recursive {
+        title = "deferred operations, with those in thunks";
+        samples = samples.iter().zip(piles).map(|(own, pile)| pile.max(*own)).collect();
+    }
+    screen.print(&plot(title, &samples, steps, width));
     screen.print(&ending.summary(true));
     ending
 }
@@ -73,22 +66,15 @@ fn plot(title: &str, samples: &[usize], steps: usize, width: usize) -> Styled {
         .collect();
     let mut rows = vec![Styled::new(Style::Faint, title)];
     for row in (0..height).rev() {
-        let label = if highest > 0 && (row + 1 == height || height == highest) {
-            grouped((row + 1) * highest / height)
-        } else {
-            String::new()
-        };
+        let has_label = highest > 0 && (row + 1 == height || height == highest);
+        let label = if has_label { grouped((row + 1) * highest / height) } else { String::new() };
+        let axis = Styled::new(Style::Faint, &format!("{label:>margin$} │"));
         let bars: String =
             eighths.iter().map(|level| EIGHTHS[level.saturating_sub(row * 8).min(8)]).collect();
-        rows.push(
-            Styled::new(Style::Faint, &format!("{label:>margin$} │"))
-                .with(Style::Function, bars.trim_end()),
-        );
+        rows.push(axis.with(Style::Function, bars.trim_end()));
     }
     rows.push(Styled::new(Style::Faint, &format!("{:>margin$} └{}", 0, "─".repeat(count))));
-    rows.push(Styled::new(
-        Style::Faint,
-        &format!("{:>1$}", format!("step {}", grouped(steps)), margin + 2 + count),
-    ));
+    let last_step = format!("step {}", grouped(steps));
+    rows.push(Styled::new(Style::Faint, &format!("{last_step:>0$}", margin + 2 + count)));
     Styled::joined(&rows)
 }

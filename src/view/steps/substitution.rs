@@ -3,19 +3,20 @@
 use rustc_hash::FxHashSet;
 
 use super::closing::Closer;
-use super::follow::run_up;
-use super::lines::{Line, Lister};
-use super::listing::Columns;
+use super::follow::warm_up_from;
+use super::line_text::LinePrinter;
+use super::lines::{Lister, StepLine};
 use super::options::has_standalone_steps;
-use super::timeline::{Grain, Moment, Steppable, Stop};
-use super::trace::{DEFAULT_LIMIT, Ending, Job};
-use super::viewer::{Cursor, Legend, Model, notice};
-use super::{Pane, Screen, StepOptions, thumbnails};
+use super::timeline::{Granularity, Snapshot, Steppable, Stop};
+use super::trace::{DEFAULT_LIMIT, Job};
+use super::viewer::{Cursor, KeyHelp, Model, notice};
+use super::{Pane, Screen, StepOptions, listing, thumbnails};
 use crate::diagnostic::Diagnostic;
 use crate::runtime::Host;
 use crate::stepper::{Next, Presenter, Role, Row, Statistics, Stepper, as_listed};
 use crate::styled::{Style, Styled, grouped};
 use crate::term::{Layout, Term};
+use crate::view::RunEnding;
 
 /// The rows of a step may change until so many more have been taken.
 const LOOKAHEAD: usize = 2;
@@ -24,11 +25,11 @@ const LOOKAHEAD: usize = 2;
 const MOST_LINES: usize = 50_000;
 
 struct Substitution {
-    /// The job's, but the keys change `calls` and `full`.
+    /// The job's options, in which the keys change `calls` and `full`.
     options: StepOptions,
-    brackets: bool,
+    has_colour: bool,
     has_standalone: bool,
-    reel: Option<Reel>,
+    cache: Option<LineCache>,
     /// The side calculations that the user has opened or closed, by their opening rows' steps and depths.
     toggled: FxHashSet<(usize, usize)>,
     /// The last step that has been on the screen.
@@ -36,23 +37,24 @@ struct Substitution {
 }
 
 /// The lines of the steps from `start` to `end`.
-struct Reel {
+struct LineCache {
     lister: Lister,
-    /// The state at `end`. A lambda keeps its name by its identity, which going back and stepping again would change.
-    moment: Moment<Stepper>,
-    settled: Vec<Line>,
+    /// The state at `end`. The timeline's own state will not do: a lambda is named by its identity,
+    /// and going back and stepping again would give it a new one.
+    snapshot: Snapshot<Stepper>,
+    settled: Vec<StepLine>,
     start: usize,
     end: usize,
     width: usize,
 }
 
 /// Runs until the user leaves, and then prints the steps they saw.
-pub fn browse(job: &Job, pane: Box<dyn Pane>, screen: &mut dyn Screen) -> Option<Ending> {
+pub fn browse(job: &Job, pane: Box<dyn Pane>, screen: &mut dyn Screen) -> Option<RunEnding> {
     let mut model = Substitution {
         options: job.options.clone(),
-        brackets: !screen.has_colour(),
+        has_colour: screen.has_colour(),
         has_standalone: has_standalone_steps(job.program.language, job.settings.rules.order),
-        reel: None,
+        cache: None,
         toggled: FxHashSet::default(),
         furthest: 0,
     };
@@ -67,64 +69,59 @@ pub fn browse(job: &Job, pane: Box<dyn Pane>, screen: &mut dyn Screen) -> Option
     drop(cursor);
     lines.drain(..lines.len().saturating_sub(DEFAULT_LIMIT));
     if let Some(first) = lines.first().filter(|first| first.row.step > 0) {
-        screen.print(&Styled::new(
-            Style::Faint,
-            &format!("… from step {}:", grouped(first.row.step)),
-        ));
+        let note = format!("… from step {}:", grouped(first.row.step));
+        screen.print(&Styled::new(Style::Faint, &note));
     }
-    Columns::new(&model.options, model.options.width_or(screen.width()), model.brackets)
-        .print(&lines, screen);
+    let printer =
+        LinePrinter::new(&model.options, model.options.width_or(screen.width()), model.has_colour);
+    if !lines.is_empty() {
+        screen.print(&Styled::joined(&listing::rows(&lines, printer, &model.options).concat()));
+    }
     ending.inspect(|ending| screen.print(&ending.summary(false)))
 }
 
 impl Substitution {
     /// Makes the lines up to this step, unless the run stops first.
-    fn wind(&mut self, step: usize, cursor: &mut Cursor<Stepper>) -> Result<(), Stop> {
-        let (width, start) = (
-            self.options.width_or(cursor.width()).min(cursor.width()),
-            run_up(step, &self.options),
-        );
+    fn make_lines(&mut self, step: usize, cursor: &mut Cursor<Stepper>) -> Result<(), Stop> {
+        let width = self.options.width_or(cursor.width()).min(cursor.width());
+        let start = warm_up_from(step, &self.options);
         let Cursor { timeline, host, .. } = cursor;
-        let serves = |reel: &Reel| {
-            let is_in_reach = start <= reel.end
-                && (reel.start <= start || reel.start + (step - start) / 2 <= step);
-            is_in_reach && reel.width == width && reel.settled.len() < MOST_LINES
+        let serves = |cache: &LineCache| {
+            let is_in_reach = start <= cache.end
+                && (cache.start <= start || cache.start + (step - start) / 2 <= step);
+            is_in_reach && cache.width == width && cache.settled.len() < MOST_LINES
         };
-        let reel = match self.reel.take().filter(serves) {
-            Some(reel) => self.reel.insert(reel),
+        let cache = match self.cache.take().filter(serves) {
+            Some(cache) => self.cache.insert(cache),
             None => {
                 timeline.seek(start, host)?;
-                let lister = Lister::new(timeline.run(), &self.options, width, true);
-                self.reel.insert(Reel {
-                    lister,
-                    moment: timeline.moment(),
-                    settled: Vec::new(),
-                    start,
-                    end: start,
-                    width,
-                })
+                let (mut lister, snapshot) =
+                    (Lister::new(&self.options, width), timeline.snapshot());
+                lister.gives_hint = true;
+                lister.follow(&snapshot.run, Vec::new());
+                let settled = Vec::new();
+                self.cache.insert(LineCache { lister, snapshot, settled, start, end: start, width })
             }
         };
-        while reel.end < step {
-            timeline.advance_copy(&mut reel.moment, host)?;
-            reel.lister.follow(
-                &reel.moment.run,
-                timeline.output(reel.end, reel.end + 1).cloned().collect(),
-            );
-            reel.lister.take_settled(|line| reel.settled.push(line));
-            reel.end += 1;
+        while cache.end < step {
+            timeline.advance_copy(&mut cache.snapshot, host)?;
+            let output = timeline.output(cache.end, cache.end + 1).cloned().collect();
+            cache.lister.follow(&cache.snapshot.run, output);
+            cache.lister.take_settled(|line| cache.settled.push(line));
+            cache.end += 1;
         }
         Ok(())
     }
 
-    /// Makes the lines up to this step, as they will stay. The user is asked no question ahead of its step.
+    /// Makes the lines up to this step final, by looking a few steps ahead. It does not look past a
+    /// call of `prompt`, so that the user is asked no question before its step.
     fn settle(&mut self, step: usize, cursor: &mut Cursor<Stepper>) -> Result<(), Stop> {
-        self.wind(step, cursor)?;
+        self.make_lines(step, cursor)?;
         for later in step..step + LOOKAHEAD {
             let is_new = later + 1 == cursor.timeline.marks().len();
-            let asks =
-                is_new && self.reel.as_ref().is_some_and(|reel| reel.moment.run.calls("prompt"));
-            if asks || self.wind(later + 1, cursor).is_err() {
+            let asks = is_new
+                && self.cache.as_ref().is_some_and(|cache| cache.snapshot.run.calls("prompt"));
+            if asks || self.make_lines(later + 1, cursor).is_err() {
                 break;
             }
         }
@@ -132,21 +129,16 @@ impl Substitution {
     }
 
     /// All the lines that have been made up to this step, whether they are shown or not.
-    fn made(&self, step: usize) -> impl Iterator<Item = Line> {
-        let lines = self
-            .reel
-            .iter()
-            .flat_map(|reel| reel.settled.iter().cloned().chain(reel.lister.unsettled().0));
+    fn made(&self, step: usize) -> impl Iterator<Item = StepLine> {
+        let settled = self.cache.iter().flat_map(|cache| &cache.settled).cloned();
+        let lines = settled.chain(self.cache.iter().flat_map(|cache| cache.lister.unsettled().0));
         lines.take_while(move |line| line.row.step <= step)
     }
 
     /// The lines that are shown up to this step, and what is left to show if the listing ends there.
-    fn shown(&self, step: usize) -> (Vec<Line>, Closer) {
+    fn shown(&self, step: usize) -> (Vec<StepLine>, Closer) {
         let mut closer = Closer::default();
-        let show = |line: Line| {
-            let closes = self.is_closed(&line.row);
-            closer.push(line, closes)
-        };
+        let show = |line: StepLine| closer.push(line, |opening| self.is_closed(opening));
         (self.made(step).filter_map(show).collect(), closer)
     }
 
@@ -155,8 +147,8 @@ impl Substitution {
             != self.toggled.contains(&(opening.step, opening.depth))
     }
 
-    /// Those up to the current step.
-    fn lines(&mut self, cursor: &mut Cursor<Stepper>) -> Vec<Line> {
+    /// The lines to show, up to the current step.
+    fn lines(&mut self, cursor: &mut Cursor<Stepper>) -> Vec<StepLine> {
         self.settle(cursor.current, cursor).ok();
         let (mut lines, closer) = self.shown(cursor.current);
         lines.extend(closer.finish());
@@ -167,7 +159,7 @@ impl Substitution {
     fn go_on(
         &mut self,
         cursor: &mut Cursor<Stepper>,
-        is_wanted: impl Fn(&Line) -> bool,
+        is_wanted: impl Fn(&StepLine) -> bool,
     ) -> Result<(), Stop> {
         let (from, mut step) = (cursor.current, cursor.current);
         loop {
@@ -176,10 +168,8 @@ impl Substitution {
             let found =
                 self.shown(step).0.into_iter().find(|line| line.row.step > from && is_wanted(line));
             if found.is_some() || stop.is_err() {
-                cursor.current = found
-                    .map_or(self.reel.as_ref().map_or(from, |reel| reel.end.min(step)), |line| {
-                        line.row.step
-                    });
+                let reached = self.cache.as_ref().map_or(from, |cache| cache.end.min(step));
+                cursor.current = found.map_or(reached, |line| line.row.step);
                 return stop;
             }
         }
@@ -209,21 +199,16 @@ impl Substitution {
     /// The latest definition of a name up to the current step.
     fn definition(&self, name: &str, step: usize) -> Option<Term> {
         let definitions = self.made(step).flat_map(|line| line.row.definitions);
-        definitions
-            .filter(|definition| *definition.name == *name)
-            .last()
-            .map(|definition| definition.term)
+        Some(definitions.filter(|definition| *definition.name == *name).last()?.term)
     }
 }
 
-impl Model for Substitution {
-    type Run = Stepper;
-
-    fn grain(&self) -> Grain {
-        self.options.grain()
+impl Model<Stepper> for Substitution {
+    fn granularity(&self) -> Granularity {
+        self.options.granularity()
     }
 
-    fn keys(&self) -> Vec<Legend> {
+    fn keys(&self) -> Vec<KeyHelp> {
         [&[("x", "close or open")], &self.options.keys()[..], &[("s", "as program")]].concat()
     }
 
@@ -237,7 +222,7 @@ impl Model for Substitution {
         self.shown(before).0.last().map_or(before, |line| line.row.step)
     }
 
-    fn obey(&mut self, key: char, cursor: &mut Cursor<Stepper>) -> Vec<Styled> {
+    fn handle_key(&mut self, key: char, cursor: &mut Cursor<Stepper>) -> Vec<Styled> {
         match key {
             'x' if self.toggle(cursor).is_none() => {
                 return notice("this step is in no side calculation", cursor.width());
@@ -245,7 +230,7 @@ impl Model for Substitution {
             'c' | 'z' => {
                 *(if key == 'c' { &mut self.options.calls } else { &mut self.options.full }) ^=
                     true;
-                self.reel = None;
+                self.cache = None;
                 self.toggled.clear();
             }
             's' if self.has_standalone => {
@@ -264,15 +249,13 @@ impl Model for Substitution {
         self.furthest = self.furthest.max(cursor.current);
         let (lines, (width, height)) = (self.lines(cursor), cursor.host.pane.size());
         let lines = &lines[lines.len().saturating_sub(height)..];
-        let mut steps =
-            Columns::new(&self.options, self.options.width_or(width).min(width), self.brackets)
-                .rows(lines);
-        let runes = lines
-            .last()
-            .filter(|_| room >= 2 * thumbnails::ROWS)
-            .map_or(&[][..], |line| &line.row.runes);
+        let columns = self.options.width_or(width).min(width);
+        let printer = LinePrinter::new(&self.options, columns, self.has_colour);
+        let mut steps = listing::rows(lines, printer, &self.options);
+        let last = lines.last().filter(|_| room >= 2 * thumbnails::ROWS);
+        let runes = last.map_or(&[][..], |line| &line.row.runes);
         let pictures =
-            thumbnails::strip(runes, width, !self.brackets, &mut |bytes| cursor.host.poll(bytes));
+            thumbnails::strip(runes, width, self.has_colour, &mut |bytes| cursor.host.poll(bytes));
         let current = around_redex(steps.pop().unwrap_or_default(), room - pictures.len());
         let mut rows = [steps.concat(), current, pictures].concat();
         rows.split_off(rows.len().saturating_sub(room))
@@ -280,28 +263,22 @@ impl Model for Substitution {
 
     fn mentions(&mut self, text: &str, cursor: &mut Cursor<Stepper>) -> bool {
         let step = cursor.timeline.position();
-        let has_wound =
-            self.wind(step, cursor).is_ok() && cursor.timeline.seek(step, &mut cursor.host).is_ok();
-        let Some(reel) = self.reel.as_ref().filter(|_| has_wound) else { return false };
-        let (unsettled, first) =
-            (reel.lister.unsettled().0, reel.settled.partition_point(|line| line.row.step < step));
-        let lines =
-            reel.settled[first..].iter().chain(&unsettled).skip_while(|line| line.row.step < step);
-        let listed = as_listed(text);
-        lines
-            .take_while(|line| line.row.step == step)
-            .flat_map(Line::texts)
-            .any(|part| part.contains(text) || part.contains(&*listed))
+        let has_lines = self.make_lines(step, cursor).is_ok()
+            && cursor.timeline.seek(step, &mut cursor.host).is_ok();
+        let Some(cache) = self.cache.as_ref().filter(|_| has_lines) else { return false };
+        let first = cache.settled.partition_point(|line| line.row.step < step);
+        let (unsettled, listed) = (cache.lister.unsettled().0, as_listed(text));
+        let lines = cache.settled[first..].iter().chain(&unsettled);
+        let own =
+            lines.take_while(|line| line.row.step <= step).filter(|line| line.row.step == step);
+        own.flat_map(StepLine::texts).any(|part| part.contains(text) || part.contains(&*listed))
     }
 
     fn look_up(&mut self, typed: &str, cursor: &mut Cursor<Stepper>) -> Option<Styled> {
         let (step, width, stepper) = (cursor.current, cursor.width(), cursor.run());
         let in_listing = |name: &str| {
-            self.reel
-                .as_mut()?
-                .lister
-                .look_up(stepper, name)
-                .or_else(|| self.definition(name, step))
+            let found = self.cache.as_mut()?.lister.look_up(stepper, name);
+            found.or_else(|| self.definition(name, step))
         };
         let value = [typed, &as_listed(typed)]
             .into_iter()
@@ -310,17 +287,15 @@ impl Model for Substitution {
         Some(Layout { width, ..Layout::PROGRAM }.styled(&value))
     }
 
-    fn summary(&self, ending: &Ending, _: &Stepper) -> Styled {
+    fn summary(&self, ending: &RunEnding, _: &Stepper) -> Styled {
         ending.summary(false)
     }
 }
 
 /// At most `room` of a step's rows, starting a little above its redex.
 fn around_redex(mut rows: Vec<Styled>, room: usize) -> Vec<Styled> {
-    let redex = rows
-        .iter()
-        .position(|row| row.pieces.iter().any(|piece| piece.emphasis.redex))
-        .unwrap_or(0);
+    let has_redex = |row: &Styled| row.pieces.iter().any(|piece| piece.emphasis.redex);
+    let redex = rows.iter().position(has_redex).unwrap_or(0);
     rows.drain(..redex.saturating_sub(room / 2).min(rows.len().saturating_sub(room)));
     rows.truncate(room);
     rows
@@ -351,8 +326,8 @@ impl Steppable for Stepper {
         Stepper::statistics(self)
     }
 
-    fn grain(&self) -> Grain {
-        if self.is_in_outline() { Grain::Outline } else { Grain::Step }
+    fn granularity(&self) -> Granularity {
+        if self.is_in_outline() { Granularity::Outline } else { Granularity::Step }
     }
 
     fn shown_call(&self) -> Option<usize> {

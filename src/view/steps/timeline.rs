@@ -1,14 +1,14 @@
 //! Any step of a run, on demand. Going back restores a checkpoint and steps forward again, with
 //! the answers that the outside world gave the first time.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use std::collections::BTreeMap;
-
-use super::trace::{Capturing, Ending, Output};
+use super::trace::Capturing;
 use crate::diagnostic::Diagnostic;
-use crate::runtime::{self, Fault, Halt, Host, Input, Number};
+use crate::runtime::{Fault, Halt, Host, Input, Number, Output};
 use crate::stepper::Statistics;
+use crate::view::{ProgramOutput, RunEnding};
 
 /// The fewest steps between checkpoints. Large states and long runs get more, to bound the memory.
 const CHECKPOINT_INTERVAL: usize = 1000;
@@ -18,27 +18,39 @@ pub trait Steppable: Clone {
     /// Moves on by one position, unless the run is over or this attempt ends it with an error.
     fn step(&mut self, host: &mut dyn Host) -> bool;
     fn position(&self) -> usize;
-    /// Roughly what a clone costs.
-    fn size(&self) -> usize;
     fn error(&self) -> Option<&Diagnostic>;
     /// The text of the program's value, or its error, once the run is over.
     fn outcome(&self, host: &mut dyn Host) -> Option<Result<String, Diagnostic>>;
     fn statistics(&self) -> Statistics;
-    fn grain(&self) -> Grain;
+    fn granularity(&self) -> Granularity;
+    /// Roughly what a clone costs, beyond what it shares with the original.
+    fn size(&self) -> usize {
+        0
+    }
     /// If the state shows a call of a function, the depth at which that call runs.
-    fn shown_call(&self) -> Option<usize>;
+    fn shown_call(&self) -> Option<usize> {
+        None
+    }
     /// Whether the state shows a call of the function or primitive of this name.
-    fn calls(&self, name: &str) -> bool;
-    fn is_at_debugger(&self) -> bool;
-    /// How many calls are under way. Tail calls share one.
-    fn call_depth(&self) -> usize;
+    fn calls(&self, _name: &str) -> bool {
+        false
+    }
+    fn is_at_debugger(&self) -> bool {
+        false
+    }
+    /// How many calls are under way. A tail call takes the place of its caller.
+    fn call_depth(&self) -> usize {
+        0
+    }
     /// Whether the call at this depth, or one further out, has just returned.
-    fn has_left(&self, depth: usize) -> bool;
+    fn has_left(&self, depth: usize) -> bool {
+        self.call_depth() < depth
+    }
 }
 
 /// The coarsest view that shows a state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Grain {
+pub enum Granularity {
     /// A move of a machine that is too small to count as a step.
     Transition,
     Step,
@@ -47,20 +59,20 @@ pub enum Grain {
 }
 
 pub struct Timeline<R> {
-    now: Moment<R>,
-    checkpoints: Vec<Moment<R>>,
+    now: Snapshot<R>,
+    checkpoints: Vec<Snapshot<R>>,
     answers: Vec<Answer>,
-    /// The poll that a limit was passed at, by its number.
+    /// If a limit has stopped the run, the number of the poll that told so. A replay stops there too.
     halt: Option<(usize, Halt)>,
     /// What the attempt to go past the last step failed with.
     error: Option<Diagnostic>,
-    /// For every position reached so far.
+    /// There is an entry for every position reached so far.
     marks: Vec<Marks>,
-    output: BTreeMap<usize, Vec<Output>>,
+    output: BTreeMap<usize, Vec<ProgramOutput>>,
 }
 
 #[derive(Clone)]
-pub struct Moment<R> {
+pub struct Snapshot<R> {
     pub run: R,
     answers_used: usize,
     polls: usize,
@@ -69,7 +81,7 @@ pub struct Moment<R> {
 #[derive(Clone, Copy)]
 pub struct Marks {
     pub shows_call: bool,
-    pub grain: Grain,
+    pub granularity: Granularity,
 }
 
 #[derive(Clone)]
@@ -87,7 +99,7 @@ pub enum Stop {
 
 impl<R: Steppable> Timeline<R> {
     pub fn new(run: R) -> Timeline<R> {
-        let (marks, now) = (vec![Marks::of(&run)], Moment { run, answers_used: 0, polls: 0 });
+        let (marks, now) = (vec![Marks::of(&run)], Snapshot { run, answers_used: 0, polls: 0 });
         let (answers, halt, error, output) = Default::default();
         Timeline { checkpoints: vec![now.clone()], now, answers, halt, error, marks, output }
     }
@@ -131,19 +143,23 @@ impl<R: Steppable> Timeline<R> {
     }
 
     /// A copy of the present state, which no later move of the timeline disturbs.
-    pub fn moment(&self) -> Moment<R> {
+    pub fn snapshot(&self) -> Snapshot<R> {
         self.now.clone()
     }
 
-    /// Moves such a copy on by one position.
-    pub fn advance_copy(&mut self, copy: &mut Moment<R>, host: &mut dyn Host) -> Result<(), Stop> {
+    /// Moves a copy that `snapshot` has made on by one position.
+    pub fn advance_copy(
+        &mut self,
+        copy: &mut Snapshot<R>,
+        host: &mut dyn Host,
+    ) -> Result<(), Stop> {
         std::mem::swap(&mut self.now, copy);
         let advanced = self.advance(host);
         std::mem::swap(&mut self.now, copy);
         advanced
     }
 
-    fn record(&mut self, output: Vec<Output>) {
+    fn record(&mut self, output: Vec<ProgramOutput>) {
         let position = self.position();
         self.marks.push(Marks::of(self.run()));
         if !output.is_empty() {
@@ -180,25 +196,25 @@ impl<R: Steppable> Timeline<R> {
     }
 
     /// What the program showed after the position `since`, up to `last`.
-    pub fn output(&self, since: usize, last: usize) -> impl DoubleEndedIterator<Item = &Output> {
+    pub fn output(
+        &self,
+        since: usize,
+        last: usize,
+    ) -> impl DoubleEndedIterator<Item = &ProgramOutput> {
         self.output.range(since.min(last) + 1..last + 1).flat_map(|(_, output)| output)
     }
 
     /// How the run ends, if it ends where the timeline stands.
-    pub fn ending(&self, host: &mut dyn Host) -> Option<Ending> {
+    pub fn ending(&self, host: &mut dyn Host) -> Option<RunEnding> {
         let error = || self.error.clone().filter(|_| self.position() + 1 == self.marks.len());
         let outcome = self.run().outcome(host).or_else(|| error().map(Err))?;
-        Some(Ending {
-            outcome: Some(outcome),
-            statistics: self.run().statistics(),
-            output: Vec::new(),
-        })
+        Some(RunEnding::new(Some(outcome), self.run().statistics()))
     }
 }
 
 impl Marks {
     fn of(run: &impl Steppable) -> Marks {
-        Marks { shows_call: run.shown_call().is_some(), grain: run.grain() }
+        Marks { shows_call: run.shown_call().is_some(), granularity: run.granularity() }
     }
 }
 
@@ -244,10 +260,10 @@ impl Input for Replaying<'_> {
 }
 
 /// The output of a step that has been taken before is known already.
-impl runtime::Output for Replaying<'_> {}
+impl Output for Replaying<'_> {}
 
 impl Host for Replaying<'_> {
-    fn output(&mut self) -> &mut dyn runtime::Output {
+    fn output(&mut self) -> &mut dyn Output {
         if self.is_new { self.inner.output() } else { self }
     }
 

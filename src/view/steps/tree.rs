@@ -3,61 +3,52 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::Screen;
-use super::trace::{Ending, Job};
+use super::trace::Job;
 use crate::stepper::{CallNode, CallTree};
 use crate::styled::{Style, Styled, counted, shortened};
 use crate::term::{Layout, Term};
+use crate::view::RunEnding;
 
 const DEFAULT_LIMIT: usize = 1_000_000;
 const MOST_CALLS: usize = 100;
 const GAP: usize = 2;
 
-/// In columns, for a call or a result.
+/// A call or a result is cut to this many columns.
 const LONGEST_QUOTE: usize = 50;
 
-struct Call {
+struct QuotedCall {
     text: String,
-    result: Option<String>,
-    tail: bool,
+    result: String,
+    is_tail: bool,
     children: Vec<usize>,
 }
 
-impl From<CallNode> for Call {
-    fn from(CallNode { call, result, is_tail, children }: CallNode) -> Call {
+impl From<CallNode> for QuotedCall {
+    fn from(CallNode { call, result, is_tail, children }: CallNode) -> QuotedCall {
         let quote = |term: Term| Layout::ONE_LINE.text(&term.abbreviated(LONGEST_QUOTE));
-        Call {
-            text: call.map(quote).unwrap_or_default(),
-            result: result.map(quote),
-            tail: is_tail,
-            children,
-        }
+        let text = call.map(quote).unwrap_or_default();
+        QuotedCall { text, result: result.map_or("?".to_owned(), quote), is_tail, children }
     }
 }
 
-pub fn tree(job: &Job, screen: &mut dyn Screen) -> Ending {
+pub fn tree(job: &Job, screen: &mut dyn Screen) -> RunEnding {
     let (mut tree, width) = (CallTree::new(MOST_CALLS), job.options.width_or(screen.width()));
-    let (ending, stepper) =
-        job.run(job.options.limit_or(DEFAULT_LIMIT), screen, |stepper, output, _| {
-            output.clear();
-            tree.follow(stepper);
-        });
-    // The first stands for the program.
-    let calls: Vec<_> = tree.finish(&stepper).into_iter().map(Call::from).collect();
+    let (ending, stepper) = job.run(DEFAULT_LIMIT, screen, |stepper, output, _| {
+        output.clear();
+        tree.follow(stepper);
+    });
+    // The first node stands for the program, whose children are the outermost calls.
+    let calls: Vec<_> = tree.finish(&stepper).into_iter().map(QuotedCall::from).collect();
     for &root in &calls[0].children {
         let drawn = top_down(&calls, root);
         let branches = calls.iter().skip(1).any(|call| call.children.len() > 1);
-        let rows = if branches && drawn.width <= width {
-            drawn.rows
-        } else {
-            indented(&calls, root, width)
-        };
+        let is_top_down = branches && drawn.width <= width;
+        let rows = if is_top_down { drawn.rows } else { indented(&calls, root, width) };
         rows.iter().for_each(|row| screen.print(row));
     }
     if ending.statistics.calls > MOST_CALLS {
-        screen.print(&Styled::new(
-            Style::Faint,
-            &format!("… and {} more", counted(ending.statistics.calls - MOST_CALLS, "call")),
-        ));
+        let more = counted(ending.statistics.calls - MOST_CALLS, "call");
+        screen.print(&Styled::new(Style::Faint, &format!("… and {more} more")));
     }
     screen.print(&ending.summary(true));
     ending
@@ -70,10 +61,10 @@ struct Drawn {
     middle: usize,
 }
 
-/// As the book draws `fib(5)`.
-fn top_down(calls: &[Call], index: usize) -> Drawn {
+/// Draws each call above the calls that it makes, as the book draws `fib(5)`.
+fn top_down(calls: &[QuotedCall], index: usize) -> Drawn {
     let call = &calls[index];
-    let result = format!("= {}", call.result.as_deref().unwrap_or("?"));
+    let result = format!("= {}", call.result);
     let children: Vec<_> = call.children.iter().map(|child| top_down(calls, *child)).collect();
     let below = children.iter().map(|child| child.width + GAP).sum::<usize>().saturating_sub(GAP);
     let own = call.text.width().max(result.width());
@@ -106,41 +97,31 @@ fn top_down(calls: &[Call], index: usize) -> Drawn {
             (false, true) => '┬',
             (false, false) => '─',
         };
-        rows.push(Styled::new(
-            Style::Faint,
-            &(" ".repeat(first) + &(first..=last).map(joint).collect::<String>()),
-        ));
+        let joints: String = (first..=last).map(joint).collect();
+        rows.push(Styled::new(Style::Faint, &(" ".repeat(first) + &joints)));
     }
     Drawn { rows: [rows, lower_rows].concat(), width, middle }
 }
 
 /// One call a line. A tail call takes its caller's place, so it is not indented further.
-fn indented(calls: &[Call], root: usize, width: usize) -> Vec<Styled> {
+fn indented(calls: &[QuotedCall], root: usize, width: usize) -> Vec<Styled> {
     let (mut rows, mut pending) = (Vec::new(), vec![(root, String::new(), String::new())]);
     while let Some((index, own_prefix, prefix)) = pending.pop() {
         let call = &calls[index];
         let hidden = own_prefix.chars().count().saturating_sub(width / 2);
         let shown: String = own_prefix.chars().skip(hidden).collect();
         let room = width.saturating_sub(shown.width() + 16) / 2;
-        let row =
-            Styled::new(Style::Faint, &format!("{}{shown}", if hidden > 0 { "…" } else { "" }))
-                .with(Style::Plain, &shortened(&call.text, room.max(12)))
-                .with(
-                    Style::Number,
-                    &format!(
-                        " = {}",
-                        shortened(call.result.as_deref().unwrap_or("?"), room.max(8))
-                    ),
-                );
-        rows.push(row.with(Style::Faint, if call.tail { "   tail call" } else { "" }));
-        let last_nested = call.children.iter().rposition(|child| !calls[*child].tail);
+        let row = Styled::new(Style::Faint, if hidden > 0 { "…" } else { "" })
+            .with(Style::Faint, &shown)
+            .with(Style::Plain, &shortened(&call.text, room.max(12)))
+            .with(Style::Number, &format!(" = {}", shortened(&call.result, room.max(8))));
+        rows.push(row.with(Style::Faint, if call.is_tail { "   tail call" } else { "" }));
+        let last_nested = call.children.iter().rposition(|child| !calls[*child].is_tail);
         for (position, &child) in call.children.iter().enumerate().rev() {
-            let (joint, under) = if calls[child].tail {
-                ("", "")
-            } else if Some(position) == last_nested {
-                ("└─ ", "   ")
-            } else {
-                ("├─ ", "│  ")
+            let (joint, under) = match calls[child].is_tail {
+                true => ("", ""),
+                false if Some(position) == last_nested => ("└─ ", "   "),
+                false => ("├─ ", "│  "),
             };
             pending.push((child, prefix.clone() + joint, prefix.clone() + under));
         }

@@ -1,16 +1,17 @@
 //! The interactive viewer: keys in, rows of text out. It moves through a run, and a model draws it.
 
 use super::Screen;
-use super::pane::{Key, Pane, Watching};
-use super::timeline::{Grain, Steppable, Stop, Timeline};
-use super::trace::{DEFAULT_LIMIT, Ending};
+use super::pane::{KeyPress, Pane, Watching};
+use super::timeline::{Granularity, Steppable, Stop, Timeline};
+use super::trace::DEFAULT_LIMIT;
 use crate::runtime::Host;
 use crate::styled::{Style, Styled, grouped, printable, shortened};
+use crate::view::RunEnding;
 
 /// A key, and what it does.
-pub type Legend = (&'static str, &'static str);
+pub type KeyHelp = (&'static str, &'static str);
 
-const KEYS: [Legend; 13] = [
+const KEYS: [KeyHelp; 13] = [
     ("→", "step"),
     ("←", "back"),
     ("o", "over"),
@@ -27,33 +28,37 @@ const KEYS: [Legend; 13] = [
 ];
 
 /// How the states of a run are shown.
-pub trait Model {
-    type Run: Steppable;
-
+pub trait Model<R: Steppable> {
     /// If there are any, only these keys are listed until `?` is pressed, to leave more room.
     const FIRST_KEYS: &[&str] = &[];
 
     /// The finest states that `→` and `←` stop at.
-    fn grain(&self) -> Grain;
-    /// The model's own.
-    fn keys(&self) -> Vec<Legend>;
-    /// Goes to the next state that it shows, if that is not simply the next of its grain.
-    fn forward(&mut self, _cursor: &mut Cursor<Self::Run>) -> Option<Result<(), Stop>> {
+    fn granularity(&self) -> Granularity;
+    /// The keys that only this model has.
+    fn keys(&self) -> Vec<KeyHelp> {
+        Vec::new()
+    }
+    /// Goes to the next state that it shows, if that is not simply the next of its granularity.
+    fn forward(&mut self, _cursor: &mut Cursor<R>) -> Option<Result<(), Stop>> {
         None
     }
     /// The last position before the current one that it shows.
-    fn previous(&mut self, cursor: &mut Cursor<Self::Run>) -> usize {
-        cursor.previous(self.grain())
+    fn previous(&mut self, cursor: &mut Cursor<R>) -> usize {
+        cursor.previous(self.granularity())
     }
-    /// Obeys one of its own keys, and gives any answer.
-    fn obey(&mut self, key: char, cursor: &mut Cursor<Self::Run>) -> Vec<Styled>;
+    /// Handles one of the model's own keys, and gives any answer to show.
+    fn handle_key(&mut self, _key: char, _cursor: &mut Cursor<R>) -> Vec<Styled> {
+        Vec::new()
+    }
     /// The current state, in at most `room` rows.
-    fn rows(&mut self, cursor: &mut Cursor<Self::Run>, room: usize) -> Vec<Styled>;
+    fn rows(&mut self, cursor: &mut Cursor<R>, room: usize) -> Vec<Styled>;
     /// Whether `text` occurs in the state where the timeline stands, which it leaves there.
-    fn mentions(&mut self, text: &str, cursor: &mut Cursor<Self::Run>) -> bool;
+    fn mentions(&mut self, text: &str, cursor: &mut Cursor<R>) -> bool;
     /// What a name stands for in the current state.
-    fn look_up(&mut self, name: &str, cursor: &mut Cursor<Self::Run>) -> Option<Styled>;
-    fn summary(&self, ending: &Ending, run: &Self::Run) -> Styled;
+    fn look_up(&mut self, _name: &str, _cursor: &mut Cursor<R>) -> Option<Styled> {
+        None
+    }
+    fn summary(&self, ending: &RunEnding, run: &R) -> Styled;
 }
 
 /// A run, and the position in it that the user looks at.
@@ -69,7 +74,7 @@ impl<'a, R: Steppable> Cursor<'a, R> {
     }
 
     /// Shows the run until the user leaves, and these notices until the first key.
-    pub fn browse<M: Model<Run = R>>(&mut self, model: &mut M, notices: &[String]) {
+    pub fn browse<M: Model<R>>(&mut self, model: &mut M, notices: &[String]) {
         let notice = notices.iter().flat_map(|text| notice(text, self.width())).collect();
         let (searched, function) = Default::default();
         let lists_all_keys = M::FIRST_KEYS.is_empty();
@@ -83,7 +88,7 @@ impl<'a, R: Steppable> Cursor<'a, R> {
         self.timeline.run()
     }
 
-    pub fn ending(&mut self) -> Option<Ending> {
+    pub fn ending(&mut self) -> Option<RunEnding> {
         self.run();
         self.timeline.ending(&mut self.host)
     }
@@ -92,23 +97,21 @@ impl<'a, R: Steppable> Cursor<'a, R> {
         self.host.pane.size().0
     }
 
-    /// The last position before the current one that a view of this grain shows.
-    pub fn previous(&self, grain: Grain) -> usize {
-        self.timeline.marks()[..self.current]
-            .iter()
-            .rposition(|marks| marks.grain >= grain)
-            .unwrap_or(0)
+    /// The last position before the current one that a view of this granularity shows.
+    pub fn previous(&self, granularity: Granularity) -> usize {
+        let earlier = &self.timeline.marks()[..self.current];
+        earlier.iter().rposition(|marks| marks.granularity >= granularity).unwrap_or(0)
     }
 }
 
-/// What a view of this grain calls the state.
-fn number(run: &impl Steppable, grain: Grain) -> usize {
-    if grain == Grain::Transition { run.position() } else { run.statistics().steps }
+/// The number that a view of this granularity gives to the current state.
+fn number(run: &impl Steppable, granularity: Granularity) -> usize {
+    if granularity == Granularity::Transition { run.position() } else { run.statistics().steps }
 }
 
-struct Viewer<'a, 'host, M: Model> {
+struct Viewer<'a, 'host, M, R> {
     model: &'a mut M,
-    cursor: &'a mut Cursor<'host, M::Run>,
+    cursor: &'a mut Cursor<'host, R>,
     /// An answer shown under the steps, until the next key.
     notice: Vec<Styled>,
     /// The last text searched for, and the last function run to, which an empty answer repeats.
@@ -117,56 +120,58 @@ struct Viewer<'a, 'host, M: Model> {
     lists_all_keys: bool,
 }
 
-/// An answer in words.
+/// The rows of a message that answers a key.
 pub fn notice(message: &str, width: usize) -> Vec<Styled> {
     vec![Styled::new(Style::Heading, &printable(message)).filled(width)]
 }
 
-impl<M: Model> Viewer<'_, '_, M> {
+impl<M: Model<R>, R: Steppable> Viewer<'_, '_, M, R> {
     /// Shows the screen and obeys one key. Returns whether to go on.
     fn take_key(&mut self) -> bool {
         self.draw();
         let key = self.cursor.host.pane.key();
-        if key != Key::Resize {
+        if key != KeyPress::Resize {
             self.notice.clear();
         }
         match key {
-            Key::Quit | Key::Escape | Key::Letter('q') => return false,
-            Key::Forward | Key::Enter | Key::Letter(' ' | 'j' | 'l') => self.forward(),
-            Key::Back | Key::Erase | Key::Letter('b' | 'k' | 'h') => {
+            KeyPress::Quit | KeyPress::Escape | KeyPress::Letter('q') => return false,
+            KeyPress::Forward | KeyPress::Enter | KeyPress::Letter(' ' | 'j' | 'l') => {
+                self.forward()
+            }
+            KeyPress::Back | KeyPress::Erase | KeyPress::Letter('b' | 'k' | 'h') => {
                 self.cursor.current = self.model.previous(self.cursor);
             }
-            Key::Letter('o') => match self.cursor.run().shown_call() {
+            KeyPress::Letter('o') => match self.cursor.run().shown_call() {
                 Some(depth) => self.run_to(None, |run| run.has_left(depth)),
                 None => self.forward(),
             },
-            Key::Letter('u') => match self.cursor.run().call_depth() {
+            KeyPress::Letter('u') => match self.cursor.run().call_depth() {
                 0 => self.say("no call is under way"),
                 depth => self.run_to(None, |run| run.has_left(depth)),
             },
-            Key::Letter('n') => {
+            KeyPress::Letter('n') => {
                 self.run_to(Some("no call follows"), |run| run.shown_call().is_some())
             }
-            Key::Letter('p') => self.go_to_previous_call(),
-            Key::First | Key::Letter('g') => self.cursor.current = 0,
-            Key::Last | Key::Letter('G') => self.go_to(usize::MAX),
-            Key::Letter('#' | ':') => self.ask_for_step(""),
-            Key::Letter(digit @ '0'..='9') => self.ask_for_step(&digit.to_string()),
-            Key::Letter('/') => self.search(),
-            Key::Letter('d') => self.run_to(Some("no `debugger;` follows"), M::Run::is_at_debugger),
-            Key::Letter('f') => self.run_to_function(),
-            Key::Letter('i') => self.look_up(),
-            Key::Letter('?') if !M::FIRST_KEYS.is_empty() => self.lists_all_keys ^= true,
-            Key::Letter(letter) => self.notice = self.model.obey(letter, self.cursor),
-            Key::Resize => {}
+            KeyPress::Letter('p') => self.go_to_previous_call(),
+            KeyPress::First | KeyPress::Letter('g') => self.cursor.current = 0,
+            KeyPress::Last | KeyPress::Letter('G') => self.go_to(usize::MAX),
+            KeyPress::Letter('#' | ':') => self.ask_for_step(""),
+            KeyPress::Letter(digit @ '0'..='9') => self.ask_for_step(&digit.to_string()),
+            KeyPress::Letter('/') => self.search(),
+            KeyPress::Letter('d') => self.run_to(Some("no `debugger;` follows"), R::is_at_debugger),
+            KeyPress::Letter('f') => self.run_to_function(),
+            KeyPress::Letter('i') => self.look_up(),
+            KeyPress::Letter('?') if !M::FIRST_KEYS.is_empty() => self.lists_all_keys ^= true,
+            KeyPress::Letter(letter) => self.notice = self.model.handle_key(letter, self.cursor),
+            KeyPress::Resize => {}
         }
         true
     }
 
     fn forward(&mut self) {
-        let grain = self.model.grain();
+        let granularity = self.model.granularity();
         match self.model.forward(self.cursor) {
-            None => self.run_to(None, |run| run.grain() >= grain),
+            None => self.run_to(None, |run| run.granularity() >= granularity),
             Some(Err(Stop::Interrupted)) => self.say("stopped"),
             Some(_) => {}
         }
@@ -190,9 +195,10 @@ impl<M: Model> Viewer<'_, '_, M> {
     }
 
     fn go_to(&mut self, wanted: usize) {
-        let (Cursor { timeline, host, .. }, grain) = (&mut *self.cursor, self.model.grain());
+        let (Cursor { timeline, host, .. }, granularity) =
+            (&mut *self.cursor, self.model.granularity());
         host.show_status("running; Ctrl-C stops");
-        let stop = timeline.seek_first(|run| number(run, grain) >= wanted, host).err();
+        let stop = timeline.seek_first(|run| number(run, granularity) >= wanted, host).err();
         self.arrive(stop, None);
     }
 
@@ -201,7 +207,7 @@ impl<M: Model> Viewer<'_, '_, M> {
         self.function =
             if name.is_empty() { self.function.clone() } else { name.trim().to_owned() };
         let name = self.function.clone();
-        let is_wanted = |run: &M::Run| run.calls(&name);
+        let is_wanted = |run: &R| run.calls(&name);
         self.run_to(Some(&format!("no call of `{name}` follows")), is_wanted);
     }
 
@@ -209,13 +215,14 @@ impl<M: Model> Viewer<'_, '_, M> {
         let Some(text) = self.cursor.host.ask("search for", "") else { return };
         self.searched = if text.is_empty() { self.searched.clone() } else { text };
         self.cursor.host.show_status("searching; Ctrl-C stops");
-        let (mut position, grain) = (self.cursor.current, self.model.grain().min(Grain::Step));
+        let (mut position, granularity) =
+            (self.cursor.current, self.model.granularity().min(Granularity::Step));
         let stop = loop {
             position += 1;
             let Cursor { timeline, host, .. } = &mut *self.cursor;
             if let Err(stop) = timeline.seek(position, host) {
                 break Some(stop);
-            } else if timeline.run().grain() < grain {
+            } else if timeline.run().granularity() < granularity {
                 continue;
             } else if host.poll(0).is_err() {
                 break Some(Stop::Interrupted);
@@ -239,8 +246,9 @@ impl<M: Model> Viewer<'_, '_, M> {
         }
     }
 
-    /// With a message for it, reaching the end counts as failing, and the view stays where it is.
-    fn run_to(&mut self, not_found: Option<&str>, is_wanted: impl Fn(&M::Run) -> bool) {
+    /// Runs on to the next state that is wanted. If the run ends first and there is a `not_found`
+    /// message, the viewer shows that message and stays where it was.
+    fn run_to(&mut self, not_found: Option<&str>, is_wanted: impl Fn(&R) -> bool) {
         self.cursor.run();
         let Cursor { timeline, host, .. } = &mut *self.cursor;
         let mut taken = 0;
@@ -271,7 +279,7 @@ impl<M: Model> Viewer<'_, '_, M> {
     }
 
     fn unit(&self) -> &'static str {
-        if self.model.grain() == Grain::Transition { "transition" } else { "step" }
+        if self.model.granularity() == Granularity::Transition { "transition" } else { "step" }
     }
 
     fn draw(&mut self) {
@@ -279,7 +287,7 @@ impl<M: Model> Viewer<'_, '_, M> {
         let (mut below, footer) = (self.below(width), self.footer(width));
         let room = height.saturating_sub(footer.len()).max(2);
         if below.len() >= room {
-            // The end of a program is the step itself, so the start is what gives way.
+            // A step that is shown as a program comes after its definitions, so those are cut.
             below.splice(..=below.len() - (room - 1), [Styled::new(Style::Faint, "…")]);
         }
         let mut rows = self.model.rows(self.cursor, room - below.len().min(room - 1));
@@ -291,18 +299,18 @@ impl<M: Model> Viewer<'_, '_, M> {
 
     /// How the run has ended, and any notice.
     fn below(&mut self, width: usize) -> Vec<Styled> {
-        let (ending, mut below) = (self.cursor.ending(), Vec::new());
-        let summary = ending.as_ref().map(|ending| self.model.summary(ending, self.cursor.run()));
-        below.extend(summary.map(|summary| summary.filled(width)));
-        let error = ending
-            .and_then(Ending::error)
-            .map(|error| format!("error: {}", shortened(&printable(&error.message), 400)));
-        below.extend(error.map(|error| Styled::new(Style::Error, &error).filled(width)));
+        let mut below = Vec::new();
+        if let Some(ending) = self.cursor.ending() {
+            below.push(self.model.summary(&ending, self.cursor.run()).filled(width));
+            let message = ending.error().map(|error| shortened(&printable(&error.message), 400));
+            let error = message.map(|text| Styled::new(Style::Error, &format!("error: {text}")));
+            below.extend(error.map(|error| error.filled(width)));
+        }
         below.iter().chain(&self.notice).flat_map(|row| row.wrapped(width)).collect()
     }
 
     fn footer(&mut self, width: usize) -> Vec<Styled> {
-        let number = number(self.cursor.run(), self.model.grain());
+        let number = number(self.cursor.run(), self.model.granularity());
         let mut status = Styled::new(Style::Faint, "── ")
             .with(Style::Heading, &format!("{} {} ", self.unit(), grouped(number)));
         status.push(Style::Faint, &"─".repeat(width.saturating_sub(status.width())));

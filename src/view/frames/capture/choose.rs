@@ -16,18 +16,19 @@ const RUN: usize = 6;
 /// How deep into the stash to look for a function that has no name yet.
 const MOST_WAITING: usize = 4;
 
+/// How much a picture may show.
 pub struct Room {
-    /// With no more than this, no frame is folded.
+    /// No frame is folded unless there are more than this.
     frames: usize,
-    /// In all, with the environments of the functions that are shown.
+    /// The most frames, counting the environments of the functions that are shown.
     frames_reached: usize,
     names: usize,
-    /// Of one structure, of one frame's, and of all.
+    /// The most boxes of one structure, of one frame's structures, and of the whole picture.
     boxes: usize,
     frame_boxes: usize,
     all_boxes: usize,
     slots: usize,
-    /// Of a string.
+    /// The most letters of a string.
     pub letters: usize,
 }
 
@@ -56,7 +57,7 @@ pub struct Chosen<'a> {
     pub frames: BTreeMap<FrameId, ChosenFrame>,
     pub functions: FxHashSet<Handle>,
     pub arrays: Vec<Handle>,
-    /// Their places in `arrays`.
+    /// The index of each array in `arrays`.
     pub boxes: FxHashMap<Handle, usize>,
     pub folded_at_end: usize,
     pub room: Room,
@@ -132,7 +133,7 @@ impl<'a> Chosen<'a> {
         self.machine.stash().take(MOST_WAITING)
     }
 
-    /// As many as a box shows.
+    /// The elements of an array that its box shows.
     pub fn elements(&self, array: Handle) -> impl Iterator<Item = Value> + use<'a> {
         let machine = self.machine;
         (0..machine.length(array).min(self.room.slots)).map(move |at| machine.element(array, at))
@@ -163,7 +164,7 @@ impl<'a> Chosen<'a> {
         }
     }
 
-    /// With all that enclose it.
+    /// Chooses a frame, and all the frames that enclose it.
     fn choose_frame(&mut self, id: FrameId) {
         let mut next = Some(id);
         while let Some(id) = next.filter(|id| !self.frames.contains_key(id))

@@ -6,8 +6,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::diagram::frame_name;
-use super::diagram::{Binding, Diagram, Frame, Function, Held, Target, function_label};
+use super::diagram::{
+    Binding, Diagram, DiagramFrame, FunctionObject, Held, Pointee, frame_name, function_label,
+};
 use super::stacks::as_written;
 use crate::cse::{self, Event, FrameId, Machine};
 use crate::runtime::{Memory, Slot, brief};
@@ -29,16 +30,8 @@ pub struct Selection {
     pub only: Option<Name>,
 }
 
-/// With no frame marked as the current one.
-pub fn at_rest(machine: &Machine, selection: &Selection) -> Diagram {
-    capture(machine, None, None, selection)
-}
-
-pub fn after(machine: &Machine, event: Option<&Event>, selection: &Selection) -> Diagram {
-    capture(machine, Some(machine.current_frame()), event, selection)
-}
-
-fn capture(
+/// The diagram marks the `current` frame and what `event` has changed, if they are given.
+pub fn capture(
     machine: &Machine,
     current: Option<FrameId>,
     event: Option<&Event>,
@@ -74,12 +67,12 @@ struct Capture<'a> {
     current: Option<FrameId>,
     event: Option<&'a Event>,
     chosen: &'a Chosen<'a>,
-    /// In order of creation.
+    /// The chosen functions, in order of creation.
     functions: Vec<Handle>,
 }
 
 impl Capture<'_> {
-    fn frame(&self, chosen: &ChosenFrame) -> Frame {
+    fn frame(&self, chosen: &ChosenFrame) -> DiagramFrame {
         let cse::Frame { id, parent, is_live, scope, .. } = &chosen.frame;
         let binding = |(binding, structure): &(cse::Binding, Option<Range<usize>>)| Binding {
             name: binding.variable.name.to_string(),
@@ -92,7 +85,7 @@ impl Capture<'_> {
             },
             is_changed: choose::is_changed(self.event, *id, &binding.variable),
         };
-        Frame {
+        DiagramFrame {
             name: frame_name(*id),
             maker: scope.as_ref().map_or(String::new(), |scope| self.maker(scope, *parent)),
             parent: parent.map(|parent| self.frame_index(parent)),
@@ -134,9 +127,9 @@ impl Capture<'_> {
         bindings.map(|(binding, _)| binding).find(holds_it).map(|found| found.variable.name.clone())
     }
 
-    fn function(&self, function: Handle, live: &FxHashSet<Handle>) -> Function {
+    fn function(&self, function: Handle, live: &FxHashSet<Handle>) -> FunctionObject {
         let cse::Function { lambda, frame, .. } = self.machine.function(function);
-        Function {
+        FunctionObject {
             environment: self.frame_index(frame.unwrap_or(0)),
             lambda: as_written(&lambda),
             is_live: live.contains(&function),
@@ -144,15 +137,13 @@ impl Capture<'_> {
     }
 
     fn held(&self, value: &Value) -> Held {
+        let text = || brief(value, self.machine);
         match (self.target(value), value) {
             (Some(target), _) => Held::Pointer(target),
             (None, Value::Function(function)) => Held::Atom(self.undrawn(*function)),
-            (None, Value::Primitive(_)) => Held::Atom(format!("⟨{}⟩", brief(value, self.machine))),
-            (None, Value::Number(_)) => Held::Atom(brief(value, self.machine)),
-            (None, _) => Held::Atom(shortened(
-                &printable(&brief(value, self.machine)),
-                self.chosen.room.letters,
-            )),
+            (None, Value::Primitive(_)) => Held::Atom(format!("⟨{}⟩", text())),
+            (None, Value::Number(_)) => Held::Atom(text()),
+            (None, _) => Held::Atom(shortened(&printable(&text()), self.chosen.room.letters)),
         }
     }
 
@@ -161,11 +152,11 @@ impl Capture<'_> {
         format!("⟨{}⟩", self.machine.function(function).name.as_deref().unwrap_or("function"))
     }
 
-    fn target(&self, value: &Value) -> Option<Target> {
+    fn target(&self, value: &Value) -> Option<Pointee> {
         match value {
-            Value::Array(array) => self.chosen.boxes.get(array).copied().map(Target::Box),
+            Value::Array(array) => self.chosen.boxes.get(array).copied().map(Pointee::Box),
             Value::Function(function) => {
-                self.functions.iter().position(|each| each == function).map(Target::Function)
+                self.functions.iter().position(|each| each == function).map(Pointee::Function)
             }
             _ => None,
         }
@@ -174,8 +165,8 @@ impl Capture<'_> {
     fn slots(&self, array: Handle) -> Vec<Slot> {
         let is_pair = self.machine.length(array) == 2;
         let slot = |(index, value): (usize, Value)| match (self.held(&value), &value) {
-            (Held::Pointer(Target::Box(target)), _) => Slot::Pointer(target),
-            (Held::Pointer(Target::Function(target)), _) => Slot::Atom(function_label(target)),
+            (Held::Pointer(Pointee::Box(target)), _) => Slot::Pointer(target),
+            (Held::Pointer(Pointee::Function(target)), _) => Slot::Atom(function_label(target)),
             (_, Value::Null) => Slot::Null,
             (_, Value::Array(_)) if is_pair && index == 1 => self.rest_of_list(value),
             (Held::Atom(text), _) if !matches!(value, Value::Array(_)) => Slot::Atom(text),
@@ -190,7 +181,7 @@ impl Capture<'_> {
         let mut found = Vec::new();
         for (index, array) in self.chosen.arrays.iter().enumerate() {
             for (slot, value) in self.chosen.elements(*array).enumerate() {
-                if let Some(Target::Function(function)) = self.target(&value) {
+                if let Some(Pointee::Function(function)) = self.target(&value) {
                     found.push((index, slot, function));
                 }
             }
@@ -209,7 +200,7 @@ impl Capture<'_> {
         Slot::More
     }
 
-    /// Those that are shown, and that a live frame or the stash reaches.
+    /// The objects that are shown, and that a live frame or the stash reaches.
     fn live_objects(&self) -> FxHashSet<Handle> {
         let frames = self.chosen.frames.values().filter(|chosen| chosen.frame.is_live);
         let bindings = frames.flat_map(|chosen| &chosen.bindings);

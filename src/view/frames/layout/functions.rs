@@ -2,8 +2,8 @@
 
 use super::{Layout, clipped};
 use crate::styled::{Style, Styled};
-use crate::term::{self, Lambda};
-use crate::view::drawing::{FUNCTION_CENTRES, FUNCTION_WIDTH, Point, Shape, Tone, point};
+use crate::term::{self, Lambda, Signature};
+use crate::view::drawing::{FUNCTION_CENTRES, FUNCTION_WIDTH, GridShape, Point, Tone, point};
 use crate::view::frames::diagram::function_label;
 
 const BODY: &str = "body: ";
@@ -61,16 +61,12 @@ impl Layout<'_> {
         if is_whole && !whole.is_empty() { whole } else { folded() }
     }
 
-    /// From the left circle, over the right one. A terminal has no row to spare for it.
-    fn pointer_to_code(&self, circles: Point) -> Shape {
+    /// The arrow from the left circle over the right one. A terminal has no row to spare for it.
+    fn pointer_to_code(&self, circles: Point) -> GridShape {
         let dot = circles.moved(FUNCTION_CENTRES[0] as f32, 0.0);
         let code = Point { column: self.text_column() as f32 + 1.0, ..dot };
-        Shape::Pointer(vec![
-            dot,
-            dot.moved(0.0, -1.05),
-            code.moved(0.0, -1.05),
-            code.moved(0.0, -0.35),
-        ])
+        let [rise, fall] = [dot, code].map(|point| point.moved(0.0, -1.05));
+        GridShape::Pointer(vec![dot, rise, fall, code.moved(0.0, -0.35)])
     }
 
     pub(super) fn draw_functions(&mut self) {
@@ -84,7 +80,7 @@ impl Layout<'_> {
             let label = Styled::new(Style::Heading, &label.unwrap_or_default());
             let circles = point(self.objects, placed.row);
             let frame = point(self.outline.right, placed.row);
-            self.drawing.add(Shape::Function(circles), tone);
+            self.drawing.add(GridShape::Function(circles), tone);
             if self.style.is_vector() {
                 self.drawing.add(self.pointer_to_code(circles), tone);
             }
@@ -92,11 +88,11 @@ impl Layout<'_> {
                 Some(body) => {
                     let dot = circles.moved(FUNCTION_CENTRES[1] as f32, 0.0);
                     let arrow = vec![dot, dot.moved(0.0, 1.0), frame.moved(0.0, 1.0)];
-                    self.drawing.add(Shape::Pointer(arrow), tone);
+                    self.drawing.add(GridShape::Pointer(arrow), tone);
                     described(label, lambda, &body)
                 }
                 None => {
-                    self.drawing.add(Shape::Link(vec![circles, frame]), tone);
+                    self.drawing.add(GridShape::Link(vec![circles, frame]), tone);
                     let head = label.with(Style::Plain, &format!("{} => ", lambda.signature));
                     vec![head.followed_by(&term::Layout::ONE_LINE.styled(&lambda.body))]
                 }
@@ -104,18 +100,21 @@ impl Layout<'_> {
             for (offset, line) in lines.iter().enumerate() {
                 let at = point(self.text_column(), placed.row + offset);
                 let line = clipped(line, self.style.width - self.text_column());
-                self.drawing.add(Shape::Code(at, line), tone);
+                self.drawing.add(GridShape::Code(at, line), tone);
             }
         }
     }
 }
 
 fn described(label: Styled, lambda: &Lambda, body: &[Styled]) -> Vec<Styled> {
-    let signature = lambda.signature.to_string();
-    let parameters = match signature.trim_matches(['(', ')']) {
-        "" => Styled::new(Style::Faint, "parameters: (none)"),
-        names => Styled::new(Style::Faint, "parameters: ").with(Style::Plain, names),
-    };
+    let Signature { parameters, rest, .. } = &*lambda.signature;
+    let mut names: Vec<_> = parameters.iter().map(|own| own.name.to_string()).collect();
+    if let Some(last) = names.last_mut().filter(|_| *rest) {
+        last.insert_str(0, "...");
+    }
+    let parameters = Styled::new(Style::Faint, "parameters: ")
+        .with(Style::Faint, if names.is_empty() { "(none)" } else { "" })
+        .with(Style::Plain, &names.join(", "));
     let margins = std::iter::once(BODY.to_owned()).chain(std::iter::repeat(" ".repeat(BODY.len())));
     let body = margins
         .zip(body)

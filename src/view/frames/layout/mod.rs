@@ -17,12 +17,12 @@ pub use text::clipped;
 use super::Selection;
 use super::diagram::{Diagram, Held};
 use crate::view::data::Plan;
-use crate::view::drawing::{Drawing, Medium, Point, Shape, point};
+use crate::view::drawing::{Drawing, GridShape, Medium, Point, point};
 use functions::PlacedFunction;
 use outline::{INDENT, Outline};
-use pointers::{FarPointer, Origin};
+use pointers::{FarPointer, PointerStart};
 
-/// Fits a slide.
+/// This many columns fit a slide.
 const VECTOR_WIDTH: usize = 104;
 
 /// Anything narrower is cut off at the right.
@@ -43,15 +43,6 @@ pub struct Figure {
 }
 
 impl Style {
-    pub fn terminal(width: usize, selection: &Selection) -> Style {
-        let width = width.max(LEAST_WIDTH);
-        Style { medium: Medium::Terminal, width, has_whole_bodies: selection.is_full }
-    }
-
-    pub fn vector(selection: &Selection) -> Style {
-        Style { medium: Medium::Vector, width: VECTOR_WIDTH, has_whole_bodies: selection.is_full }
-    }
-
     fn is_vector(self) -> bool {
         self.medium == Medium::Vector
     }
@@ -62,7 +53,10 @@ impl Style {
     }
 }
 
-pub fn figure(diagram: &Diagram, style: Style) -> Figure {
+/// `width` counts only in a terminal, since a vector drawing always has the width of a slide.
+pub fn figure(diagram: &Diagram, medium: Medium, width: usize, selection: &Selection) -> Figure {
+    let width = if medium == Medium::Vector { VECTOR_WIDTH } else { width.max(LEAST_WIDTH) };
+    let style = Style { medium, width, has_whole_bodies: selection.is_full };
     let outline = Outline::of(diagram, style);
     let objects = outline.right + style.gutter();
     let mut layout = Layout {
@@ -114,7 +108,7 @@ struct Shelf {
 }
 
 impl Layout<'_> {
-    /// With all that extend it. `trunk` is where its arrow ends, under its parent.
+    /// Places a frame and all that extend it. `trunk` is where its arrow ends, under its parent.
     fn place_frame(&mut self, index: usize, trunk: Option<Point>) {
         let (frame, left, top) = (&self.diagram.frames[index], self.outline.left(index), self.row);
         let columns = left..self.outline.right;
@@ -128,7 +122,7 @@ impl Layout<'_> {
             Some(trunk) => {
                 let start = point(left, top + 1);
                 let link = vec![start, Point { column: trunk.column, ..start }, trunk];
-                self.drawing.add(Shape::Link(link), frame.inner_tone());
+                self.drawing.add(GridShape::Link(link), frame.inner_tone());
             }
             None if index == 0 && self.style.is_vector() => self.draw_global_environment(),
             None => {}
@@ -172,14 +166,15 @@ impl Layout<'_> {
             Held::Structure(ref boxes) => {
                 self.floor = self.plan.place(&self.diagram.boxes, boxes.clone(), row - 1);
                 self.gutter_floor = self.floor - usize::from(!self.style.is_vector());
-                self.drawing.add(Shape::Pointer(vec![dot, point(self.objects, row)]), tone);
+                self.drawing.add(GridShape::Pointer(vec![dot, point(self.objects, row)]), tone);
             }
             Held::Pointer(_) if let Some(function) = home_of => {
                 self.place_function(function, row, self.outline.is_crowded[frame]);
-                self.drawing.add(Shape::Pointer(vec![dot, self.function_entry(row)]), tone);
+                self.drawing.add(GridShape::Pointer(vec![dot, self.function_entry(row)]), tone);
             }
             Held::Pointer(target) => {
-                self.far_pointers.push(FarPointer { dot, target, tone, origin: Origin::Frame })
+                let origin = PointerStart::Frame;
+                self.far_pointers.push(FarPointer { dot, target, tone, origin });
             }
             Held::Unassigned if binding.awaits_function && !self.outline.is_crowded[frame] => {
                 self.row += 1
@@ -188,16 +183,13 @@ impl Layout<'_> {
         }
     }
 
-    /// Beside the frame's last rows, as far as no pointer leaves from them.
+    /// Functions that no name of their frame holds stand beside it, below its last pointer.
     fn place_unbound_functions(&mut self, frame: usize, first_row: usize) {
         let after_pointers = self.far_pointers.last().map_or(0, |last| last.dot.row as usize + 1);
         for (index, function) in self.diagram.functions.iter().enumerate() {
             if function.environment == frame && self.outline.homes[index].is_none() {
-                self.place_function(
-                    index,
-                    first_row.max(after_pointers).max(self.function_floor()),
-                    false,
-                );
+                let row = first_row.max(after_pointers).max(self.function_floor());
+                self.place_function(index, row, false);
             }
         }
     }
@@ -223,7 +215,7 @@ impl Layout<'_> {
         for (position, binding) in frame.bindings.iter().enumerate() {
             let dot = self.draw_binding(index, position, &columns, top + 1 + position);
             let tone = frame.tone_of(binding);
-            let far = |target| FarPointer { dot, target, tone, origin: Origin::Shelf };
+            let far = |target| FarPointer { dot, target, tone, origin: PointerStart::Shelf };
             self.far_pointers.extend(binding.held.target().map(far));
         }
         let mut bottom = top + 1 + frame.bindings.len();
@@ -231,7 +223,7 @@ impl Layout<'_> {
         self.draw_frame(index, &columns, top..bottom);
         let (hook, turn) = (point(columns.start + 1, rail), Point { row: rail as f32, ..trunk });
         let link = vec![hook.moved(0.0, 1.0), hook, turn, trunk];
-        self.drawing.add(Shape::Link(link), frame.inner_tone());
+        self.drawing.add(GridShape::Link(link), frame.inner_tone());
         self.row = self.row.max(bottom + 1);
         self.floor = self.row;
         Shelf { rail, next_column: columns.end + 2 }

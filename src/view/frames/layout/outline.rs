@@ -2,7 +2,7 @@
 
 use super::{Style, text};
 use crate::term::Term;
-use crate::view::frames::diagram::{Binding, Diagram, Frame, Held, Target};
+use crate::view::frames::diagram::{Binding, Diagram, DiagramFrame, Held, Pointee};
 
 /// How much further in a frame stands than its parent.
 pub const INDENT: usize = 3;
@@ -102,12 +102,12 @@ impl Outline {
     }
 
     fn has_arrows_between_frames(&self, diagram: &Diagram, style: Style) -> bool {
-        let leaves = |frame: usize, target: Target| beside(diagram, target) != frame;
-        let from_frame = |(index, frame): (usize, &Frame)| {
+        let leaves = |frame: usize, target: Pointee| beside(diagram, target) != frame;
+        let from_frame = |(index, frame): (usize, &DiagramFrame)| {
             let mut targets = frame.bindings.iter().filter_map(|binding| binding.held.target());
             !self.is_shelved[index] && targets.any(|target| leaves(index, target))
         };
-        let from_box = |(index, _, target)| leaves(beside(diagram, Target::Box(index)), target);
+        let from_box = |(index, _, target)| leaves(beside(diagram, Pointee::Box(index)), target);
         diagram.frames.iter().enumerate().any(from_frame)
             || (style.is_vector() && diagram.pointers_in_boxes().any(from_box))
     }
@@ -124,17 +124,17 @@ fn foreseen_right(code: &Term, depth: usize) -> usize {
 /// The first binding of a function in its own environment.
 fn homes(diagram: &Diagram) -> Vec<Option<(usize, usize)>> {
     let home = |(index, environment): (usize, usize)| {
-        let holds = |binding: &Binding| binding.held == Held::Pointer(Target::Function(index));
+        let holds = |binding: &Binding| binding.held == Held::Pointer(Pointee::Function(index));
         Some((environment, diagram.frames[environment].bindings.iter().position(holds)?))
     };
     diagram.functions.iter().map(|function| function.environment).enumerate().map(home).collect()
 }
 
 /// The frame that an object is drawn beside.
-fn beside(diagram: &Diagram, target: Target) -> usize {
+fn beside(diagram: &Diagram, target: Pointee) -> usize {
     match target {
-        Target::Function(index) => diagram.functions[index].environment,
-        Target::Box(index) => {
+        Pointee::Function(index) => diagram.functions[index].environment,
+        Pointee::Box(index) => {
             let owns = |binding: &Binding| matches!(&binding.held, Held::Structure(boxes) if boxes.contains(&index));
             diagram.frames.iter().position(|frame| frame.bindings.iter().any(owns)).unwrap_or(0)
         }

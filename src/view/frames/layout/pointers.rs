@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::Layout;
 use crate::styled::{Style, Styled};
 use crate::view::data::{Content, Placed};
-use crate::view::drawing::{Point, Shape, Tone, point};
-use crate::view::frames::diagram::{Target, function_label};
+use crate::view::drawing::{GridShape, Point, Tone, point};
+use crate::view::frames::diagram::{Pointee, function_label};
 
 /// The columns of the lanes, from the frames' right border. The outer ones are taken first, as a
 /// later pointer then starts inside an earlier one, and need not cross it.
@@ -21,13 +21,13 @@ const TRACKS: [f32; 3] = [0.65, 0.95, 1.25];
 
 pub struct FarPointer {
     pub dot: Point,
-    pub target: Target,
+    pub target: Pointee,
     pub tone: Tone,
-    pub origin: Origin,
+    pub origin: PointerStart,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Origin {
+pub enum PointerStart {
     /// A frame that borders on the gutter.
     Frame,
     Shelf,
@@ -39,12 +39,12 @@ pub enum Origin {
 #[derive(Clone, Default)]
 struct Taken {
     lanes: Vec<(f32, RangeInclusive<f32>)>,
-    /// How many, by the row of the boxes' bottom border.
+    /// How many tracks are taken, by the row of the boxes' bottom border.
     tracks: FxHashMap<usize, usize>,
 }
 
 impl Taken {
-    /// Gives its row.
+    /// Takes the next free track under a box, and gives its row.
     fn track_under(&mut self, placed: &Placed) -> Option<f32> {
         let (border, taken) = (placed.row + 2, self.tracks.entry(placed.row + 2).or_default());
         let depth = TRACKS.get(*taken)?;
@@ -87,25 +87,25 @@ impl Layout<'_> {
         self.draw_labels(&labelled);
     }
 
-    /// `None` if the plan has an arrow for it, or no room for its slot.
-    fn leaving_box(&self, (index, slot, target): (usize, usize, Target)) -> Option<FarPointer> {
+    /// The pointer in a slot of a box, unless the plan has an arrow for it or no room for the slot.
+    fn leaving_box(&self, (index, slot, target): (usize, usize, Pointee)) -> Option<FarPointer> {
         let placed = self.plan.boxes[index].as_ref()?;
         let cell = placed.cell(slot)?;
         let is_far = match (target, &cell.content) {
-            (Target::Function(_), _) => true,
-            (Target::Box(target), Content::Elsewhere(_)) => !self.plan.has_arrow(placed, target),
+            (Pointee::Function(_), _) => true,
+            (Pointee::Box(target), Content::Elsewhere(_)) => !self.plan.has_arrow(placed, target),
             _ => false,
         };
         let dot = point(cell.column, placed.row + 1).moved((cell.width - 1) as f32 / 2.0, 0.0);
-        let (tone, origin) = (self.diagram.slot_tone(index, slot), Origin::Box(index, slot));
+        let (tone, origin) = (self.diagram.slot_tone(index, slot), PointerStart::Box(index, slot));
         is_far.then_some(FarPointer { dot, target, tone, origin })
     }
 
     fn reaches_gutter(&self, pointer: &FarPointer) -> bool {
         match pointer.origin {
-            Origin::Frame => true,
-            Origin::Shelf => false,
-            Origin::Box(..) => self.style.is_vector(),
+            PointerStart::Frame => true,
+            PointerStart::Shelf => false,
+            PointerStart::Box(..) => self.style.is_vector(),
         }
     }
 
@@ -113,7 +113,7 @@ impl Layout<'_> {
     fn route(&self, pointers: &[FarPointer], taken: &mut Taken) -> Option<Vec<Vec<Point>>> {
         let approach = self.approach(pointers.first()?.target, taken)?;
         let departure = |FarPointer { dot, origin, .. }: &FarPointer| match *origin {
-            Origin::Box(index, _) => {
+            PointerStart::Box(index, _) => {
                 Some(Point { row: taken.track_under(self.plan.boxes[index].as_ref()?)?, ..*dot })
             }
             _ => Some(*dot),
@@ -132,10 +132,10 @@ impl Layout<'_> {
     }
 
     /// The last points of an arrow, if one can reach the object.
-    fn approach(&self, target: Target, taken: &mut Taken) -> Option<Vec<Point>> {
+    fn approach(&self, target: Pointee, taken: &mut Taken) -> Option<Vec<Point>> {
         let placed = match target {
-            Target::Box(index) => self.plan.boxes[index].as_ref()?,
-            Target::Function(index) => {
+            Pointee::Box(index) => self.plan.boxes[index].as_ref()?,
+            Pointee::Function(index) => {
                 return Some(vec![self.function_entry(self.functions[index].as_ref()?.row)]);
             }
         };
@@ -149,30 +149,30 @@ impl Layout<'_> {
     }
 
     fn draw_arrow(&mut self, pointer: &FarPointer, arrow: Vec<Point>) {
-        if let Origin::Box(index, slot) = pointer.origin
+        if let PointerStart::Box(index, slot) = pointer.origin
             && let Some(placed) = &mut self.plan.boxes[index]
         {
             placed.cells[slot].content = Content::Blank;
         }
-        self.drawing.add(Shape::Pointer(arrow), pointer.tone);
+        self.drawing.add(GridShape::Pointer(arrow), pointer.tone);
     }
 
-    /// The plan writes those that stand in boxes.
+    /// Writes labels in place of arrows. Labels inside boxes are left to the plan.
     fn draw_labels(&mut self, pointers: &[FarPointer]) {
         self.plan.label(pointers.iter().filter_map(|pointer| match pointer.target {
-            Target::Box(index) => Some(index),
-            Target::Function(_) => None,
+            Pointee::Box(index) => Some(index),
+            Pointee::Function(_) => None,
         }));
         for FarPointer { dot, target, tone, origin } in pointers {
             let label = match *target {
-                Target::Box(index) => self.plan.label_text(index),
-                Target::Function(index) => {
+                Pointee::Box(index) => self.plan.label_text(index),
+                Pointee::Function(index) => {
                     self.functions[index].iter_mut().for_each(|placed| placed.has_label = true);
                     function_label(index)
                 }
             };
-            if !matches!(origin, Origin::Box(..)) {
-                self.drawing.add(Shape::Code(*dot, Styled::new(Style::Heading, &label)), *tone);
+            if !matches!(origin, PointerStart::Box(..)) {
+                self.drawing.add(GridShape::Code(*dot, Styled::new(Style::Heading, &label)), *tone);
             }
         }
     }

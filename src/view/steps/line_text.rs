@@ -1,22 +1,23 @@
 //! One line of a listing as text: the bars of its side calculations, its term, and its definitions.
 
-use super::lines::Line;
-use super::trace::beside_bar;
-use super::turns;
+use super::lines::StepLine;
+use super::{StepOptions, turns};
 use crate::stepper::{DEEPEST_INDENTATION, Definition, Likeness, Outcome, Role, Row};
 use crate::styled::{Style, Styled};
 use crate::term::{Layout, Term};
+use crate::view::run::beside_bar;
 
 const CSE_HINT: &str = "(`:cse` or `--model environment` draws assignment in frames)";
 
 const WHERE: &str = "  where ";
+const UNDER_WHERE: &str = "        ";
 
 /// However narrow the screen is, a term is not broken into narrower rows.
 const NARROWEST: usize = 20;
 
-/// How terms are written.
+/// Writes the terms and definitions of a line.
 #[derive(Clone, Copy)]
-pub struct Pen {
+pub struct LinePrinter {
     /// The columns for the bars and the term.
     pub width: usize,
     /// Whether « and » enclose the redex.
@@ -25,15 +26,21 @@ pub struct Pen {
     pub is_plain: bool,
 }
 
-/// Each row has its bars.
+/// The rows of one line, each behind the bars of its side calculations.
 #[derive(Default)]
-pub struct Passage {
+pub struct LineText {
     pub term: Vec<Styled>,
-    /// How many of those are the head of a table.
+    /// How many of the rows of `term` are the head of a table.
     pub head: usize,
-    /// Without bars, if there is one row of them, which may stand beside the term.
+    /// If the definitions are one row of the store, that row without bars, to stand beside the term.
     pub store: Option<Styled>,
     pub definitions: Vec<Styled>,
+}
+
+impl LineText {
+    pub fn into_rows(self) -> Vec<Styled> {
+        self.term.into_iter().chain(self.definitions).collect()
+    }
 }
 
 /// The bars of so many side calculations, with `last` in the place of the innermost. Past a few, the
@@ -47,28 +54,31 @@ pub fn bars(depth: usize, last: &str) -> Styled {
     Styled::new(Style::Faint, &text)
 }
 
-impl Line {
-    /// Those of its first row.
+impl StepLine {
+    /// The bars before the line's first row.
     pub fn first_bars(&self) -> Styled {
-        bars(
-            self.row.depth,
-            match (&self.opening, &self.row.role) {
-                (Some(_), _) => "▸",
-                (_, Role::Opening) => "┌",
-                (_, Role::Inside) => "│",
-                (_, Role::Closing(_)) => "└",
-            },
-        )
+        let innermost = match (&self.opening, &self.row.role) {
+            (Some(_), _) => "▸",
+            (_, Role::Opening) => "┌",
+            (_, Role::Inside) => "│",
+            (_, Role::Closing(_)) => "└",
+        };
+        bars(self.row.depth, innermost)
     }
 
-    /// Those of the rows under it.
+    /// The bars before the line's other rows.
     pub fn later_bars(&self) -> Styled {
         bars(self.row.depth, if matches!(self.row.role, Role::Closing(_)) { " " } else { "│" })
     }
 }
 
-impl Pen {
-    pub fn passage(self, line: &Line) -> Passage {
+impl LinePrinter {
+    /// Without colour the redex is put in brackets, except in an outline, which marks nothing.
+    pub fn new(options: &StepOptions, width: usize, has_colour: bool) -> LinePrinter {
+        LinePrinter { width, brackets: !has_colour && !options.calls, is_plain: false }
+    }
+
+    pub fn text(self, line: &StepLine) -> LineText {
         let first_bars = line.first_bars();
         let room = self.width.saturating_sub(first_bars.width()).max(NARROWEST);
         let mut term = match &line.opening {
@@ -81,39 +91,36 @@ impl Pen {
         let store = definitions.first().filter(|_| is_store && definitions.len() == 1).cloned();
         if term.len() == 1 && definitions.is_empty() {
             term[0] = first_bars.joined_with(std::mem::take(&mut term[0]));
-            return Passage { term, ..Passage::default() };
+            return LineText { term, ..LineText::default() };
         }
         let later_bars = line.later_bars();
         let barred = |row: Styled| later_bars.clone().joined_with(row);
         let first = first_bars.joined_with(term.remove(0));
         let term = std::iter::once(first).chain(term.into_iter().map(barred)).collect();
-        Passage { term, head: 0, store, definitions: definitions.into_iter().map(barred).collect() }
+        let definitions = definitions.into_iter().map(barred).collect();
+        LineText { term, head: 0, store, definitions }
     }
 
-    /// What the program has shown, and what else belongs to the line's step.
-    pub fn extras(self, line: &Line) -> [Vec<Styled>; 2] {
+    /// Gives the rows of the program's output, and then those of the hint and the standalone program.
+    pub fn extras(self, line: &StepLine) -> [Vec<Styled>; 2] {
         let extras = &line.extras;
         if extras.output.is_empty() && extras.standalone.is_none() && !extras.has_hint {
             return Default::default();
         }
         let bars = line.later_bars();
         let room = self.width.saturating_sub(bars.width()).max(NARROWEST);
-        let output = extras
-            .output
-            .iter()
-            .flat_map(|output| beside_bar(&output.styled(room - 2), "║ ", room));
-        let hint = extras
-            .has_hint
-            .then(|| beside_bar(&Styled::new(Style::Faint, CSE_HINT).filled(room - 2), "  ", room));
-        let program = extras
-            .standalone
-            .iter()
-            .flat_map(|text| beside_bar(&Styled::new(Style::Faint, text.trim_end()), "┆ ", room));
-        let barred = |row: Styled| bars.clone().joined_with(row);
-        [
-            output.map(barred).collect(),
-            hint.into_iter().flatten().chain(program).map(barred).collect(),
-        ]
+        let barred = |text: Styled, bar: &str| {
+            beside_bar(&text, bar, room).into_iter().map(|row| bars.clone().joined_with(row))
+        };
+        let output = extras.output.iter().flat_map(|output| barred(output.styled(room - 2), "║ "));
+        let mut notes = Vec::new();
+        if extras.has_hint {
+            notes.extend(barred(Styled::new(Style::Faint, CSE_HINT).filled(room - 2), "  "));
+        }
+        if let Some(program) = &extras.standalone {
+            notes.extend(barred(Styled::new(Style::Faint, program.trim_end()), "┆ "));
+        }
+        [output.collect(), notes]
     }
 
     fn row(self, row: &Row, room: usize) -> Vec<Styled> {
@@ -127,50 +134,38 @@ impl Pen {
             {
                 self.definition(own, room)
             }
-            (role, Some(subject)) => {
-                let lead = Styled::new(
-                    Style::Faint,
-                    if matches!(role, Role::Closing(Outcome::List)) { "so " } else { "" },
-                );
-                self.equation(lead, subject, &row.term, room)
+            (Role::Closing(Outcome::List), Some(subject)) => {
+                self.equation(Styled::new(Style::Faint, "so "), Some(subject), &row.term, room)
             }
-            (_, None) => self.term(Styled::default(), &row.term, room),
+            (_, subject) => self.equation(Styled::default(), subject.as_ref(), &row.term, room),
         }
     }
 
     /// A side calculation in one row: what it began with, and what came of that.
     fn closed(self, opening: &Row, closing: &Row, room: usize) -> Vec<Styled> {
-        let pen = Pen { brackets: false, ..self };
+        let printer = LinePrinter { brackets: false, ..self };
         let (start, result) = (opening.term.without_marks(), closing.term.without_marks());
-        let (link, subject) = match (&closing.role, &closing.subject) {
+        // The words that lead to the result differ by whether it stays in the row or starts another.
+        let ((link, own_row_link), subject) = match (&closing.role, &closing.subject) {
             (Role::Closing(Outcome::Turn(turn)), _) => {
                 return turns::sentence(turn, true).filled(room).lines();
             }
             (Role::Closing(Outcome::Name | Outcome::List), Some(subject))
                 if opening.subject.is_some() =>
             {
-                (", so ", Some(subject))
+                ((", so ", "  so "), Some(subject))
             }
-            (Role::Closing(Outcome::Name), subject) => (" = ", subject.as_ref()),
-            _ => (" = ", None),
+            (Role::Closing(Outcome::Name), subject) => ((" = ", "  = "), subject.as_ref()),
+            _ => ((" = ", "  = "), None),
         };
-        let mut rows = match &opening.subject {
-            Some(subject) => pen.equation(Styled::default(), subject, &start, room),
-            None => pen.term(Styled::default(), &start, room),
-        };
-        let needed = link.len()
-            + subject.map_or(0, |subject| subject.width() + " = ".len())
-            + result.width();
+        let mut rows = printer.equation(Styled::default(), opening.subject.as_ref(), &start, room);
+        let left_side = subject.map_or(0, |subject| subject.width() + " = ".len());
+        let needed = link.len() + left_side + result.width();
         let lead = match rows.pop_if(|last| last.width() + needed <= room) {
             Some(last) => last.with(Style::Faint, link),
-            None => {
-                Styled::new(Style::Faint, &format!("  {}", link.trim_start_matches([',', ' '])))
-            }
+            None => Styled::new(Style::Faint, own_row_link),
         };
-        rows.extend(match subject {
-            Some(subject) => pen.equation(lead, subject, &result, room),
-            None => pen.term(lead, &result, room),
-        });
+        rows.extend(printer.equation(lead, subject, &result, room));
         rows
     }
 
@@ -195,12 +190,8 @@ impl Pen {
                 _ => {
                     may_share = definition.is_store && entry.len() == 1;
                     for row in entry {
-                        let margin = if rows.is_empty() {
-                            WHERE.to_owned()
-                        } else {
-                            " ".repeat(WHERE.len())
-                        };
-                        rows.push(Styled::new(Style::Faint, &margin).joined_with(row));
+                        let margin = if rows.is_empty() { WHERE } else { UNDER_WHERE };
+                        rows.push(Styled::new(Style::Faint, margin).joined_with(row));
                     }
                 }
             }
@@ -210,7 +201,8 @@ impl Pen {
 
     fn definition(self, definition: &Definition, room: usize) -> Vec<Styled> {
         let Some(Likeness { model, changes }) = &definition.likeness else {
-            return self.equation(Styled::default(), &definition.subject, &definition.term, room);
+            let Definition { subject, term, .. } = definition;
+            return self.equation(Styled::default(), Some(subject), term, room);
         };
         let (start, text) = (format!("{} = {model}", definition.name), Layout::ONE_LINE);
         let mut rows = vec![Styled::plain(&start).with(Style::Faint, " with")];
@@ -220,25 +212,25 @@ impl Pen {
                 Styled::plain(" ").joined_with(text.styled(new)).with(Style::Faint, " for ");
             let change = change.joined_with(text.styled(old)).with(Style::Plain, comma);
             let last = rows.pop_if(|last| last.width() + change.width() <= room);
-            rows.extend(
-                last.unwrap_or_else(|| Styled::plain(" ")).joined_with(change).wrapped(room),
-            );
+            let row = last.unwrap_or_else(|| Styled::plain(" ")).joined_with(change);
+            rows.extend(row.wrapped(room));
         }
         rows
     }
 
-    fn equation(self, lead: Styled, subject: &Term, term: &Term, room: usize) -> Vec<Styled> {
-        let subject = Layout::ONE_LINE.styled(subject);
-        self.term(lead.joined_with(subject).with(Style::Plain, " = "), term, room)
-    }
-
-    /// `lead` stands before its first row.
-    fn term(self, lead: Styled, term: &Term, room: usize) -> Vec<Styled> {
-        let layout = Layout {
-            width: room.saturating_sub(lead.width()),
-            brackets: self.brackets,
-            spread_blocks: false,
-        };
+    /// Writes `lead`, then `subject = ` if there is a subject, and then the term.
+    fn equation(
+        self,
+        mut lead: Styled,
+        subject: Option<&Term>,
+        term: &Term,
+        room: usize,
+    ) -> Vec<Styled> {
+        if let Some(subject) = subject {
+            lead = lead.joined_with(Layout::ONE_LINE.styled(subject)).with(Style::Plain, " = ");
+        }
+        let width = room.saturating_sub(lead.width());
+        let layout = Layout { width, brackets: self.brackets, spread_blocks: false };
         if layout.columns(term) <= layout.width {
             let text = match self.is_plain {
                 true => layout.unbroken(term, String::with_capacity(room)).into(),

@@ -1,8 +1,10 @@
 //! A whole document that needs only the packages of a basic TeX installation.
 
-use super::PAGE_WIDTH;
+use super::{Block, Capabilities, Header, PAGE_WIDTH, Slide, Writer, print_lines};
 use crate::styled::{Piece, Style, Styled};
+use crate::view::RunEnding;
 use crate::view::markup::{latex_glyph, latex_text};
+use crate::view::steps::Screen;
 
 const PREAMBLE: &str = r"\documentclass{article}
 \usepackage[a4paper,margin=15mm]{geometry}
@@ -18,22 +20,51 @@ const PREAMBLE: &str = r"\documentclass{article}
 \pagestyle{empty}
 ";
 
-pub const END: &str = "\\end{document}";
-
-/// A document with more in its preamble.
-pub fn around(preamble: &str, body: &str) -> String {
-    start(preamble) + body + END
+#[derive(Default)]
+pub struct Latex {
+    width: usize,
 }
 
-pub fn start(preamble: &str) -> String {
-    format!("{PREAMBLE}{preamble}\\begin{{document}}\n\\small\\ttfamily\n")
+impl Writer for Latex {
+    fn capabilities(&self) -> Capabilities {
+        Capabilities {
+            has_colour: true,
+            has_vector_graphics: true,
+            is_paginated: true,
+            ..Default::default()
+        }
+    }
+
+    fn start(&mut self, header: Header, screen: &mut dyn Screen) {
+        self.width = header.width;
+        let tikz = if header.has_drawings { "\\usepackage{tikz}\n" } else { "" };
+        print_lines(format!("{PREAMBLE}{tikz}\\begin{{document}}\n\\small\\ttfamily\n"), screen);
+    }
+
+    fn add(&mut self, block: Block, screen: &mut dyn Screen) {
+        let text = match block {
+            Block::Slide(own) => slide(own),
+            Block::Figure(drawing, _) => format!("\\noindent{}\\par\\medskip\n", drawing.tikz()),
+            _ => rows(&block.into_rows(), self.width),
+        };
+        print_lines(text, screen);
+    }
+
+    fn finish(&mut self, ending: &RunEnding, summary: Styled, screen: &mut dyn Screen) {
+        print_lines(rows(&ending.closing_rows(summary), PAGE_WIDTH) + "\\end{document}\n", screen);
+    }
 }
 
-pub fn rows(rows: &[Styled]) -> String {
-    rows_within(rows, PAGE_WIDTH)
+/// The minipage keeps a slide from being divided between pages.
+fn slide(Slide { output, caption, drawing, notes, .. }: Slide) -> String {
+    let [output, caption, notes] = [output, caption, notes].map(|own| rows(&own, PAGE_WIDTH));
+    let body = format!("{caption}\\medskip\n{}\\par\\medskip\n{notes}", drawing.tikz());
+    format!(
+        "{output}\\noindent\\begin{{minipage}}{{\\linewidth}}\n{body}\\end{{minipage}}\\par\\bigskip\n"
+    )
 }
 
-pub fn rows_within(rows: &[Styled], width: usize) -> String {
+fn rows(rows: &[Styled], width: usize) -> String {
     let row =
         |row: Styled| format!("\\row{{{}}}\n", row.pieces.iter().map(piece).collect::<String>());
     rows.iter().flat_map(|row| fitted(row, width)).map(row).collect()

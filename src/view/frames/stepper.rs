@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::capture::{self, Selection};
+use super::capture::{Selection, capture};
 use super::diagram::Diagram;
 use crate::cse::{Control, Event, Instruction, Machine, Transition};
 use crate::diagnostic::Diagnostic;
@@ -13,14 +13,14 @@ use crate::stepper::Statistics;
 use crate::styled::{Style, Styled, counted};
 use crate::term::{Kind, Term, Value};
 use crate::view::steps::{
-    Capturing, DEFAULT_LIMIT, Ending, Findings, Format, Grain, Output, Screen, StepOptions,
-    Steppable,
+    Capturing, DEFAULT_LIMIT, Findings, Granularity, LAST, Screen, StepOptions, Steppable,
 };
+use crate::view::{ProgramOutput, RunEnding};
 
-/// A few seconds' work. It keeps `--limit` meaningful for a loop that changes nothing.
+/// In transitions, a few seconds' work. It keeps `--limit` meaningful for a loop that changes nothing.
 const LONGEST_STEP: usize = 50_000_000;
 
-/// Steps that are not shown cost little.
+/// The default limit when only the last step is drawn. Steps that are not shown cost little.
 const LIMIT_FOR_LAST_PICTURE: usize = 1_000_000;
 
 /// More than any picture shows. With the older ones forgotten, a long run stays small.
@@ -37,82 +37,87 @@ pub struct Job<'a> {
 }
 
 #[derive(Clone)]
-pub struct Tour {
+pub struct FrameStepper {
     pub machine: Machine,
-    /// `None` at the start.
+    /// The latest transition, or `None` at the start.
     pub last: Option<Transition>,
     pub steps: usize,
     main: Term,
-    grain: Grain,
+    granularity: Granularity,
     /// The functions whose calls have no steps inside, and the depth of such a call that is under way.
     skip: Rc<[String]>,
     skipping: Option<usize>,
 }
 
 impl Job<'_> {
-    pub fn start(&self) -> Tour {
-        let (mut machine, options) = (self.earlier.clone(), self.options);
-        machine.keep_frames(match options.format() {
-            Format::Json => usize::MAX,
-            _ if options.summary => 0,
-            _ => DEAD_FRAMES_KEPT,
-        });
-        machine.load(self.program);
-        let skip = options.skip.as_slice().into();
-        let main = self.program.main.clone();
-        Tour { machine, last: None, steps: 0, main, grain: Grain::Outline, skip, skipping: None }
+    pub fn start(&self) -> FrameStepper {
+        self.start_keeping(if self.options.summary { 0 } else { DEAD_FRAMES_KEPT })
     }
 
-    /// Calls `visit` at each state that the options ask for, with the output since the one before.
+    /// Starts a run that remembers at most this many dead frames.
+    pub fn start_keeping(&self, dead_frames: usize) -> FrameStepper {
+        let (mut machine, options) = (self.earlier.clone(), self.options);
+        machine.keep_frames(dead_frames);
+        machine.load(self.program);
+        let skip = options.skip.as_slice().into();
+        let (main, granularity) = (self.program.main.clone(), Granularity::Outline);
+        FrameStepper { machine, last: None, steps: 0, main, granularity, skip, skipping: None }
+    }
+
+    /// Calls `visit` at the `wanted` step, or else at each step that the options ask for. It also
+    /// gets what the program has shown since the visit before.
     pub fn run(
         &self,
+        stepper: &mut FrameStepper,
+        wanted: Option<usize>,
         screen: &mut dyn Screen,
-        mut visit: impl FnMut(&Tour, Vec<Output>, &mut dyn Screen),
-    ) -> (Tour, Ending) {
+        mut visit: impl FnMut(&FrameStepper, Vec<ProgramOutput>, &mut dyn Screen),
+    ) -> RunEnding {
         let options = self.options;
-        let wanted = options.at.or((options.format() == Format::Svg).then_some(usize::MAX));
         let limit = options.limit_or(match wanted {
-            Some(usize::MAX) => LIMIT_FOR_LAST_PICTURE,
+            Some(LAST) => LIMIT_FOR_LAST_PICTURE,
             _ => DEFAULT_LIMIT.max(wanted.unwrap_or(0)),
         });
-        let (mut tour, mut output, mut shown) = (self.start(), Vec::new(), Vec::new());
+        let (mut output, mut shown) = (Vec::new(), Vec::new());
         let (keeps_output, mut has_visited, mut halt) = (screen.findings().is_some(), false, None);
-        let mut show = |tour: &Tour, output: &mut Vec<Output>, screen: &mut dyn Screen| {
-            shown.extend(output.iter().filter(|_| keeps_output).cloned());
-            visit(tour, std::mem::take(output), screen);
-            screen.poll(0).err()
-        };
+        let mut show =
+            |stepper: &FrameStepper, output: &mut Vec<ProgramOutput>, screen: &mut dyn Screen| {
+                shown.extend(output.iter().filter(|_| keeps_output).cloned());
+                visit(stepper, std::mem::take(output), screen);
+                screen.poll(0).err()
+            };
         loop {
-            let number = tour.number(options);
-            let is_wanted = wanted.map_or(tour.grain >= options.grain(), |wanted| wanted == number);
+            let number = stepper.number(options);
+            let is_wanted = wanted
+                .map_or(stepper.granularity >= options.granularity(), |wanted| wanted == number);
             if is_wanted && !options.summary {
-                (halt, has_visited) = (show(&tour, &mut output, screen), true);
+                (halt, has_visited) = (show(stepper, &mut output, screen), true);
             }
             let host = &mut Capturing { host: screen, output: &mut output };
-            if halt.is_some() || !tour.go_on(options, limit, host) {
+            if halt.is_some() || !stepper.go_on(options, limit, host) {
                 break;
             }
         }
         if !has_visited && !options.summary {
-            show(&tour, &mut output, screen);
+            show(stepper, &mut output, screen);
         }
-        let halted = halt.map(|halt| Err(self.halted(&tour, halt)));
-        let outcome = halted.or_else(|| tour.outcome(screen));
-        let ending = Ending { outcome, statistics: tour.statistics(), output };
+        let halted = halt.map(|halt| Err(self.halted(stepper, halt)));
+        let outcome = halted.or_else(|| stepper.outcome(screen));
+        let ending = RunEnding { outcome, statistics: stepper.statistics(), output };
         if let Some(findings) = screen.findings() {
             findings.push(Findings::of_ending(&ending, shown));
         }
-        (tour, ending)
+        ending
     }
 
     /// The error of a run that reached a limit while it was being written.
-    pub fn halted(&self, tour: &Tour, halt: Halt) -> Diagnostic {
-        let place = tour.machine.place().unwrap_or(self.program.value_span().clone());
+    pub fn halted(&self, stepper: &FrameStepper, halt: Halt) -> Diagnostic {
+        let place = stepper.machine.place().unwrap_or(self.program.value_span().clone());
         crate::library::diagnose(&halt.into(), &place, std::iter::empty())
     }
 }
 
-impl Tour {
+impl FrameStepper {
     /// Moves to the next state that has a number. At the limit it only looks whether the end is next.
     fn go_on(&mut self, options: &StepOptions, limit: usize, host: &mut Capturing) -> bool {
         if self.number(options) >= limit {
@@ -143,22 +148,22 @@ impl Tour {
     fn take(&mut self, transition: Transition) {
         let depth = self.machine.depth();
         self.skipping = self.skipping.filter(|skipped| depth >= *skipped);
-        self.grain = match &transition.event {
-            _ if self.skipping.is_some() => Grain::Transition,
+        self.granularity = match &transition.event {
+            _ if self.skipping.is_some() => Granularity::Transition,
             Some(Event::Call { .. } | Event::Return { .. } | Event::Resume { .. }) => {
-                Grain::Outline
+                Granularity::Outline
             }
-            Some(_) => Grain::Step,
-            None => Grain::Transition,
+            Some(_) => Granularity::Step,
+            None => Granularity::Transition,
         };
-        self.steps += usize::from(self.grain > Grain::Transition);
+        self.steps += usize::from(self.granularity > Granularity::Transition);
         self.last = Some(transition);
         if self.skip.iter().any(|name| self.calls(name)) {
             self.skipping = self.skipping.or(self.shown_call());
         }
     }
 
-    /// That of the transition, if those are shown, and else that of the step.
+    /// The state's number, which counts transitions if they are shown, and else steps.
     pub fn number(&self, options: &StepOptions) -> usize {
         if options.transitions { self.position() } else { self.steps }
     }
@@ -172,13 +177,14 @@ impl Tour {
     }
 
     pub fn diagram(&self, selection: &Selection) -> Diagram {
-        let mut diagram = capture::after(&self.machine, self.event(), selection);
+        let current = Some(self.machine.current_frame());
+        let mut diagram = capture(&self.machine, current, self.event(), selection);
         diagram.code.extend_from_slice(self.main.statements());
         diagram
     }
 
-    /// The last line.
-    pub fn summary(&self, ending: &Ending, options: &StepOptions) -> Styled {
+    /// The last line of a listing, which counts the calls and the frames.
+    pub fn summary(&self, ending: &RunEnding, options: &StepOptions) -> Styled {
         let totals = self.machine.statistics();
         let mut counts = vec![counted(totals.calls, "call"), counted(totals.frames, "new frame")];
         counts.extend(options.transitions.then(|| counted(totals.transitions, "transition")));
@@ -186,18 +192,13 @@ impl Tour {
     }
 }
 
-impl Steppable for Tour {
+impl Steppable for FrameStepper {
     fn step(&mut self, host: &mut dyn Host) -> bool {
         self.machine.step(host).map(|transition| self.take(transition)).is_some()
     }
 
     fn position(&self) -> usize {
         self.machine.statistics().transitions
-    }
-
-    /// Copies of the machine share all that they have not changed.
-    fn size(&self) -> usize {
-        0
     }
 
     fn error(&self) -> Option<&Diagnostic> {
@@ -214,17 +215,17 @@ impl Steppable for Tour {
         Statistics { steps: self.steps, calls, max_depth, ..Statistics::default() }
     }
 
-    fn grain(&self) -> Grain {
-        self.grain
+    fn granularity(&self) -> Granularity {
+        self.granularity
     }
 
     fn shown_call(&self) -> Option<usize> {
-        let is_shown =
-            matches!(self.event(), Some(Event::Call { .. })) && self.grain == Grain::Outline;
+        let is_shown = matches!(self.event(), Some(Event::Call { .. }))
+            && self.granularity == Granularity::Outline;
         is_shown.then(|| self.machine.depth())
     }
 
-    /// By the function's own name, or by the one that the call uses.
+    /// The name may be the function's own, or the one that the call uses.
     fn calls(&self, name: &str) -> bool {
         let Some(Transition { taken, event, in_library, .. }) = &self.last else { return false };
         let Control::Instruction(Instruction::Call(_), call) = taken else { return false };
@@ -242,9 +243,5 @@ impl Steppable for Tour {
 
     fn call_depth(&self) -> usize {
         self.machine.depth()
-    }
-
-    fn has_left(&self, depth: usize) -> bool {
-        self.machine.depth() < depth
     }
 }
