@@ -9,7 +9,7 @@ use std::path::Path;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-pub use disk::{Disk, Purpose, Reach, Target};
+pub use disk::{Disk, OutputFile, Purpose, Reach};
 pub use format::Format;
 
 use crate::source::with_line_feeds;

@@ -6,7 +6,7 @@ use std::process::Command;
 use std::time::{Duration, Instant};
 
 use super::arguments::{self, Bounds};
-use super::table::{Output, remark};
+use super::table::{TableOutput, remark};
 use super::{Context, Status, replay};
 use crate::file::{Disk, Reach};
 use crate::marking::{self, Feedback, Paper, Pool, Progress, Roster, Table, Task};
@@ -41,9 +41,7 @@ pub fn mark(
     terminal: &mut Terminal,
 ) -> Result<Status, Failure> {
     if arguments.bounds.allow_net {
-        return Err("hand-ins never reach the network, so `mark` takes no `--allow-net`"
-            .to_owned()
-            .into());
+        return Err("hand-ins never reach the network, so `mark` takes no `--allow-net`".into());
     }
     let context = context_of_hand_ins(&arguments.bounds, outer);
     if arguments.worker {
@@ -76,7 +74,7 @@ fn lead(
     terminal: &mut Terminal,
 ) -> Result<Status, Stop> {
     let paper = Paper::new(&arguments.tests, os::read_text(&arguments.tests)?.text)?;
-    let mut output = Output::new(
+    let mut output = TableOutput::new(
         &arguments.table,
         &Access { disk: os::disk(Reach::Everything), ..Access::default() },
     )?;

@@ -135,7 +135,7 @@ fn execute(
         | Command::Mark(_)
         | Command::Lsp(_)
         | Command::SetupShell(_) => {
-            return Err("this command cannot stand in a transcript".to_owned().into());
+            return Err("this command cannot stand in a transcript".into());
         }
     };
     console.print(&Styled::plain(text.trim_end()));

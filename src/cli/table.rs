@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use clap::ValueEnum;
 
 use super::arguments::TableFlags;
-use crate::file::{Format, Target};
+use crate::file::{Format, OutputFile};
 use crate::marking::TableFormat;
 use crate::program::Access;
 use crate::session::Console;
@@ -14,16 +14,16 @@ use crate::styled::{Styled, printable};
 /// Without it, Excel reads a CSV file in the system's own encoding.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
-pub struct Output {
+pub struct TableOutput {
     pub format: TableFormat,
     /// With the text so far.
-    file: Option<(Target, String)>,
+    file: Option<(OutputFile, String)>,
     /// The start of a line, which JSON is all of until the end.
     unfinished: Styled,
 }
 
-impl Output {
-    pub fn new(flags: &TableFlags, access: &Access) -> Result<Output, String> {
+impl TableOutput {
+    pub fn new(flags: &TableFlags, access: &Access) -> Result<TableOutput, String> {
         let named = flags.output.as_deref().and_then(Format::of);
         let by_name =
             TableFormat::value_variants().iter().find(|format| named == Some((**format).into()));
@@ -41,7 +41,7 @@ impl Output {
             flags.output.clone().map(|path| access.export(path, format.into(), flags.force));
         let start = if format == TableFormat::Csv { BYTE_ORDER_MARK } else { "" };
         let file = target.transpose()?.map(|target| (target, start.to_owned()));
-        Ok(Output { format, file, unfinished: Styled::default() })
+        Ok(TableOutput { format, file, unfinished: Styled::default() })
     }
 
     pub fn is_file(&self) -> bool {

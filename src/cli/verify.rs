@@ -6,7 +6,7 @@ use std::rc::Rc;
 use serde_json::{Value as Json, json};
 
 use super::arguments::{self, TableFlags};
-use super::table::{Output, remark};
+use super::table::{TableOutput, remark};
 use super::{Context, Status, programs};
 use crate::diagnostic::Diagnostic;
 use crate::language::Chapter;
@@ -35,7 +35,7 @@ pub fn verify(
         _ => return verify_class(arguments, outer, &context, console),
     };
     if arguments.program == Path::new("-") && *work == arguments.program {
-        return Err("the program and the work cannot both be standard input".to_owned().into());
+        return Err("the program and the work cannot both be standard input".into());
     }
     let program = programs::read_file(&arguments.program, outer)?;
     let work = programs::read_file(work, outer)?;
@@ -59,12 +59,12 @@ fn verify_class(
     console: &mut dyn Console,
 ) -> Result<Status, Failure> {
     if outer.is_replay {
-        return Err("in a transcript, `verify` checks one file at a time".to_owned().into());
+        return Err("in a transcript, `verify` checks one file at a time".into());
     }
     let exercise = exercise(programs::read_file(&arguments.program, outer)?, arguments, context)?;
     let format = arguments.json.then_some(TableFormat::Json).or(arguments.table.format);
     let flags = TableFlags { format, ..arguments.table.clone() };
-    let mut output = Output::new(&flags, &outer.access())?;
+    let mut output = TableOutput::new(&flags, &outer.access())?;
     let own = [&flags.output, &arguments.bounds.prelude].into_iter().flatten();
     let own: Vec<_> = own.chain([&arguments.program]).map(PathBuf::as_path).collect();
     let Roster { hand_ins, notes } = Roster::of(&arguments.work, &own, Task::Reduction)?;

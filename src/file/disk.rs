@@ -60,7 +60,7 @@ pub enum Purpose {
 }
 
 /// A file that is about to be written.
-pub struct Target {
+pub struct OutputFile {
     pub path: PathBuf,
     disk: Disk,
     purpose: Purpose,
@@ -129,9 +129,9 @@ impl Disk {
         format: Format,
         purpose: Purpose,
         force: bool,
-    ) -> Result<Target, String> {
+    ) -> Result<OutputFile, String> {
         format.check_name(&path)?;
-        Ok(Target { path, disk: self.clone(), purpose, force })
+        Ok(OutputFile { path, disk: self.clone(), purpose, force })
     }
 
     /// What `act` gives, and what it does with the files of this disk.
@@ -150,7 +150,7 @@ impl Disk {
     }
 }
 
-impl Target {
+impl OutputFile {
     /// Refuses if writing `contents` would lose anything.
     pub fn check(&self, contents: &[u8]) -> Result<(), String> {
         // A scratch file replaces nothing real, and a stream keeps what it was given before.

@@ -3,7 +3,7 @@
 use super::canvas::{Canvas, Sample, WorkMeter, faded};
 use super::painter::{Painter, View};
 use super::{Failure, Image, Poll, Rgb, WHITE, curve};
-use crate::runtime::scene::{Affine, Drawing, Exhibit, Scene, Stereo};
+use crate::runtime::scene::{Affine, Drawing, MediaItem, Scene, Stereo};
 
 /// The depth at which both eyes look.
 const FOCUS: f64 = 0.4;
@@ -31,18 +31,20 @@ pub struct Film<'a> {
 
 impl Film<'_> {
     /// Nothing for a sound, a still picture or an animation without frames.
-    pub fn of(exhibit: &Exhibit) -> Option<Film<'_>> {
-        match exhibit {
-            Exhibit::Picture(scene @ Scene::Rune(_, Stereo::Hollusion)) => Some(Film {
+    pub fn of(item: &MediaItem) -> Option<Film<'_>> {
+        match item {
+            MediaItem::Picture(scene @ Scene::Rune(_, Stereo::Hollusion)) => Some(Film {
                 scenes: std::slice::from_ref(scene),
                 frames: HOLLUSION_FRAMES,
                 frames_per_second: HOLLUSION_FRAMES_PER_SECOND,
             }),
-            Exhibit::Animation { frames, frames_per_second } if !frames.is_empty() => Some(Film {
-                scenes: frames,
-                frames: frames.len(),
-                frames_per_second: *frames_per_second,
-            }),
+            MediaItem::Animation { frames, frames_per_second } if !frames.is_empty() => {
+                Some(Film {
+                    scenes: frames,
+                    frames: frames.len(),
+                    frames_per_second: *frames_per_second,
+                })
+            }
             _ => None,
         }
     }

@@ -1,4 +1,4 @@
-//! Exhibits as a few lines of text, for transcripts and marking.
+//! Pictures and sounds as a few lines of text, for transcripts and marking.
 //!
 //! Transcripts store this text and compare it, so it must never change. It depends only on what is
 //! seen at fixed points, and so not on how a picture was built.
@@ -7,7 +7,7 @@ use super::canvas::{Canvas, NUDGE, Sample, WorkMeter, faded};
 use super::painter::{Painter, View};
 use super::svg::hex;
 use super::{Failure, Poll, Rgb, WHITE, curve, sound};
-use crate::runtime::scene::{Exhibit, Scene, Stereo};
+use crate::runtime::scene::{MediaItem, Scene, Stereo};
 
 const COLUMNS: usize = 32;
 const ROWS: usize = 16;
@@ -29,11 +29,11 @@ const LETTERS: [(Rgb, char); 10] = [
 ];
 
 /// Lines without line ends. None is empty, and none starts or ends with a space.
-pub fn sketch(exhibit: &Exhibit, poll: Poll) -> Result<Vec<String>, Failure> {
-    match exhibit {
-        Exhibit::Picture(scene) => picture(scene, poll),
-        Exhibit::Sound(samples) => Ok(sound::outline(samples, poll)?),
-        Exhibit::Animation { frames, frames_per_second } => {
+pub fn sketch(item: &MediaItem, poll: Poll) -> Result<Vec<String>, Failure> {
+    match item {
+        MediaItem::Picture(scene) => picture(scene, poll),
+        MediaItem::Sound(samples) => Ok(sound::outline(samples, poll)?),
+        MediaItem::Animation { frames, frames_per_second } => {
             let (count, seconds) = (frames.len(), frames.len() as f64 / frames_per_second);
             let mut lines = vec![format!("animation, {seconds:.2} s, frames: {count}")];
             let mut shown = vec![0, count / 3, count * 2 / 3];

@@ -75,7 +75,7 @@ fn pixels(rune: &Rune, side: usize) -> Vec<Rgb> {
 }
 
 fn text(scene: Scene) -> Vec<String> {
-    sketch(&Exhibit::Picture(scene), &mut go_on).unwrap()
+    sketch(&MediaItem::Picture(scene), &mut go_on).unwrap()
 }
 
 fn inked_share(rune: &Rune, side: usize) -> f64 {
@@ -173,8 +173,8 @@ fn an_image_is_upright_and_ignores_colouring() {
 
 #[test]
 fn a_hollusion_is_a_file_of_fifty_frames() {
-    let exhibit = Exhibit::Picture(Scene::Rune(shape(Shape::Heart), Stereo::Hollusion));
-    let film = Film::of(&exhibit).unwrap();
+    let item = MediaItem::Picture(Scene::Rune(shape(Shape::Heart), Stereo::Hollusion));
+    let film = Film::of(&item).unwrap();
     assert_ne!(film.frame(0, 16, &mut go_on), film.frame(25, 16, &mut go_on));
     let file = animated_png(&film, 16, &mut go_on).unwrap();
     let reader = ::png::Decoder::new(Cursor::new(file)).read_info().unwrap();
@@ -185,8 +185,8 @@ fn a_hollusion_is_a_file_of_fifty_frames() {
 fn an_animation_lasts_exactly_its_time() {
     let delays = |count: usize, seconds: f64| {
         let frames = vec![Scene::Rune(shape(Shape::Heart), Stereo::None); count].into();
-        let exhibit = Exhibit::Animation { frames, frames_per_second: count as f64 / seconds };
-        let file = animated_png(&Film::of(&exhibit).unwrap(), 2, &mut go_on).unwrap();
+        let item = MediaItem::Animation { frames, frames_per_second: count as f64 / seconds };
+        let file = animated_png(&Film::of(&item).unwrap(), 2, &mut go_on).unwrap();
         let mut reader = ::png::Decoder::new(Cursor::new(file)).read_info().unwrap();
         let count = reader.info().animation_control.unwrap().num_frames;
         let delay = |_| {
@@ -248,7 +248,7 @@ fn a_sound_is_outlined_by_its_notes() {
     };
     let chord = tone(261.63).zip(tone(392.0)).map(|(one, other)| one / 2 + other / 2);
     let mut samples: Vec<i16> = tone(440.0).chain(tone(0.0)).chain(chord).collect();
-    let outline = |samples: &[i16]| sketch(&Exhibit::Sound(samples.into()), &mut go_on).unwrap();
+    let outline = |samples: &[i16]| sketch(&MediaItem::Sound(samples.into()), &mut go_on).unwrap();
     let lines = outline(&samples);
     assert_eq!(lines[0], "sound, 1.50 s");
     assert_eq!(

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::PreludeFile;
-use crate::file::{Disk, Format, Purpose, Reach, Target, TextFile};
+use crate::file::{Disk, Format, OutputFile, Purpose, Reach, TextFile};
 use crate::library::Module;
 use crate::source::{Origin, Source};
 use crate::system::{FetchError, FileKind, System};
@@ -61,12 +61,12 @@ impl Access {
     }
 
     /// Where a listing, a picture or a module is to be written.
-    pub fn export(&self, path: PathBuf, format: Format, force: bool) -> Result<Target, String> {
+    pub fn export(&self, path: PathBuf, format: Format, force: bool) -> Result<OutputFile, String> {
         self.disk.target(self.permit(path)?, format, Purpose::Export, force)
     }
 
     /// Where definitions or a recording are to be written.
-    pub fn save(&self, path: PathBuf, format: Format, force: bool) -> Result<Target, String> {
+    pub fn save(&self, path: PathBuf, format: Format, force: bool) -> Result<OutputFile, String> {
         self.disk.target(self.permit(path)?, format, Purpose::Work, force)
     }
 

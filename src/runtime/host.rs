@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::scene::Exhibit;
+use super::scene::MediaItem;
 use super::{Fault, Picture};
 use crate::source::Span;
 
@@ -24,11 +24,11 @@ pub trait Output {
     fn display(&mut self, _line: &str) {}
     fn draw(&mut self, _picture: &Picture) {}
     /// Shows a picture or plays a sound, and writes it to the folder of `--media`.
-    fn show_media(&mut self, _exhibit: &Exhibit) -> Result<(), Fault> {
+    fn show_media(&mut self, _item: &MediaItem) -> Result<(), Fault> {
         Ok(())
     }
     /// Only writes it to that folder, for a host that shows it in its own way.
-    fn write_media(&mut self, _exhibit: &Exhibit) -> Result<(), Fault> {
+    fn write_media(&mut self, _item: &MediaItem) -> Result<(), Fault> {
         Ok(())
     }
     /// Whether the frames of an animation are worth computing.

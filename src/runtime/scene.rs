@@ -7,7 +7,7 @@ pub type Colour = [f64; 3];
 
 /// Something to look at or to listen to.
 #[derive(Clone, Debug)]
-pub enum Exhibit {
+pub enum MediaItem {
     Picture(Scene),
     Animation {
         frames: Rc<[Scene]>,

@@ -64,7 +64,7 @@ pub fn show_analysis(
     let Some(machine) = options.machine.or(options.trace.then_some(machines::Machine::Finite))
     else {
         if options.limit.is_some() {
-            return Err("`--limit` needs `--machine`".to_owned().into());
+            return Err("`--limit` needs `--machine`".into());
         }
         let facts = analysis::analyze(program, run)?;
         let format = if options.json { FlowFormat::Json } else { options.format };
@@ -77,9 +77,7 @@ pub fn show_analysis(
     if !program.language.is_yocto()
         || matches!(options.format, FlowFormat::Dot | FlowFormat::Mermaid)
     {
-        return Err("the machines run only Yocto-JavaScript, and print text or JSON"
-            .to_owned()
-            .into());
+        return Err("the machines run only Yocto-JavaScript, and print text or JSON".into());
     }
     let limit = view::steps::limit_or(options.limit, DEFAULT_LIMIT);
     let outcome = machines::run(machine, program, limit, options.trace, run);

@@ -15,7 +15,7 @@ use crate::library::MODULES;
 use crate::source::{Origin, Span};
 use crate::styled::Styled;
 use crate::syntax::LastSemicolon;
-use crate::view::steps::Screen;
+use crate::view::steps::{self, Screen};
 
 #[rustfmt::skip]
 pub fn commands() -> Vec<Command> {
@@ -23,7 +23,7 @@ pub fn commands() -> Vec<Command> {
         command("step", "[EXPR]", "show how EXPR reduces, or the last input; `:step --help` lists the flags",
             |session, flags, text, run| session.step(View::Steps, flags, text, run)),
         command("shape", "[EXPR]", "plot the deferred operations against the steps",
-            |session, flags, text, run| session.step(View::Shape, flags, text, run))
+            |session, flags, text, run| session.step(View::Figure(steps::shape), flags, text, run))
             .only("limit width skip library simplify order"),
         command("tree", "[EXPR]", "draw the tree of calls, with their results",
             |session, flags, text, run| session.step(View::Tree, flags, text, run))
@@ -206,7 +206,7 @@ impl Session {
             Failure::Program(error)
                 if error.phase == Phase::Static && has_late_flag(&error.span) =>
             {
-                "flags come before the expression, as in `:step --calls f(1)`".to_owned().into()
+                "flags come before the expression, as in `:step --calls f(1)`".into()
             }
             failure => failure,
         })

@@ -6,7 +6,7 @@ use super::printout::Printout;
 use crate::diagnostic::Diagnostic;
 use crate::file::Format;
 use crate::media::Poll;
-use crate::runtime::scene::Exhibit;
+use crate::runtime::scene::MediaItem;
 use crate::runtime::{Fault, Halt};
 use crate::styled::{Styled, printable};
 use crate::view::steps::Pane;
@@ -104,5 +104,5 @@ pub trait MediaDevices {
 /// A square on the screen, for one picture.
 pub trait Canvas {
     /// With `may_loop`, an animation runs until a key is pressed.
-    fn show(&mut self, picture: &Exhibit, may_loop: bool, poll: Poll) -> Result<(), Fault>;
+    fn show(&mut self, picture: &MediaItem, may_loop: bool, poll: Poll) -> Result<(), Fault>;
 }

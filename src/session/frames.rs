@@ -8,7 +8,7 @@ use super::stepping::present;
 use super::{Failure, Run, Session};
 use crate::cse;
 use crate::diagnostic::closest;
-use crate::file::{Format, Target};
+use crate::file::{Format, OutputFile};
 use crate::language::Variant;
 use crate::program::{Access, Linker, Program};
 use crate::term::Name;
@@ -37,12 +37,12 @@ pub struct SvgFile {
 }
 
 impl SvgFile {
-    pub(super) fn target(self, access: &Access) -> Result<Option<Target>, String> {
+    pub(super) fn target(self, access: &Access) -> Result<Option<OutputFile>, String> {
         self.svg.map(|path| access.export(path, Format::Svg, self.force)).transpose()
     }
 }
 
-pub(super) fn write_diagram(target: &Target, svg: &str, run: &mut Run) -> Result<(), Failure> {
+pub(super) fn write_diagram(target: &OutputFile, svg: &str, run: &mut Run) -> Result<(), Failure> {
     target.write(svg.as_bytes())?;
     run.say(&format!("wrote the diagram to {}", target.path.display()));
     Ok(())

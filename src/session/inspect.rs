@@ -110,9 +110,7 @@ impl Session {
         let language = self.language();
         let usage = || "write `:type EXPR` or `:type --why EXPR`".to_owned();
         if !language.is_typed() {
-            return Err("only Source Typed has types; `:variant typed` switches to it"
-                .to_owned()
-                .into());
+            return Err("only Source Typed has types; `:variant typed` switches to it".into());
         }
         let source = Source::input(text);
         self.linker.link_input(&source, LastSemicolon::Optional)?;
@@ -178,9 +176,7 @@ impl Session {
     fn outermost_value(&mut self, text: &str, run: &mut Run) -> Result<Value, Failure> {
         if self.language().is_yocto() {
             return Err(
-                "Yocto-JavaScript has no data; `:machine environment EXPR` shows a closure"
-                    .to_owned()
-                    .into(),
+                "Yocto-JavaScript has no data; `:machine environment EXPR` shows a closure".into(),
             );
         }
         let program = self.linker.link_input(&Source::input(text), LastSemicolon::Optional)?;

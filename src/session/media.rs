@@ -8,7 +8,7 @@ use super::{Failure, Run, Session};
 use crate::file::Format;
 use crate::library::rune_of;
 use crate::media::{self, FILE_SIDE, Film};
-use crate::runtime::scene::{Exhibit, SAMPLE_RATE, Scene, Stereo};
+use crate::runtime::scene::{MediaItem, SAMPLE_RATE, Scene, Stereo};
 use crate::runtime::{Fault, Host};
 use crate::styled::{Style, Styled};
 use crate::term::Value;
@@ -36,16 +36,16 @@ impl Run<'_> {
             || self.devices().is_some_and(|devices| devices.has_folder())
     }
 
-    pub(super) fn present(&mut self, exhibit: &Exhibit) -> Result<(), Fault> {
-        let path = self.keep_in_folder(exhibit)?;
-        match (self.is_screen(), exhibit) {
+    pub(super) fn present(&mut self, item: &MediaItem) -> Result<(), Fault> {
+        let path = self.keep_in_folder(item)?;
+        match (self.is_screen(), item) {
             _ if self.kept.is_some() => {}
             _ if self.console.wants_sketches() => {
-                let lines = media::sketch(exhibit, &mut |bytes| self.poll(bytes))?;
+                let lines = media::sketch(item, &mut |bytes| self.poll(bytes))?;
                 self.print(&Styled::plain(&lines.join("\n")));
             }
-            (true, Exhibit::Sound(samples)) => self.play(samples, path.as_deref())?,
-            (true, _) => self.paint(exhibit)?,
+            (true, MediaItem::Sound(samples)) => self.play(samples, path.as_deref())?,
+            (true, _) => self.paint(item)?,
             (false, _)
                 if path.is_none()
                     && let Some(devices) = self.devices() =>
@@ -54,22 +54,22 @@ impl Run<'_> {
             }
             (false, _) => {}
         }
-        if !matches!(exhibit, Exhibit::Sound(_)) {
-            self.last_picture = Some(exhibit.clone());
+        if !matches!(item, MediaItem::Sound(_)) {
+            self.last_picture = Some(item.clone());
         }
         Ok(())
     }
 
-    pub(super) fn keep_in_folder(&mut self, exhibit: &Exhibit) -> Result<Option<PathBuf>, Fault> {
+    pub(super) fn keep_in_folder(&mut self, item: &MediaItem) -> Result<Option<PathBuf>, Fault> {
         if !self.devices().is_some_and(|devices| devices.has_folder()) {
             return Ok(None);
         }
-        let (kind, format) = match exhibit {
-            Exhibit::Picture(_) => ("picture", Format::Png),
-            Exhibit::Animation { .. } => ("animation", Format::Png),
-            Exhibit::Sound(_) => ("sound", Format::Wav),
+        let (kind, format) = match item {
+            MediaItem::Picture(_) => ("picture", Format::Png),
+            MediaItem::Animation { .. } => ("animation", Format::Png),
+            MediaItem::Sound(_) => ("sound", Format::Wav),
         };
-        let bytes = self.encode(exhibit)?;
+        let bytes = self.encode(item)?;
         let path = self.devices().map(|devices| devices.keep(format, &bytes));
         let path = path.transpose().map_err(Fault::Unwritten)?;
         self.media_files.extend(path.clone().map(|path| MediaFile { kind, path }));
@@ -77,20 +77,22 @@ impl Run<'_> {
     }
 
     /// As a PNG file, animated if it moves, or a WAV file.
-    fn encode(&mut self, exhibit: &Exhibit) -> Result<Vec<u8>, Fault> {
+    fn encode(&mut self, item: &MediaItem) -> Result<Vec<u8>, Fault> {
         let poll = &mut |bytes| self.poll(bytes);
-        Ok(match (exhibit, Film::of(exhibit)) {
+        Ok(match (item, Film::of(item)) {
             (_, Some(film)) => media::animated_png(&film, FILE_SIDE, poll)?,
-            (Exhibit::Picture(scene), None) => media::png(&media::render(scene, FILE_SIDE, poll)?),
-            (Exhibit::Sound(samples), None) => media::wav(samples, poll)?,
-            (Exhibit::Animation { .. }, None) => Vec::new(),
+            (MediaItem::Picture(scene), None) => {
+                media::png(&media::render(scene, FILE_SIDE, poll)?)
+            }
+            (MediaItem::Sound(samples), None) => media::wav(samples, poll)?,
+            (MediaItem::Animation { .. }, None) => Vec::new(),
         })
     }
 
     /// Under a time limit an animation plays only once.
-    fn paint(&mut self, exhibit: &Exhibit) -> Result<(), Fault> {
+    fn paint(&mut self, item: &MediaItem) -> Result<(), Fault> {
         let Some(mut canvas) = self.devices().map(|it| it.open_canvas()) else { return Ok(()) };
-        canvas.show(exhibit, self.limits.time.is_none(), &mut |bytes| {
+        canvas.show(item, self.limits.time.is_none(), &mut |bytes| {
             self.note_output();
             self.poll(bytes)
         })
@@ -120,10 +122,10 @@ impl Run<'_> {
     /// Draws a rune that is an input's value, unless the input has just shown it.
     pub(super) fn present_value(&mut self, value: &Value) -> Result<(), Fault> {
         let Some(rune) = rune_of(value) else { return Ok(()) };
-        let picture = Exhibit::Picture(Scene::Rune(rune.clone(), Stereo::None));
+        let picture = MediaItem::Picture(Scene::Rune(rune.clone(), Stereo::None));
         let is_wanted = self.wants_media();
         match &self.last_picture {
-            Some(Exhibit::Picture(Scene::Rune(shown, _)))
+            Some(MediaItem::Picture(Scene::Rune(shown, _)))
                 if shown.identity() == rune.identity() =>
             {
                 Ok(())
@@ -146,20 +148,18 @@ impl Session {
     ) -> Result<(), Failure> {
         let path = run.path(file);
         let Some(picture) = &self.last_picture else {
-            return Err("nothing has been drawn yet; try `:use rune` and `show(heart);`"
-                .to_owned()
-                .into());
+            return Err("nothing has been drawn yet; try `:use rune` and `show(heart);`".into());
         };
         let (format, bytes) = match (Format::of(&path), picture) {
             (Some(Format::Png), _) => (Format::Png, run.encode(picture)),
-            (Some(Format::Svg), Exhibit::Picture(scene)) => {
+            (Some(Format::Svg), MediaItem::Picture(scene)) => {
                 let text = media::svg(scene, &mut |bytes| run.poll(bytes));
                 (Format::Svg, text.map(String::into_bytes).map_err(Fault::from))
             }
             (Some(Format::Svg), _) => {
-                return Err("an animation is saved as a `.png` file".to_owned().into());
+                return Err("an animation is saved as a `.png` file".into());
             }
-            _ => return Err("a picture's file name ends in `.png` or `.svg`".to_owned().into()),
+            _ => return Err("a picture's file name ends in `.png` or `.svg`".into()),
         };
         let target = self.linker.access.export(path, format, force)?;
         target.write(&bytes.map_err(|fault| fault.message())?)?;

@@ -46,7 +46,7 @@ pub use frames::show_frames;
 pub use help::library_reference;
 pub use media::MediaFile;
 pub use opening::Repetition;
-pub use printout::{Form, Meaning, Printout, Rows};
+pub use printout::{ListingForm, Meaning, Printout, Rows};
 pub use run::{Limits, Run};
 pub use search::{
     NO_VALUE, OutcomeOptions, SearchOptions, find_outcomes, print_outcomes, schedule_for,
@@ -90,7 +90,7 @@ pub struct Session {
     /// For each name whose declaration was loaded from a file, that file.
     files: FxHashMap<Name, PathBuf>,
     cse_hint: Hint,
-    last_picture: Option<runtime::scene::Exhibit>,
+    last_picture: Option<runtime::scene::MediaItem>,
 }
 
 /// What the loop around the session should do after an input.
@@ -132,6 +132,12 @@ impl From<Diagnostic> for Failure {
 impl From<String> for Failure {
     fn from(message: String) -> Failure {
         Failure::Usage(message)
+    }
+}
+
+impl From<&str> for Failure {
+    fn from(message: &str) -> Failure {
+        Failure::Usage(message.to_owned())
     }
 }
 

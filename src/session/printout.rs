@@ -9,7 +9,7 @@ use crate::view::steps::{Findings, ModelName, StepOptions};
 pub struct Printout {
     pub text: String,
     /// In order. Together they cover the text.
-    pub parts: Vec<Part>,
+    pub parts: Vec<Section>,
     /// Findings cost time, so a listing has none unless this is set.
     pub wants_findings: bool,
     /// A limit, or the console itself, has stopped the program.
@@ -18,7 +18,7 @@ pub struct Printout {
     pub has_imitation: bool,
 }
 
-pub struct Part {
+pub struct Section {
     pub line_count: usize,
     pub meaning: Meaning,
 }
@@ -37,12 +37,12 @@ pub enum Meaning {
     /// Wrong usage has no diagnostic.
     Error(Option<Diagnostic>),
     /// With the findings of each run: a comparison has three.
-    Listing(Form, Vec<Findings>),
+    Listing(ListingForm, Vec<Findings>),
 }
 
 /// How a listing is laid out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
+pub enum ListingForm {
     Text(Rows),
     Markdown(Rows),
     Json,
@@ -66,14 +66,14 @@ impl Printout {
     pub fn add(&mut self, text: &str, meaning: Meaning) {
         self.text += text;
         let line_count = text.matches('\n').count();
-        self.parts.push(Part { line_count, meaning });
+        self.parts.push(Section { line_count, meaning });
     }
 
     /// Makes one part of all those from `first` on.
     pub fn join_from(&mut self, first: usize, meaning: Meaning) {
         let line_count = self.parts.drain(first..).map(|part| part.line_count).sum();
         if line_count > 0 {
-            self.parts.push(Part { line_count, meaning });
+            self.parts.push(Section { line_count, meaning });
         }
     }
 
@@ -88,9 +88,9 @@ impl Printout {
     }
 }
 
-impl Form {
+impl ListingForm {
     /// `None` for a document, which is all wording.
-    pub fn of_steps(options: &StepOptions) -> Option<Form> {
+    pub fn of_steps(options: &StepOptions) -> Option<ListingForm> {
         let rows = match options {
             StepOptions { summary: true, .. } => Rows::OnlyDisplays,
             StepOptions { calls: true, .. } => Rows::Outline,
@@ -99,11 +99,11 @@ impl Form {
         };
         let has_terms = options.model != Some(ModelName::Environment);
         match options.format() {
-            Format::Text if has_terms || options.summary => Some(Form::Text(rows)),
-            Format::Text => Some(Form::Figure),
-            Format::Markdown => has_terms.then_some(Form::Markdown(rows)),
-            Format::Json => Some(Form::Json),
-            Format::Latex | Format::Html | Format::Svg => None,
+            Format::Text if has_terms || options.summary => Some(ListingForm::Text(rows)),
+            Format::Text => Some(ListingForm::Figure),
+            Format::Markdown => has_terms.then_some(ListingForm::Markdown(rows)),
+            Format::Json => Some(ListingForm::Json),
+            _ => None,
         }
     }
 }

@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use super::answers::Answers;
 use super::console::{Console, TextEditor, WIDTH};
 use super::media::MediaFile;
-use super::printout::{Form, Meaning};
+use super::printout::{ListingForm, Meaning};
 use crate::program::fetch_image;
-use crate::runtime::scene::Exhibit;
+use crate::runtime::scene::MediaItem;
 use crate::runtime::{Fault, Halt, Host, Input, Number, Output, Picture};
 use crate::source::{Origin, Span};
 use crate::styled::{Style, Styled, shortened};
@@ -58,7 +58,7 @@ pub struct Run<'a> {
     kept_escapes: usize,
     /// Those of the listing that is being printed, if the console wants them.
     findings: Option<Vec<Findings>>,
-    pub(super) last_picture: Option<Exhibit>,
+    pub(super) last_picture: Option<MediaItem>,
     pub media_files: Vec<MediaFile>,
     /// By URL, as the viewer may run a step again.
     fetched: FxHashMap<String, Option<Rc<[u8]>>>,
@@ -115,7 +115,7 @@ impl<'a> Run<'a> {
     }
 
     /// Marks all that `print` prints as one listing, from which a replay reads the results.
-    pub(super) fn list<T>(&mut self, form: Form, print: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn list<T>(&mut self, form: ListingForm, print: impl FnOnce(&mut Self) -> T) -> T {
         let is_wanted = self.console.printout().is_some_and(|printout| printout.wants_findings);
         self.findings = is_wanted.then(Vec::new);
         self.as_one_part(print, |run| {
@@ -265,13 +265,13 @@ impl Output for Run<'_> {
         }
     }
 
-    fn show_media(&mut self, exhibit: &Exhibit) -> Result<(), Fault> {
+    fn show_media(&mut self, item: &MediaItem) -> Result<(), Fault> {
         self.has_displayed = true;
-        self.present(exhibit)
+        self.present(item)
     }
 
-    fn write_media(&mut self, exhibit: &Exhibit) -> Result<(), Fault> {
-        self.keep_in_folder(exhibit).map(drop)
+    fn write_media(&mut self, item: &MediaItem) -> Result<(), Fault> {
+        self.keep_in_folder(item).map(drop)
     }
 
     fn shows_animations(&mut self) -> bool {

@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::evaluator::Evaluator;
 use super::last_input::{Before, LastInput};
-use super::{Failure, Form, Run, SearchOptions, Session, forced};
+use super::{Failure, ListingForm, Run, SearchOptions, Session, forced};
 use crate::file;
 use crate::program::{Access, Program};
 use crate::runtime::Definitions;
@@ -12,15 +12,17 @@ use crate::source::Source;
 use crate::stepper::Order;
 use crate::styled::counted;
 use crate::syntax::LastSemicolon;
-use crate::view::steps::{Job, ModelName, Pane, StepOptions};
+use crate::view::steps::{Job, ModelName, Pane, Screen, StepOptions};
 use crate::view::{self, Format, RunEnding};
 
 const LOST: &str = "these steps start from the state as it is now, after the input has run";
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub enum View {
     Steps,
-    Shape,
+    /// Any figure of a whole reduction, with the function that prints it.
+    Figure(fn(&Job, &mut dyn Screen) -> RunEnding),
+    /// The tree of calls, or in Non-Det that of choices.
     Tree,
     Compare,
 }
@@ -52,13 +54,13 @@ impl Session {
                 return self.step_frames(options, text, run);
             }
             (Some(ModelName::Environment), _) => {
-                return Err("this view is of the substitution model; try `:cse`".to_owned().into());
+                return Err("this view is of the substitution model; try `:cse`".into());
             }
             _ => options.cse_hint = self.cse_hint.clone(),
         }
         let program = self.program_to_step(text, ":step", options.simplify, run)?;
         let last = self.last_input.as_mut().filter(|_| text.is_empty());
-        if view == View::Compare {
+        if let View::Compare = view {
             options.order = Some(Order::Normal);
         }
         let is_lost = matches!(last, Some(LastInput { before: Before::Lost, .. }));
@@ -76,10 +78,12 @@ impl Session {
             let job = Job { program: &program, earlier, options, settings, notices: &notices };
             Ok::<_, String>(match view {
                 View::Steps => show_steps(&job, &self.linker.access, run)?,
-                View::Shape => Some(run.list(Form::Figure, |run| view::steps::shape(&job, run))),
-                View::Tree => Some(run.list(Form::Figure, |run| view::steps::tree(&job, run))),
+                View::Figure(print) => Some(run.list(ListingForm::Figure, |run| print(&job, run))),
+                View::Tree => {
+                    Some(run.list(ListingForm::Figure, |run| view::steps::tree(&job, run)))
+                }
                 View::Compare => {
-                    run.list(Form::Comparison, |run| view::steps::compare(&job, run));
+                    run.list(ListingForm::Comparison, |run| view::steps::compare(&job, run));
                     None
                 }
             })
@@ -163,7 +167,7 @@ pub(super) fn present(
     });
     let target = target.transpose()?;
     run.kept = target.as_ref().map(|_| String::new());
-    let ending = match Form::of_steps(options) {
+    let ending = match ListingForm::of_steps(options) {
         Some(form) => run.list(form, export),
         None => run.explain(export),
     };

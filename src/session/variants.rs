@@ -3,7 +3,7 @@
 use super::evaluator::Evaluator;
 use super::search::{self, OutcomeOptions, SearchOptions};
 use super::stepping::{StepFlags, View};
-use super::{Failure, Form, Run, Session};
+use super::{Failure, ListingForm, Run, Session};
 use crate::cse::Machine;
 use crate::diagnostic::Diagnostic;
 use crate::language::Variant;
@@ -107,9 +107,7 @@ impl Session {
 
     pub(super) fn retry(&mut self, run: &mut Run) -> Result<(), Failure> {
         let Some(mut search) = self.search.take() else {
-            return Err("there is no search to go on with; start one, such as `amb(1, 2)`"
-                .to_owned()
-                .into());
+            return Err("there is no search to go on with; start one, such as `amb(1, 2)`".into());
         };
         search.asked += 1;
         search.machine.retry();
@@ -141,10 +139,11 @@ impl Session {
         run: &mut Run,
     ) -> Result<(), Failure> {
         let language = self.language();
-        let is_tree = view == View::Tree && language.variant == Variant::NonDet;
-        if view == View::Steps && options.model == Some(ModelName::Environment) {
+        let is_tree = matches!(view, View::Tree) && language.variant == Variant::NonDet;
+        let is_steps = matches!(view, View::Steps);
+        if is_steps && options.model == Some(ModelName::Environment) {
             return self.step_frames(options, text, run);
-        } else if options.model.is_some() || !(view == View::Steps || is_tree) {
+        } else if options.model.is_some() || !(is_steps || is_tree) {
             return Err(format!(
                 "the substitution model does not cover {language}; plain `:step` does"
             )
@@ -157,7 +156,7 @@ impl Session {
             search.fix_any_seed(run);
             machine.load(&program);
             let trace = SearchTrace::of(machine, values, limit, program.value_span(), run);
-            Some(run.list(Form::Figure, |run| view::search::tree(trace, run)))
+            Some(run.list(ListingForm::Figure, |run| view::search::tree(trace, run)))
         } else {
             let asked = self.search.as_ref().filter(|_| text.is_empty()).map(|open| open.asked);
             search.values = search.values.or(asked);
@@ -180,9 +179,9 @@ impl Session {
         run: &mut Run,
     ) -> Result<(), Failure> {
         if self.language().variant != Variant::Concurrent {
-            return Err("only Source Concurrent has threads; `:variant concurrent` switches to it"
-                .to_owned()
-                .into());
+            return Err(
+                "only Source Concurrent has threads; `:variant concurrent` switches to it".into()
+            );
         }
         let (mut machine, program) = self.state_and_program(text, ":outcomes", run)?;
         machine.load(&program);

@@ -11,7 +11,7 @@ use super::{Takeover, modes};
 use crate::media::screen::{self, Colours, Protocol};
 use crate::media::{self, Film, Image, Poll};
 use crate::runtime::Fault;
-use crate::runtime::scene::Exhibit;
+use crate::runtime::scene::MediaItem;
 use crate::session::Canvas;
 
 const MOST_ROWS: usize = 20;
@@ -99,10 +99,12 @@ fn write(codes: &str) {
 }
 
 impl Canvas for ScreenCanvas {
-    fn show(&mut self, picture: &Exhibit, may_loop: bool, poll: Poll) -> Result<(), Fault> {
+    fn show(&mut self, picture: &MediaItem, may_loop: bool, poll: Poll) -> Result<(), Fault> {
         match (picture, Film::of(picture)) {
             (_, Some(film)) => self.play(&film, may_loop, poll)?,
-            (Exhibit::Picture(scene), None) => self.draw(&media::render(scene, self.side(), poll)?),
+            (MediaItem::Picture(scene), None) => {
+                self.draw(&media::render(scene, self.side(), poll)?)
+            }
             _ => {}
         }
         Ok(())

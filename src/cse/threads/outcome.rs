@@ -25,11 +25,23 @@ pub struct Outcome {
 pub type Variables = Vec<(Name, Option<String>)>;
 
 /// What a value's notation may leave out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub struct Whole {
     digest: Fingerprint,
     pub list_length: Option<usize>,
-    pub is_negative_zero: bool,
+    pub number: Option<f64>,
+}
+
+impl Whole {
+    pub fn is_negative_zero(&self) -> bool {
+        self.number.is_some_and(|number| number == 0.0 && number.is_sign_negative())
+    }
+}
+
+impl PartialEq for Whole {
+    fn eq(&self, other: &Whole) -> bool {
+        self.digest == other.digest
+    }
 }
 
 /// Two runs have the same outcome if they have the same key.
@@ -89,8 +101,7 @@ impl Machine {
             Whole {
                 digest: self.digest([value.as_ref()]),
                 list_length: list.map(|list| chain::elements(list, self).count()),
-                is_negative_zero: matches!(value, Some(Value::Number(number))
-                    if number == 0.0 && number.is_sign_negative()),
+                number: if let Some(Value::Number(number)) = value { Some(number) } else { None },
             }
         };
         Ok(Outcome {

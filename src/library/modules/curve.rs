@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::{Module, REQUIRE, TOKEN, frames, hue_wheel, in_source, native};
 use crate::library::{Call, Predeclared};
 use crate::runtime::Fault;
-use crate::runtime::scene::{Drawing, DrawingStyle, Exhibit, Fit, Point, Scene};
+use crate::runtime::scene::{Drawing, DrawingStyle, Fit, MediaItem, Point, Scene};
 use crate::term::{Thing, Value};
 
 const BLACK: [f64; 3] = [0.0; 3];
@@ -187,7 +187,7 @@ fn scene(call: &Call, position: usize) -> Result<Scene, Fault> {
 }
 
 fn show(call: &mut Call) -> Result<Value, Fault> {
-    let picture = Exhibit::Picture(scene(call, 0)?);
+    let picture = MediaItem::Picture(scene(call, 0)?);
     call.host.output().show_media(&picture)?;
     Ok(Value::Undefined)
 }

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use super::native;
 use crate::library::{Call, Predeclared};
 use crate::runtime::Fault;
-use crate::runtime::scene::{Exhibit, Scene};
+use crate::runtime::scene::{MediaItem, Scene};
 use crate::term::{Thing, Value};
 
 /// An animation with more frames shows this many, spread over its whole time.
@@ -56,7 +56,7 @@ fn show(call: &mut Call) -> Result<Value, Fault> {
     let Frames { seconds, count, scenes } = call.thing(0, "frames")?;
     if *count > 0 {
         let (frames, frames_per_second) = (scenes.borrow()[..].into(), *count as f64 / seconds);
-        call.host.output().show_media(&Exhibit::Animation { frames, frames_per_second })?;
+        call.host.output().show_media(&MediaItem::Animation { frames, frames_per_second })?;
     }
     Ok(Value::Undefined)
 }

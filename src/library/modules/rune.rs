@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Module, REQUIRE, TOKEN, constant, frames, hue_wheel, in_source, native};
 use crate::library::Call;
 use crate::runtime::Fault;
-use crate::runtime::scene::{Affine, Colour, Exhibit, Form, Rune, Scene, Shape, Stereo};
+use crate::runtime::scene::{Affine, Colour, Form, MediaItem, Rune, Scene, Shape, Stereo};
 use crate::term::{Opaque, Thing, Value};
 
 const RED: u32 = 0xF44336;
@@ -120,7 +120,7 @@ fn rune(call: &Call, position: usize) -> Result<Rune, Fault> {
 }
 
 fn show(call: &mut Call, stereo: Stereo) -> Result<Value, Fault> {
-    let picture = Exhibit::Picture(Scene::Rune(rune(call, 0)?, stereo));
+    let picture = MediaItem::Picture(Scene::Rune(rune(call, 0)?, stereo));
     call.host.output().show_media(&picture)?;
     Ok(call.argument(0).clone())
 }

@@ -6,7 +6,7 @@ use std::f64::consts::{PI, TAU};
 use super::{Module, REQUIRE, in_source, midi, native};
 use crate::library::{Call, Predeclared};
 use crate::runtime::Fault;
-use crate::runtime::scene::{Exhibit, SAMPLE_RATE};
+use crate::runtime::scene::{MediaItem, SAMPLE_RATE};
 use crate::term::{Thing, Value};
 
 /// The samples, their copy, and the file that is made of them.
@@ -114,7 +114,7 @@ fn play(call: &mut Call) -> Result<Value, Fault> {
     let samples: std::rc::Rc<[i16]> =
         call.thing::<SampleBuffer>(0, "a tape")?.samples.borrow()[..].into();
     if !samples.is_empty() {
-        call.host.output().show_media(&Exhibit::Sound(samples))?;
+        call.host.output().show_media(&MediaItem::Sound(samples))?;
     }
     Ok(Value::Undefined)
 }

@@ -20,7 +20,7 @@ use crate::file::Format;
 use crate::os;
 use crate::term::Name;
 use gradescope::Submitter;
-use platform::{Label, Part, Platform};
+use platform::{Content, Label, Platform};
 use shape::Naming;
 use tree::{File, Kind, Node};
 
@@ -80,7 +80,7 @@ struct Builder<'a> {
 #[derive(Default)]
 struct Group {
     owner: Option<String>,
-    items: Vec<(Node, Option<Part>)>,
+    items: Vec<(Node, Option<Content>)>,
     doubt: Option<String>,
 }
 
@@ -93,7 +93,9 @@ impl Group {
     fn tested_as_one(self, task: Task) -> Vec<Group> {
         let (Task::Program(tested), Some(owner)) = (task, &self.owner) else { return vec![self] };
         let named = self.items.iter().filter_map(|(node, part)| match part {
-            Some(Part::File { name, .. }) if shape::holds_text(node) => Some((name.clone(), node)),
+            Some(Content::File { name, .. }) if shape::holds_text(node) => {
+                Some((name.clone(), node))
+            }
             _ => None,
         });
         let named: Vec<_> = named.collect();
@@ -257,7 +259,7 @@ impl Builder<'_> {
         let (mut groups, mut places) = (Vec::<Group>::new(), FxHashMap::default());
         for (label, node) in labels(&nodes).into_iter().zip(nodes) {
             match label {
-                Some(Label { part: Part::Online, .. }) => {
+                Some(Label { part: Content::Online, .. }) => {
                     self.leave_out(&node, "it was typed into a web page")
                 }
                 Some(Label { platform, id, owner, part }) => {
@@ -302,13 +304,13 @@ impl Builder<'_> {
     }
 
     fn add_row(&mut self, Group { owner, items, doubt }: Group) {
-        let own_uploads = |(node, part): &(Node, Option<Part>)| match part {
-            Some(Part::File { name, upload }) => uploads(node, name, *upload),
+        let own_uploads = |(node, part): &(Node, Option<Content>)| match part {
+            Some(Content::File { name, upload }) => uploads(node, name, *upload),
             _ if node.is_folder() => uploads(node, "", None),
             _ => uploads(node, &node.name(), None),
         };
         let (first, part) = &items[0];
-        let is_whole = first.is_folder() && !matches!(part, Some(Part::File { .. }));
+        let is_whole = first.is_folder() && !matches!(part, Some(Content::File { .. }));
         let folder =
             if is_whole { &first.path } else { first.path.parent().unwrap_or(&first.path) };
         let [name, path] = [&first.shown, &first.path].map(|path| match &owner {

@@ -15,7 +15,7 @@ pub struct Label {
     pub id: String,
     /// The part of the name that tells whose it is.
     pub owner: String,
-    pub part: Part,
+    pub part: Content,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,7 +26,7 @@ pub enum Platform {
 }
 
 #[derive(Debug, PartialEq, Eq)]
-pub enum Part {
+pub enum Content {
     Folder,
     /// With the name that the student gave it. Canvas numbers uploads in the order in which they came.
     File {
@@ -45,7 +45,7 @@ pub fn drop_false_labels(labels: &mut [Option<Label>]) {
     let is_sound = of_canvas.all(|Label { id, owner, part, .. }| {
         let name = owner.replace("LATE_", "");
         let is_unique = match part {
-            Part::File { upload, .. } => numbers.insert((id, *upload)),
+            Content::File { upload, .. } => numbers.insert((id, *upload)),
             _ => true,
         };
         is_unique && *names.entry(id).or_insert(name.clone()) == name
@@ -72,16 +72,16 @@ fn gradescope(name: &str) -> Option<Label> {
         platform: Platform::Gradescope,
         id: name.into(),
         owner: name.into(),
-        part: Part::Folder,
+        part: Content::Folder,
     })
 }
 
 fn moodle(name: &str) -> Option<Label> {
     let (owner, rest) = name.split_once("_assignsubmission_")?;
     let part = match rest.split_once('_').unwrap_or((rest, "")) {
-        ("file", "") => Part::Folder,
-        ("file", name) => Part::File { name: name.into(), upload: None },
-        _ => Part::Online,
+        ("file", "") => Content::Folder,
+        ("file", name) => Content::File { name: name.into(), upload: None },
+        _ => Content::Online,
     };
     Some(Label { platform: Platform::Moodle, id: owner.into(), owner: owner.into(), part })
 }
@@ -92,9 +92,9 @@ fn canvas(name: &str) -> Option<Label> {
         let (id, is_anonymous) = (words[place], words[place - 1] == "anon");
         let part = match &words[place + 1..] {
             _ if !is_number(id) && !is_anonymous => return None,
-            ["text.html" | "link.html"] => Part::Online,
+            ["text.html" | "link.html"] => Content::Online,
             [upload, name @ ..] if !name.is_empty() && is_number(upload) => {
-                Part::File { name: name.join("_"), upload: upload.parse().ok() }
+                Content::File { name: name.join("_"), upload: upload.parse().ok() }
             }
             _ => return None,
         };
@@ -115,15 +115,15 @@ mod tests {
 
     #[test]
     fn a_name_tells_its_owner_and_its_part() {
-        let file = |name: &str, upload| Part::File { name: name.into(), upload };
+        let file = |name: &str, upload| Content::File { name: name.into(), upload };
         for (name, owner, part) in [
             ("kim_LATE_104_9005_my_1_2_hw.js", "kim_LATE_104", file("my_1_2_hw.js", Some(9005))),
             ("o_neil_7_12_a.js", "o_neil_7", file("a.js", Some(12))),
             ("LATE_anon_x7Kq2_31_a.js", "LATE_anon_x7Kq2", file("a.js", Some(31))),
-            ("lee_103_text.html", "lee_103", Part::Online),
+            ("lee_103_text.html", "lee_103", Content::Online),
             ("Ann Lee_17_assignsubmission_file_q_1.js", "Ann Lee_17", file("q_1.js", None)),
-            ("Ann Lee_17_assignsubmission_file", "Ann Lee_17", Part::Folder),
-            ("Team_assignsubmission_onlinetext_", "Team", Part::Online),
+            ("Ann Lee_17_assignsubmission_file", "Ann Lee_17", Content::Folder),
+            ("Team_assignsubmission_onlinetext_", "Team", Content::Online),
         ] {
             let label = label(name, false).unwrap();
             assert_eq!((label.owner.as_str(), label.part), (owner, part));

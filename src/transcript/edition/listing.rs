@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 use super::process::has_process;
 use super::{Standard, agree_as_far_as_shown, error, json, value};
 use crate::session::WIDTH;
-use crate::session::{Form, Rows};
+use crate::session::{ListingForm, Rows};
 use crate::view::ProgramOutput;
 use crate::view::steps::Findings;
 
@@ -35,17 +35,17 @@ enum End<'a> {
 /// What follows the recorded listing and its error, if they agree with the findings.
 pub fn after<'a>(
     recorded: &'a [&'a str],
-    form: Form,
+    form: ListingForm,
     all: &[Findings],
     standard: Standard,
 ) -> Option<&'a [&'a str]> {
     let now = all.first()?;
     let rest = match form {
-        Form::Text(rows) => after_text(recorded, Some(rows), now)?,
-        Form::Figure => after_text(recorded, None, now)?,
-        Form::Markdown(rows) => after_markdown(recorded, rows, now)?,
-        Form::Json => json::after_steps(recorded, now)?,
-        Form::Comparison => return is_same_comparison(recorded, all).then_some(&[]),
+        ListingForm::Text(rows) => after_text(recorded, Some(rows), now)?,
+        ListingForm::Figure => after_text(recorded, None, now)?,
+        ListingForm::Markdown(rows) => after_markdown(recorded, rows, now)?,
+        ListingForm::Json => json::after_steps(recorded, now)?,
+        ListingForm::Comparison => return is_same_comparison(recorded, all).then_some(&[]),
     };
     // The listing has told whether there is an error, so only that error is left to compare.
     match &now.outcome {

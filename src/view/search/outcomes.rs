@@ -16,19 +16,17 @@ const LONGEST_VALUE: usize = 60;
 
 /// Sorts outcomes by their endings, variables, output and errors. Numbers are sorted by size.
 pub fn sort(outcomes: &mut [Outcome]) {
-    let by_value = |left: &Option<String>, right: &Option<String>| {
-        let number =
-            |text: &Option<String>| text.as_ref().and_then(|text| text.parse::<f64>().ok());
-        match (number(left), number(right)) {
-            (Some(left), Some(right)) => left.total_cmp(&right),
-            (None, None) => left.cmp(right),
-            (left, right) => right.is_some().cmp(&left.is_some()),
-        }
-    };
     outcomes.sort_by(|left, right| {
-        let variables = left.variables.iter().zip(&right.variables);
-        let variables = variables.map(|((_, left), (_, right))| by_value(left, right));
-        variables
+        // The sign of a zero or of a NaN does not show, so it must not decide the order.
+        let number =
+            |whole: &Whole| whole.number.map(|it| if it.is_nan() { f64::NAN } else { it + 0.0 });
+        let by_value = |at: usize| match (number(&left.wholes[at]), number(&right.wholes[at])) {
+            (Some(left), Some(right)) => left.total_cmp(&right),
+            (None, None) => left.variables[at].1.cmp(&right.variables[at].1),
+            (left, right) => right.is_some().cmp(&left.is_some()),
+        };
+        (0..left.wholes.len().min(right.wholes.len()))
+            .map(by_value)
             .fold(left.ending.cmp(&right.ending), Ordering::then)
             .then(left.output.cmp(&right.output))
             .then_with(|| error(left).cmp(&error(right)))
@@ -145,8 +143,8 @@ fn value_difference(own: &Whole, other: &Whole) -> String {
         Some(length) if own.list_length != other.list_length => {
             format!("is a list of {}", counted(length, "element"))
         }
-        _ if own.is_negative_zero => "is -0, which prints as 0".to_owned(),
-        _ if other.is_negative_zero => "is 0, and not -0".to_owned(),
+        _ if own.is_negative_zero() => "is -0, which prints as 0".to_owned(),
+        _ if other.is_negative_zero() => "is 0, and not -0".to_owned(),
         _ => "differs in a part that is not shown, or in what it shares or has captured".to_owned(),
     }
 }

@@ -3,7 +3,7 @@
 use super::{Findings, Screen, StepOptions};
 use crate::media;
 use crate::program::Program;
-use crate::runtime::scene::Exhibit;
+use crate::runtime::scene::MediaItem;
 use crate::runtime::{Definitions, Fault, Halt, Host, Input, Output, Picture};
 use crate::stepper::{Next, Settings, Stepper};
 use crate::view::{ProgramOutput, RunEnding};
@@ -80,10 +80,10 @@ impl Output for Capturing<'_> {
         self.output.push(ProgramOutput::Picture(picture.clone()));
     }
 
-    fn show_media(&mut self, exhibit: &Exhibit) -> Result<(), Fault> {
-        self.host.output().write_media(exhibit)?;
-        let text = media::sketch(exhibit, &mut |bytes| self.host.poll(bytes))?.join("\n");
-        let scene = if let Exhibit::Picture(scene) = exhibit { Some(scene.clone()) } else { None };
+    fn show_media(&mut self, item: &MediaItem) -> Result<(), Fault> {
+        self.host.output().write_media(item)?;
+        let text = media::sketch(item, &mut |bytes| self.host.poll(bytes))?.join("\n");
+        let scene = if let MediaItem::Picture(scene) = item { Some(scene.clone()) } else { None };
         self.output.push(ProgramOutput::Sketch { text, scene });
         Ok(())
     }
