@@ -16,54 +16,54 @@ pub fn suite(name: &str) -> Vec<Value> {
 }
 
 fn run_suite(name: &str, engines: &[&str]) {
-    let cases = suite(name);
-    let faults: Vec<_> = cases
-        .iter()
-        .flat_map(|case| engines.iter().filter_map(|engine| fault(case, engine)))
-        .collect();
+    let mut faults = Vec::new();
+    for (number, case) in suite(name).iter().enumerate() {
+        let folder = folder_of(case);
+        let chosen = engines_for(case, number, engines);
+        faults.extend(chosen.iter().filter_map(|engine| fault(case, &folder, engine)));
+    }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
-fn fault(case: &Value, engine: &str) -> Option<String> {
-    let is_slow = matches!(engine, "stepper" | "cse");
-    if (is_slow && case["long"] == true) || (engine == "wasm" && case["chapter"] == 4) {
-        return None;
-    }
-    let program = case["program"].as_str().unwrap();
+/// Holds the case's program as `main.js`, and its other files.
+pub fn folder_of(case: &Value) -> Folder {
     let files = case["files"].as_object().into_iter().flatten();
-    let folder = files.fold(Folder::new().with("main.js", program), |folder, (name, text)| {
-        folder.with(name, text.as_str().unwrap())
-    });
-    let result = folder
-        .source(&format!(
-            "run main.js --json --engine {engine} --chapter {} --variant {}",
-            case["chapter"], case["variant"]
-        ))
-        .json();
-    let (expected, error) = (&case["expect"], &case["expect"]["error"]);
-    let text = |json: &Value| {
-        json.as_str()
-            .map(|text| if program.contains("math_") { rounded(text) } else { text.to_owned() })
-    };
-    let agrees =
-        ["output", "value"].iter().all(|part| text(&result[part]) == text(&expected[part]))
-            && result["error"]["phase"] == error["phase"]
-            && (error["line"].is_null() || result["error"]["line"] == error["line"])
-            && error["contains"].as_str().is_none_or(|part| {
-                result["error"]["message"].as_str().is_some_and(|message| message.contains(part))
-            });
-    (!agrees).then(|| format!("{} on {engine}: got {result}, expected {expected}", case["id"]))
+    let main = Folder::new().with("main.js", case["program"].as_str().unwrap());
+    files.fold(main, |folder, (name, text)| folder.with(name, text.as_str().unwrap()))
 }
 
-/// ECMAScript leaves the last digits of `math_sin` and its kin to the implementation.
-fn rounded(text: &str) -> String {
-    let round =
-        |word: &str| word.parse::<f64>().map_or(word.to_owned(), |number| format!("{number:.11e}"));
-    text.split([' ', '\n', ',', '[', ']'])
-        .filter(|word| !word.is_empty())
-        .map(round)
-        .collect::<Vec<_>>()
-        .join(" ")
+/// Those of the engines that can run the case. A program with a static or a type error is refused
+/// before it reaches an engine, so the engines take such cases in turn.
+fn engines_for<'a>(case: &Value, number: usize, engines: &[&'a str]) -> Vec<&'a str> {
+    let can_run = |engine: &&str| match *engine {
+        "stepper" | "cse" => case["long"] != true,
+        "wasm" => case["chapter"] != 4,
+        _ => true,
+    };
+    let able: Vec<_> = engines.iter().copied().filter(can_run).collect();
+    assert!(!able.is_empty(), "no engine runs {}", case["id"]);
+    match case["expect"]["error"]["phase"].as_str() {
+        Some("static" | "type") => vec![able[number % able.len()]],
+        _ => able,
+    }
+}
+
+/// Texts are compared exactly. That includes the last digits of `math_sin` and its kin, which are
+/// V8's on every platform.
+fn fault(case: &Value, folder: &Folder, engine: &str) -> Option<String> {
+    let finished = folder.source(&format!(
+        "run main.js --json --engine {engine} --chapter {} --variant {}",
+        case["chapter"], case["variant"]
+    ));
+    let (result, expected, error) = (finished.json(), &case["expect"], &case["expect"]["error"]);
+    let agrees = ["output", "value"].iter().all(|part| result[part] == expected[part])
+        && finished.status == i32::from(!error.is_null())
+        && result["error"]["phase"] == error["phase"]
+        && (error["line"].is_null() || result["error"]["line"] == error["line"])
+        && error["contains"].as_str().is_none_or(|part| {
+            result["error"]["message"].as_str().is_some_and(|message| message.contains(part))
+        });
+    (!agrees).then(|| format!("{} on {engine}: got {finished:?}, expected {expected}", case["id"]))
 }
 
 #[test]

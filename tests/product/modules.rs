@@ -4,6 +4,7 @@ use std::io::Cursor;
 
 use serde_json::{Value, json};
 
+use crate::cases::{folder_of, suite};
 use crate::support::Folder;
 
 const RED: [u8; 3] = [0xF4, 0x43, 0x36];
@@ -41,6 +42,52 @@ impl Png {
 
     fn at(&self, x: usize, y: usize) -> [u8; 3] {
         self.pixels[3 * (512 * y + x)..][..3].try_into().unwrap()
+    }
+}
+
+/// Whether a pixel has the colour of a letter in a case's `grid`, where `?` is on an edge. A part
+/// that lies deeper fades towards white, by a share of at most `deepest`.
+fn has_colour(pixel: [u8; 3], letter: char, deepest: f64) -> bool {
+    let colour = match letter {
+        '?' => return true,
+        '.' => WHITE,
+        '#' => [0; 3],
+        'r' => RED,
+        'g' => [0x4C, 0xAF, 0x50],
+        'b' => [0x21, 0x96, 0xF3],
+        'i' => [0x3F, 0x51, 0xB5],
+        'p' => [0xAA, 0x00, 0xFF],
+        'y' => [0xFF, 0xEB, 0x3B],
+        _ => panic!("`{letter}` is no colour"),
+    };
+    let mut fades = (0..=200).map(|step| f64::from(step) / 200.0).filter(|fade| *fade <= deepest);
+    fades.any(|fade| {
+        let faded = colour.map(f64::from).map(|channel| channel + fade * (255.0 - channel));
+        faded.iter().zip(pixel).all(|(wanted, seen)| (wanted - f64::from(seen)).abs() <= 4.0)
+    })
+}
+
+/// A `grid` has a letter for the middle of each square of 16 by 16 pixels.
+#[test]
+fn the_pictures_are_those_of_source_academy() {
+    let mut cases = suite("academy");
+    cases.retain(|case| case["expect"]["grid"].is_array());
+    assert!(cases.len() > 30);
+    for case in cases {
+        let (folder, expected) = (folder_of(&case), &case["expect"]);
+        folder.source("run main.js --media out").succeeds();
+        let picture = Png::read(&folder, "out/1.png");
+        let deepest = expected["deepest"].as_f64().unwrap();
+        for (y, row) in expected["grid"].as_array().unwrap().iter().enumerate() {
+            for (x, letter) in row.as_str().unwrap().chars().enumerate() {
+                let pixel = picture.at(16 * x + 8, 16 * y + 8);
+                assert!(
+                    has_colour(pixel, letter, deepest),
+                    "{} at {x}, {y}: {pixel:?}",
+                    case["id"]
+                );
+            }
+        }
     }
 }
 
@@ -160,7 +207,9 @@ fn each_step_with_modules_is_a_program_with_the_same_value() {
         pair(grow(2, beside(r, r)), x_of(scale(3, 1, 1)(t => make_point(t + 1, 0))(1)));";
     let lines = steps("--standalone", program);
     assert!(lines.len() > 8);
-    for standalone in lines.iter().filter_map(|line| line["standalone"].as_str()) {
+    // The last line has the totals.
+    for line in &lines[..lines.len() - 1] {
+        let standalone = line["standalone"].as_str().unwrap();
         assert_eq!(value("-c 2", standalone), "[<Rune>, 6]", "{standalone}");
     }
 }
