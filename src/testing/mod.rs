@@ -19,13 +19,17 @@ use crate::view::{Format, export};
 use crate::vm::Machine;
 
 /// The same cases on every run. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` make a longer or another run.
+/// A property fails if it discards many cases, as the fault may be what makes it discard them.
 pub fn seeded(cases: u32) -> Config {
     let (given, is_set) = (Config::default(), |name| std::env::var_os(name).is_some());
+    let cases = if is_set("PROPTEST_CASES") { given.cases } else { cases };
+    let most_discarded = 10 + cases / 3;
     Config {
-        cases: if is_set("PROPTEST_CASES") { given.cases } else { cases },
+        cases,
         rng_seed: if is_set("PROPTEST_RNG_SEED") { given.rng_seed } else { RngSeed::Fixed(2026) },
         failure_persistence: None,
-        max_global_rejects: u32::MAX,
+        max_global_rejects: most_discarded,
+        max_local_rejects: most_discarded,
         ..given
     }
 }

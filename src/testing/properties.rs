@@ -210,7 +210,8 @@ proptest! {
             let marked = Layout { brackets: true, ..Layout::ONE_LINE }.text(&shown.term);
             let has_redex = matches!(stepper.next(), crate::stepper::Next::Call { .. } | crate::stepper::Next::Other);
             // A shared thunk shows its redex at each of its places.
-            prop_assert!(!has_redex || marked.matches('«').count() == 1 || marked.contains('⟨'), "{}", marked);
+            let marks = marked.matches('«').count();
+            prop_assert!(!has_redex || marks == 1 || (marks > 1 && marked.contains('⟨')), "{}", marked);
             prop_assert!(step == 0 || !shown.explanation().is_empty());
             if !stepper.step(&mut host) {
                 break;

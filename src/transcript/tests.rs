@@ -1,3 +1,4 @@
+use std::cell::Cell;
 use std::path::Path;
 use std::time::Duration;
 
@@ -89,7 +90,8 @@ fn launch(_: &[String], _: &Disk, _: &mut dyn Console) -> Launched {
 #[test]
 fn any_text_is_refused_or_replayed_to_its_end() {
     with_large_stack(|| {
-        proptest!(seeded(500), |(text in texts(), is_markdown: bool)| {
+        let (played, config) = (Cell::new(0), seeded(500));
+        proptest!(config.clone(), |(text in texts(), is_markdown: bool)| {
             let path = std::path::absolute(Path::new(if is_markdown { "a.md" } else { "a.txt" })).unwrap();
             let options = Options { update: false, wording: Wording::CountsInThisEdition, has_hand_in: false, reach: Reach::Scratch };
             let mut player = Player::new(&path, options, &launch);
@@ -97,7 +99,9 @@ fn any_text_is_refused_or_replayed_to_its_end() {
                 let (check, _) = player.play(&entry);
                 prop_assert!(check.line <= text.lines().count());
                 prop_assert_eq!(check.differs(), check.expected != check.actual);
+                played.update(|count| count + 1);
             }
         });
+        assert!(played.get() > config.cases / 2, "too few inputs were replayed");
     });
 }

@@ -2,9 +2,8 @@
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, RngSeed};
 
-use crate::support::Folder;
+use crate::support::{Folder, seeded};
 
 /// In an input, `N` stands for a name of a number, `L` of a list and `F` of a function, and `#` for a digit.
 const COMMON: &[&str] = &[
@@ -80,16 +79,6 @@ const START: &str = "const n = 1; const m = 2; const xs = list(1, 2); const ys =
 /// They show no function's text, which is all that a rebuilt function changes.
 const QUESTIONS: &str = "'questions';\nn;\nm;\nxs;\nys;\nf(1);\ng(2);\nf(3);\nlength(xs);\nappend === 1;\nn;\nxs;\nys;\n";
 
-fn config(cases: u32) -> Config {
-    let (given, is_set) = (Config::default(), |name| std::env::var_os(name).is_some());
-    Config {
-        cases: if is_set("PROPTEST_CASES") { given.cases } else { cases },
-        rng_seed: if is_set("PROPTEST_RNG_SEED") { given.rng_seed } else { RngSeed::Fixed(24) },
-        failure_persistence: None,
-        ..given
-    }
-}
-
 fn input(forms: Vec<&'static str>) -> impl Strategy<Value = String> {
     (select(forms), any::<[u8; 8]>()).prop_map(|(form, choices)| {
         let mut choices = choices.into_iter().cycle().map(usize::from);
@@ -122,7 +111,7 @@ fn answers(printed: &str) -> Vec<&str> {
 }
 
 proptest! {
-    #![proptest_config(config(120))]
+    #![proptest_config(seeded(120, 24))]
 
     #[test]
     fn every_recording_replays_whenever_it_began((flags, before, during) in sessions(COMMANDS)) {

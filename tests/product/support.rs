@@ -4,12 +4,28 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
+use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
 use tempfile::TempDir;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_source");
 
 pub const ENGINES: &[&str] = &["vm", "stepper", "cse", "wasm"];
+
+/// The same cases on every run. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` make a longer or another run.
+/// A property fails if it discards many cases, as the fault may be what makes it discard them.
+pub fn seeded(cases: u32, seed: u64) -> Config {
+    let (given, is_set) = (Config::default(), |name| std::env::var_os(name).is_some());
+    let cases = if is_set("PROPTEST_CASES") { given.cases } else { cases };
+    Config {
+        cases,
+        rng_seed: if is_set("PROPTEST_RNG_SEED") { given.rng_seed } else { RngSeed::Fixed(seed) },
+        failure_persistence: None,
+        max_global_rejects: 10 + cases / 2,
+        max_shrink_iters: 200,
+        ..given
+    }
+}
 
 pub struct Folder(TempDir);
 

@@ -2,9 +2,8 @@
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
 
-use crate::support::Folder;
+use crate::support::{Folder, seeded};
 
 const START: &str = "```\n$ source repl\n> 1;\n1\n```\n\n";
 
@@ -68,12 +67,7 @@ fn saved(page: &str, end: &str, other_end: &str, encoding: u8) -> Vec<u8> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 150,
-        rng_seed: RngSeed::Fixed(14),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(150, 14))]
 
     #[test]
     fn no_byte_outside_the_outputs_changes(
@@ -184,6 +178,16 @@ fn an_output_that_a_limit_has_cut_short_replaces_none() {
         );
         assert_eq!(folder.read("a.txt"), text);
     }
+}
+
+/// The transcript's own `:save` stands in for an editor.
+#[test]
+fn a_file_that_is_edited_during_its_replay_is_not_updated() {
+    let transcript = "$ source repl --chapter 1\n> const a = 1;\n> :save --force a.txt\nstale\n";
+    let folder = Folder::new().with("a.txt", transcript);
+    let finished = folder.source("replay --update a.txt --root .");
+    assert!(finished.status == 1 && finished.stdout.contains("edited during"), "{finished:?}");
+    assert_eq!(folder.read("a.txt"), "// chapter=1 variant=default\nconst a = 1;\n");
 }
 
 #[test]

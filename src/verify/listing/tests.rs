@@ -1,5 +1,7 @@
 //! Listings of generated programs: their rows are true, and they are accepted as work.
 
+use std::cell::Cell;
+
 use proptest::prelude::*;
 
 use crate::program::Program;
@@ -42,6 +44,7 @@ fn untrue_row(program: &Program, text: &str) -> Option<String> {
     let work = Source::input(text);
     let scanned = Scanned::new(&work.text);
     let rows = Row::all(&work, &scanned);
+    assert!(!rows.is_empty(), "{text}");
     for (index, row) in rows.iter().enumerate() {
         let range = row.range.clone();
         // A loop or a call of the library stands for its own work, which only the next row shows.
@@ -75,7 +78,7 @@ fn untrue_row(program: &Program, text: &str) -> Option<String> {
 }
 
 fn listed(text: &str, header: &str, options: StepOptions) -> Option<(Program, String)> {
-    let program = link(text, language(header)).ok()?;
+    let program = link(text, language(header)).unwrap();
     on_vm(&program, TestHost::impatient())?;
     let text = listing(
         &program,
@@ -102,16 +105,26 @@ fn each_row_is_the_whole_term_of_its_step() {
 #[test]
 fn a_listing_is_accepted_as_work_however_much_of_it_is_closed() {
     with_large_stack(|| {
+        let (whole, finished) = (Cell::new(0), Cell::new(0));
         proptest!(seeded(300), |((text, header) in any_program(false), depth in prop::option::of(0..2usize), width in 60..130u16, is_at_margin: bool, full in prop::bool::weighted(0.2))| {
             let options = StepOptions { depth, width: Some(width), full, ..StepOptions::default() };
             let (program, listing) = listed(&text, header, options).ok_or(TestCaseError::reject("it may never end"))?;
             // Where a closed listing stops short, its last row has none of the rows around it.
-            prop_assume!(depth.is_none() || !(listing.contains("(stopped") || listing.contains("(stuck")));
+            let stops_short = listing.contains("(stopped") || listing.contains("(stuck");
+            prop_assume!(depth.is_none() || !stops_short);
             let order = if program.language.is_lazy() { Order::Lazy } else { Order::Applicative };
             let work = if is_at_margin { listing.trim_start() } else { &listing };
             let ending = check(&text, header, order, work).ending;
             let follows = matches!(ending, Ending::Value | Ending::Unfinished(_) | Ending::Stuck(_));
             prop_assert!(follows, "{}\n{}\n{}", describe(&ending), text, listing);
+            whole.update(|count| count + usize::from(!stops_short));
+            finished.update(|count| count + usize::from(matches!(ending, Ending::Value)));
         });
+        // A few whole listings count as unfinished, such as one that ends in an earlier statement's value.
+        let (whole, finished) = (whole.get(), finished.get());
+        assert!(
+            finished * 10 >= whole * 9,
+            "only {finished} of {whole} listings reach their value"
+        );
     });
 }

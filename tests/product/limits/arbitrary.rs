@@ -4,20 +4,8 @@ use std::sync::LazyLock;
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, RngSeed};
 
-use crate::support::Folder;
-
-fn seeded(cases: u32) -> Config {
-    let (given, is_set) = (Config::default(), |name| std::env::var_os(name).is_some());
-    Config {
-        cases: if is_set("PROPTEST_CASES") { given.cases } else { cases },
-        rng_seed: if is_set("PROPTEST_RNG_SEED") { given.rng_seed } else { RngSeed::Fixed(2026) },
-        failure_persistence: None,
-        max_shrink_iters: 200,
-        ..given
-    }
-}
+use crate::support::{Folder, seeded};
 
 fn words_of(help: &str, start: &str) -> Vec<String> {
     let words =
@@ -57,7 +45,7 @@ fn command_line() -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(seeded(10))]
+    #![proptest_config(seeded(10, 2026))]
 
     #[test]
     fn no_command_ends_the_session(lines in prop::collection::vec(command_line(), 1..20)) {
