@@ -128,12 +128,8 @@ fn a_programs_text_stays_text_in_every_format() {
     for format in ["text", "json", "markdown", "latex", "html"] {
         assert!(!export(format).contains(['\u{1b}', '\u{9b}']), "{format}");
     }
-    assert!(
-        !Folder::new()
-            .feed("run -", "/* \u{1b}[2J */ error(1, \"\u{1b}[2J\");")
-            .stderr
-            .contains('\u{1b}')
-    );
+    let report = Folder::new().feed("run -", "/* \u{1b}[2J */ error(1, \"\u{1b}[2J\");").stderr;
+    assert!(report.contains("[2J 1") && !report.contains('\u{1b}'), "{report}");
 }
 
 #[test]

@@ -33,8 +33,9 @@ fn marked(mark: &str) -> String {
 /// The inputs that failed.
 fn failures(text: &str) -> Vec<String> {
     let report = replay(text, "--format json").json();
-    let inputs = report["transcripts"][0]["inputs"].as_array().unwrap().iter();
-    let failed = inputs.filter(|input| input["passed"] == false);
+    let inputs = report["transcripts"][0]["inputs"].as_array().unwrap();
+    assert!(!inputs.is_empty() && report["transcripts"][0]["error"].is_null(), "{report}");
+    let failed = inputs.iter().filter(|input| input["passed"] == false);
     failed.map(|input| input["input"].as_str().unwrap().to_owned()).collect()
 }
 
@@ -171,7 +172,8 @@ fn tests_that_edition_2_recorded_give_the_marks_that_it_gave() {
 #[test]
 fn a_heading_without_a_message_expects_any_error() {
     let tests = "$ source repl --chapter 2\n> checked(-1);\nerror:\n> checked(1);\nerror:\n";
-    assert!(points(tests).iter().all(|row| row.starts_with("1 2 1 0 ")), "{:?}", points(tests));
+    let rows = points(tests);
+    assert!(!rows.is_empty() && rows.iter().all(|row| row.starts_with("1 2 1 0 ")), "{rows:?}");
 }
 
 #[test]

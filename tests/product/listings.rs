@@ -302,9 +302,11 @@ fn a_remark_says_tail_call_only_where_nothing_waits_and_all_stand_in_one_column(
     let program = "const f = n => n === 0 ? 0 : f(n - 1);";
     let alone = listing("", &format!("{program} f(1);"));
     assert_eq!(alone.matches("tail call").count(), 1, "{alone}");
-    assert!(!listing("", &format!("{program} 1 + f(1);")).contains("tail call"));
     let stream = "function t() { const x = 1 + 1; return pair(x, t); } stream_ref(pair(1, t), 1);";
-    assert!(!listing("", stream).contains("tail call"));
+    for waits in [&format!("{program} 1 + f(1);"), stream] {
+        let text = Folder::new().feed("step -", waits).succeeds();
+        assert!(text.contains("apply ") && !text.contains("tail call"), "{text}");
+    }
     let column = |row: &str| Some(row[..row.rfind("  ")?].chars().count());
     let columns: Vec<_> = alone
         .lines()

@@ -1,6 +1,6 @@
 //! Results that must be the same on every engine: digits, the list library, and errors.
 
-use crate::support::Folder;
+use crate::support::{ENGINES, Folder};
 
 fn outcome(flags: &str, program: &str) -> String {
     let result = Folder::new().feed(&format!("run - --json {flags}"), program).json();
@@ -9,7 +9,7 @@ fn outcome(flags: &str, program: &str) -> String {
 
 #[track_caller]
 fn check_everywhere(program: &str, expected: &str) {
-    for engine in ["vm", "stepper", "wasm"] {
+    for engine in ENGINES {
         assert_eq!(outcome(&format!("--engine {engine}"), program), expected, "on {engine}");
     }
 }

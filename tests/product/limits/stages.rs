@@ -37,12 +37,14 @@ fn measured(folder: &Folder, words: &str) -> (String, Option<usize>) {
 #[track_caller]
 fn keeps_to(mebibytes: usize, command: &str, program: &str) -> String {
     let folder = Folder::new().with("main.js", program).with("tiny.js", "map(x => x, null);");
-    let (_, least) = measured(&folder, &format!("{command} tiny.js"));
+    // So short a run often ends between two readings, which then miss its peak.
+    let least = (0..5).filter_map(|_| measured(&folder, &format!("{command} tiny.js")).1).max();
     let (printed, peak) =
         measured(&folder, &format!("{command} main.js --max-memory {mebibytes}M"));
     let end = &printed[printed.ceil_char_boundary(printed.len().saturating_sub(2000))..];
     assert!(end.contains(OUT_OF_MEMORY), "{command}: {end}");
-    if let Some((least, peak)) = least.zip(peak) {
+    if cfg!(target_os = "linux") {
+        let (least, peak) = least.zip(peak).expect("Linux tells a process's memory");
         assert!(
             peak <= least + SLACK + (mebibytes << 20) * 5 / 4,
             "{command} took {peak} bytes, from {least}"

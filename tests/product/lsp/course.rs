@@ -19,7 +19,7 @@ fn a_module_comes_from_the_first_line_the_settings_a_flag_or_an_import() {
         assert!(signature(&mut editor, &format!("{start}beside(‸")).starts_with("beside(«"));
         assert_eq!(offered(&mut editor, &format!("{start}‸"), "heart play"), "heart");
         let listing = stepped(&mut editor, &format!("{start}‸beside(heart, heart)‸;"));
-        assert!(!listing.contains("error"), "{listing}");
+        assert!(listing.contains("<Rune") && !listing.contains("error"), "{listing}");
     }
 }
 

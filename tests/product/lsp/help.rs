@@ -70,7 +70,8 @@ fn hover_gives_a_type_only_under_typed() {
     assert!(typed("function f(x: number): boolean { return true; } f‸;").contains("=> boolean`"));
     assert!(typed("math_abs‸;").contains("Type: `(a: number) => number`"));
     assert!(typed("type T = number; const a: T‸ = 1;").contains("type T = number;"));
-    assert!(!hover(&mut editor, "math_abs‸;").contains("Type:"));
+    let untyped = hover(&mut editor, "math_abs‸;");
+    assert!(untyped.contains("math_abs(") && !untyped.contains("Type:"), "{untyped}");
 }
 
 #[test]
