@@ -107,6 +107,20 @@ fn recursive_aliases_are_compared_to_any_depth() {
 }
 
 #[test]
+fn a_pair_overlaps_an_array_only_if_both_of_its_parts_fit() {
+    assert!(overlap("Pair<1, 2>", "number[]"));
+    assert!(!overlap("Pair<string, 2>", "number[]") && !overlap("Pair<1, string>", "number[]"));
+}
+
+/// `B` and `D` overlap only on the assumption that `A` and `C` do, which 1 and 2 then refute.
+#[test]
+fn an_overlap_does_not_outlive_the_assumption_that_it_rests_on() {
+    let text = "type A = Pair<B, 1>; type B = Pair<A, null>; type C = Pair<D, 2>; type D = Pair<C, null>; \
+        const a: Pair<A, 1> | (() => B) = 0 as any; const b: Pair<C, 1> | (() => D) = a;";
+    assert_eq!(clashes(text).len(), 1);
+}
+
+#[test]
 fn an_alias_that_grows_as_it_unfolds_ends() {
     let text = "type N<T> = Pair<T, N<List<T>>>; type M<T> = Pair<T, M<List<T>>>; type U<T> = T | U<Pair<T, T>>; \
         const a: N<1> = 0 as any; const b: M<number> = a; const c: U<1> = b;";

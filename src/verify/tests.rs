@@ -221,6 +221,18 @@ fn lazy_order_evaluates_an_argument_once_for_all_its_places() {
 }
 
 #[test]
+fn brackets_must_hold_every_element() {
+    are_right(Applicative, &["pair(1 + 1, 3) ~ [2, 3]"]);
+    ends(
+        Applicative,
+        &[
+            ("pair(1 + 1, 3) ~ [2]", "2: other at [2]"),
+            ("pair(1 + 1, 3) ~ [2, 3, 4]", "2: other at [2, 3, 4]"),
+        ],
+    );
+}
+
+#[test]
 fn the_usual_mistakes_are_named_and_marked() {
     ends(
         Applicative,

@@ -40,11 +40,16 @@ fn code_of(name: &str, text: &str) -> String {
 fn integers_round_and_have_a_sign_as_numbers_do() {
     let count = "let n = 9007199254740990; for (let i = 0; i < 5; i = i + 1) { n = n + 1; }";
     check(&format!("{count} n - 9007199254740990;"), "2");
+    let count = "let n = 0 - 9007199254740990; for (let i = 0; i < 5; i = i + 1) { n = n - 1; }";
+    check(&format!("{count} n + 9007199254740990;"), "-2");
     check("const f = (a, b) => 1 / (a * b); pair(f(0, 1), f(0, 0 - 1));", "[Infinity, -Infinity]");
     check("const f = n => 1 / (n % 2); pair(f(4), f(0 - 4));", "[Infinity, -Infinity]");
     check("const f = (a, b) => a % b; [f(7, 0), f(7.5, 2), f(1e21, 7)];", "[NaN, 1.5, 6]");
     check("const f = n => math_floor(n / 2); pair(f(7), f(0 - 7));", "[3, -4]");
     check("const f = (a, b) => a === b; [f(0, -0), f(NaN, NaN), f(f, f)];", "[true, false, true]");
+    for zeros in ["0, -0", "-0, 0"] {
+        check(&format!("const f = (a, b) => a === b; [f({zeros}), f(f, f)];"), "[true, true]");
+    }
 }
 
 #[test]

@@ -118,6 +118,20 @@ fn an_export_replaces_only_an_export_that_nobody_has_changed() {
 }
 
 #[test]
+fn an_export_replaces_neither_saved_work_nor_a_copy_of_an_export() {
+    let folder = Folder::new();
+    folder.feed("repl", "const a = 1;\n:save work.txt\n").succeeds();
+    folder.source("step -e '1 + 1;' -o steps.txt").succeeds();
+    std::fs::copy(folder.path("steps.txt"), folder.path("copy.txt")).unwrap();
+    for name in ["work.txt", "copy.txt"] {
+        let before = folder.read(name);
+        let refused = folder.source(&format!("step -e '2 + 2;' -o {name}"));
+        assert!(refused.status == 2 && refused.stderr.contains("`--force`"), "{name}: {refused:?}");
+        assert_eq!(folder.read(name), before);
+    }
+}
+
+#[test]
 fn a_replay_changes_no_file_and_finds_what_it_has_written() {
     let transcript = "$ source repl --root ..\n> const a = 1;\n> :save --force ../notes.txt\nsaved 1 definition to ../notes.txt\n\
         > :step --output steps.md 1\nwrote 0 steps to steps.md\n$ source compile -e '1;' -o m.wasm\n\

@@ -53,6 +53,13 @@ fn a_list_that_is_declared_again_names_its_new_self() {
 }
 
 #[test]
+fn a_list_that_is_declared_again_names_its_new_self_in_steps_too() {
+    let steps = ":step --summary const xs = pair(3, xs); head(tail(xs));";
+    let summary = last_value(&["const xs = pair(1, 2);", steps]);
+    assert!(summary.ends_with("value 3"), "{summary}");
+}
+
+#[test]
 fn steps_keep_the_meaning_too() {
     let delays = ["const a = 1;", "const p = pair(a + 1, 0);"];
     for steps in [&[":step const a = 10; head(p);"][..], &["const a = 10; head(p);", ":step"]] {

@@ -57,6 +57,20 @@ fn a_list_s_elements_may_come_in_any_order() {
     );
 }
 
+/// As text, 10 comes before 2 and 9.9999 after it, so here each partner has to be searched for.
+#[test]
+fn one_element_does_not_stand_for_two() {
+    check(
+        Folder::new(),
+        &tests("> xs;\n~ any order\n~ within 1e-3\n[2, 9.9999, 9.9999]\n"),
+        "",
+        &[
+            ("twice", "const xs = [10, 2, 10];", 1.0, ""),
+            ("once", "const xs = [10, 2, 3];", 0.0, "the element 9.9999 is missing"),
+        ],
+    );
+}
+
 #[test]
 fn displays_do_not_count_where_only_the_value_does() {
     check(
