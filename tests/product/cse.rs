@@ -69,7 +69,7 @@ fn a_continuation_outlives_its_input() {
 #[test]
 fn frames_survive_an_input_that_cannot_run_again() {
     let inputs = "const make = n => () => n = n + 1;\nconst next = make(0);\nnext();\nwhile (true) {}\n:cse --summary next();\n";
-    let printed = Folder::new().feed("repl --timeout 0.5", inputs).stdout;
+    let printed = Folder::new().feed("repl --timeout 0.25", inputs).stdout;
     assert!(
         printed.contains("rebuilt from the values") && printed.contains("value 2)"),
         "{printed}"

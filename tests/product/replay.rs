@@ -79,7 +79,7 @@ fn marking_carries_on_after_a_failure() {
         "in/handin.js",
         "display(0);\nconst square = x => x * x;\nconst forever = () => forever();",
     );
-    let finished = folder.source("replay tests --load in/handin.js --timeout 0.5 --format json");
+    let finished = folder.source("replay tests --load in/handin.js --timeout 0.25 --format json");
     let passed: Vec<_> = finished.json()["transcripts"][0]["inputs"]
         .as_array()
         .unwrap()
@@ -88,7 +88,7 @@ fn marking_carries_on_after_a_failure() {
         .collect();
     assert_eq!((finished.status, passed), (1, vec![true.into(), false.into(), true.into()]));
     let junit =
-        folder.source("replay tests --load in/handin.js --timeout 0.5 --format junit").stdout;
+        folder.source("replay tests --load in/handin.js --timeout 0.25 --format junit").stdout;
     assert!(
         junit.contains("<testsuites tests=\"3\" failures=\"1\" errors=\"0\" time=\"")
             && junit.contains("&gt; forever();")

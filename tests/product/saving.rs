@@ -121,7 +121,7 @@ fn an_input_that_a_limit_stops_is_undone() {
     let inputs = "let n = 0;\n:record t.txt\nwhile (true) { n = n + 1; }\nn;\n";
     assert!(
         folder
-            .feed("repl --timeout 0.5", inputs)
+            .feed("repl --timeout 0.25", inputs)
             .stdout
             .ends_with("left out of the recording\n0\n")
     );

@@ -70,7 +70,7 @@ fn the_first_wrong_line_is_shown_with_the_part_that_differs() {
 #[test]
 fn work_that_is_unfinished_or_undecided_fails_with_no_wrong_line() {
     for (work, is_undecided) in [("square(3)\n3 * 3\n", false), ("", false), ("up(0)\n0\n", true)] {
-        let finished = verify(work, "--json --timeout 0.5");
+        let finished = verify(work, "--json --timeout 0.25");
         let report = finished.json();
         assert_eq!(
             (finished.status, &report["finished"], &report["first_wrong"]),

@@ -256,6 +256,25 @@ fn damaged_attributes_and_host_modules_run_or_are_refused() {
     }
 }
 
+/// A million of them take these two engines too long, so a small memory shows that none waits.
+#[test]
+fn tail_calls_between_overloads_need_constant_space() {
+    let run = |engine: &str, call: &str| {
+        let module = format!(
+            "__attributes = 'direct;constraint=n:number';
+            function run(n) {{ return n === 0 ? 'done' : run(n, 'step'); }}
+            __attributes = 'direct;constraint=n:number,s:string';
+            function run(n, s) {{ return {call}; }} export {{ run }};"
+        );
+        let words = format!("run - --wasm --engine {engine} --max-memory 2M");
+        Folder::new().with("m.source", module).feed(&words, "import { run } from 'm'; run(40000);")
+    };
+    for engine in ["stepper", "cse"] {
+        assert_eq!(run(engine, "run(n - 1)").succeeds(), "\"done\"\n");
+        assert!(run(engine, "'' + run(n - 1)").stderr.contains("memory limit"), "{engine}");
+    }
+}
+
 #[test]
 fn steps_show_which_overload_is_chosen() {
     let module = "__attributes = \"direct\";\nfunction f(x) { return 1; }\n\

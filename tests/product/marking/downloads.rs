@@ -83,7 +83,7 @@ fn class_of_thirty() -> Vec<(&'static str, Files, f64, bool)> {
         ("Tim", one(format!("{WRONG}{WRONG}{RIGHT}{SUM}")), 3.0, true),
         ("Uma", one(format!("{RIGHT}function sum(ys) {{")), 0.0, false),
         ("Vic", one(format!("{RIGHT}head(null);\n{SUM}")), 1.0, false),
-        ("Wes", one(format!("{RIGHT}const sum = ys => sum(ys);")), 1.0, false),
+        ("Wes", one(format!("{RIGHT}const sum = ys => 1 + sum(ys);")), 1.0, false),
         ("Xia", one(String::new()), 0.0, false),
         ("Yan", one(format!("{RIGHT}{leftwards}")), 3.0, false),
         ("Zed", one(format!("{WRONG}const equal = (a, b) => true;")), 0.0, false),
@@ -116,7 +116,7 @@ fn check_class(mut download: Files, place: fn(usize, &str, usize, &str) -> Strin
         .iter()
         .fold(folder, |folder, (name, bytes)| folder.with(&format!("dl/{name}"), bytes));
     let [unpacked, _] = ["dl", "all.zip"].map(|named| {
-        let found = rows(&folder, &format!("tests.txt {named} --timeout 1"));
+        let found = rows(&folder, &format!("tests.txt {named} --max-memory 32M"));
         assert_eq!(found.len(), 30, "{found:#?}");
         for (student, (name, _, points, is_doubtful)) in (100..).zip(&class) {
             let row = found.iter().find(|row| row.file.contains(&format!("_{student}"))).unwrap();
