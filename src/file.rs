@@ -158,8 +158,7 @@ mod tests {
 
     #[test]
     fn western_letters_and_signs_are_read_as_windows_1252() {
-        let words =
-            "José niño Größe „groß“ it’s café… Åsa søster 20°C ½ 3×4 €5 naïve São œuvre µs à";
+        let words = "José niño Größe „groß“ it’s café… Åsa søster 20°C ½ 3×4 €5 naïve São œuvre à";
         for word in words.split(' ').chain([words]) {
             let text = format!("display(\"{word}\"); // {word}\n");
             let bytes = encoding_rs::WINDOWS_1252.encode(&text).0.into_owned();

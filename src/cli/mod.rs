@@ -91,11 +91,11 @@ pub fn main(memory_in_use: fn() -> usize) -> ExitCode {
         Command::SetupShell(setup) => shell::set_up(&setup, &mut terminal),
         command => execute(&command, &context, &mut terminal),
     };
-    let status = settle(result, &mut terminal);
+    let status = status_of(result, &mut terminal);
     terminal.finish_sounds();
     let status = match terminal.fault() {
         Some(error) => {
-            settle(Err(format!("cannot write the output: {error}").into()), &mut terminal)
+            status_of(Err(format!("cannot write the output: {error}").into()), &mut terminal)
         }
         None if terminal.has_halted() => Status::Success,
         None => status,
@@ -142,7 +142,7 @@ fn execute(
     Ok(Status::Success)
 }
 
-fn settle(result: Result<Status, Failure>, console: &mut dyn Console) -> Status {
+fn status_of(result: Result<Status, Failure>, console: &mut dyn Console) -> Status {
     result.unwrap_or_else(|failure| {
         failure.report(console);
         if matches!(failure, Failure::Program(_)) { Status::Failed } else { Status::Misused }

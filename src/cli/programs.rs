@@ -255,7 +255,7 @@ pub fn check(
             Ok(linked) => linked.map(|()| Status::Success).map_err(Failure::from),
             Err(message) => Err(message.into()),
         };
-        status = status.max(super::settle(checked, console));
+        status = status.max(super::status_of(checked, console));
         if was_interrupted {
             break;
         }

@@ -105,7 +105,7 @@ pub fn launch(
     {
         Ok(Command::Repl(repl)) => super::repl::start(&repl, context),
         Ok(command) => {
-            super::settle(super::execute(&command, context, console), console);
+            super::status_of(super::execute(&command, context, console), console);
             if let Some((printout, meaning)) = console.printout().zip(meaning_of_output(&command)) {
                 printout.take_results_as(meaning);
             }

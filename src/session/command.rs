@@ -7,7 +7,7 @@
 use clap::{ArgMatches, Args};
 
 use super::flags::{self, Force, first_word};
-use super::stepping::View;
+use super::stepping::StepCommand;
 use super::{Destination, Failure, Reply, Run, Session, help};
 use crate::diagnostic::{Phase, closest};
 use crate::language::{Choice, Variant};
@@ -21,15 +21,15 @@ use crate::view::steps::{self, Screen};
 pub fn commands() -> Vec<Command> {
     vec![
         command("step", "[EXPR]", "show how EXPR reduces, or the last input; `:step --help` lists the flags",
-            |session, flags, text, run| session.step(View::Steps, flags, text, run)),
+            |session, flags, text, run| session.step(StepCommand::Steps, flags, text, run)),
         command("shape", "[EXPR]", "plot the deferred operations against the steps",
-            |session, flags, text, run| session.step(View::Figure(steps::shape), flags, text, run))
+            |session, flags, text, run| session.step(StepCommand::Figure(steps::shape), flags, text, run))
             .only("limit width skip library simplify order"),
         command("tree", "[EXPR]", "draw the tree of calls, with their results",
-            |session, flags, text, run| session.step(View::Tree, flags, text, run))
+            |session, flags, text, run| session.step(StepCommand::Tree, flags, text, run))
             .only("limit width skip library simplify order values seed"),
         command("compare", "[EXPR]", "step in applicative, normal and lazy order, side by side",
-            |session, flags, text, run| session.step(View::Compare, flags, text, run))
+            |session, flags, text, run| session.step(StepCommand::Compare, flags, text, run))
             .only("limit width skip library simplify full"),
         command("practice", "EXPR", "reduce EXPR yourself, and have each line checked", Session::practise)
             .only("order simplify"),
@@ -68,7 +68,8 @@ pub fn commands() -> Vec<Command> {
         .one_of(&Variant::ALL.map(Variant::name)),
         command("reset", "", "forget all definitions", |session, (), _, run| {
             *session = session.fresh();
-            Ok(run.explain(|run| run.say("all definitions are forgotten")))
+            run.explain(|run| run.say("all definitions are forgotten"));
+            Ok(())
         }),
         command("help", "", "show this list", |_, (), _, run| run.explain(help::list_commands)),
         command("quit", "", "leave, as Ctrl-D does", |_, (), _, _| Ok(Reply::Quit)),

@@ -18,7 +18,7 @@ use crate::view::{self, Format, RunEnding};
 const LOST: &str = "these steps start from the state as it is now, after the input has run";
 
 #[derive(Clone, Copy)]
-pub enum View {
+pub enum StepCommand {
     Steps,
     /// Any figure of a whole reduction, with the function that prints it.
     Figure(fn(&Job, &mut dyn Screen) -> RunEnding),
@@ -39,18 +39,18 @@ pub struct StepFlags {
 impl Session {
     pub(super) fn step(
         &mut self,
-        view: View,
+        command: StepCommand,
         flags: StepFlags,
         text: &str,
         run: &mut Run,
     ) -> Result<(), Failure> {
         flags.search.check(self.language())?;
         if self.language().variant.has_many_runs() {
-            return self.step_search(view, flags, text, run);
+            return self.step_search(command, flags, text, run);
         }
         let mut options = flags.options.for_language(self.language())?;
-        match (options.model, view) {
-            (Some(ModelName::Environment), View::Steps) => {
+        match (options.model, command) {
+            (Some(ModelName::Environment), StepCommand::Steps) => {
                 return self.step_frames(options, text, run);
             }
             (Some(ModelName::Environment), _) => {
@@ -60,7 +60,7 @@ impl Session {
         }
         let program = self.program_to_step(text, ":step", options.simplify, run)?;
         let last = self.last_input.as_mut().filter(|_| text.is_empty());
-        if let View::Compare = view {
+        if let StepCommand::Compare = command {
             options.order = Some(Order::Normal);
         }
         let is_lost = matches!(last, Some(LastInput { before: Before::Lost, .. }));
@@ -76,13 +76,15 @@ impl Session {
             notices.iter().for_each(|notice| run.say(notice));
             let (earlier, options) = (Some(machine), &options);
             let job = Job { program: &program, earlier, options, settings, notices: &notices };
-            Ok::<_, String>(match view {
-                View::Steps => show_steps(&job, &self.linker.access, run)?,
-                View::Figure(print) => Some(run.list(ListingForm::Figure, |run| print(&job, run))),
-                View::Tree => {
+            Ok::<_, String>(match command {
+                StepCommand::Steps => show_steps(&job, &self.linker.access, run)?,
+                StepCommand::Figure(print) => {
+                    Some(run.list(ListingForm::Figure, |run| print(&job, run)))
+                }
+                StepCommand::Tree => {
                     Some(run.list(ListingForm::Figure, |run| view::steps::tree(&job, run)))
                 }
-                View::Compare => {
+                StepCommand::Compare => {
                     run.list(ListingForm::Comparison, |run| view::steps::compare(&job, run));
                     None
                 }
@@ -131,12 +133,14 @@ impl Session {
         let linked = self.linker.link_input(&source, LastSemicolon::Optional);
         self.linker.allows_symbols = false;
         if let (Evaluator::Vm(machine), Ok(program)) = (&mut self.machine, &linked) {
+            // In Lazy, if the text declares a name again, earlier thunks must keep its old value.
             machine.keep_meanings(program);
         }
         Ok(linked?)
     }
 }
 
+/// A `Job` exports itself through its `View`, in `view/steps/listing.rs`.
 pub fn show_steps(job: &Job, access: &Access, run: &mut Run) -> Result<Option<RunEnding>, String> {
     let browse = |pane, run: &mut Run| view::steps::browse(job, pane, run);
     present(job.options, access, run, browse, |run| view::export(job, job.options.format(), run))

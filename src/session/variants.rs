@@ -2,7 +2,7 @@
 
 use super::evaluator::Evaluator;
 use super::search::{self, OutcomeOptions, SearchOptions};
-use super::stepping::{StepFlags, View};
+use super::stepping::{StepCommand, StepFlags};
 use super::{Failure, ListingForm, Run, Session};
 use crate::cse::Machine;
 use crate::diagnostic::Diagnostic;
@@ -133,14 +133,14 @@ impl Session {
     /// `:step` and its kin, in Non-Det and Concurrent.
     pub(super) fn step_search(
         &mut self,
-        view: View,
+        command: StepCommand,
         StepFlags { options, mut search }: StepFlags,
         text: &str,
         run: &mut Run,
     ) -> Result<(), Failure> {
         let language = self.language();
-        let is_tree = matches!(view, View::Tree) && language.variant == Variant::NonDet;
-        let is_steps = matches!(view, View::Steps);
+        let is_tree = matches!(command, StepCommand::Tree) && language.variant == Variant::NonDet;
+        let is_steps = matches!(command, StepCommand::Steps);
         if is_steps && options.model == Some(ModelName::Environment) {
             return self.step_frames(options, text, run);
         } else if options.model.is_some() || !(is_steps || is_tree) {

@@ -62,11 +62,11 @@ impl Stepper {
     /// counts as a step.
     pub fn advance(&mut self, host: &mut dyn Host) -> bool {
         if self.is_at_block() {
-            self.settle(host);
+            self.advance_to_redex(host);
             return true;
         }
         // A long run of one function's equations is not cut short.
-        self.grouping.run = None;
+        self.grouping.streak = None;
         let declares_constant = self.redex().is_some_and(
             |(term, _)| matches!(term.kind(), Kind::Declare(variable, _) if !self.is_assigned(variable)),
         );
@@ -104,7 +104,7 @@ impl Stepper {
     }
 
     /// The operation and its result, if the last step computed with atoms.
-    pub fn last_sum(&self) -> Option<(Term, &Value)> {
+    pub fn last_operation(&self) -> Option<(Term, &Value)> {
         let Reduction { rule, redex, operands, result, .. } = self.last_step().first.as_ref()?;
         let is_sum = matches!(rule, Rule::Operator | Rule::Primitive)
             && operands.iter().all(|operand| operand.handle().is_none());
@@ -221,7 +221,7 @@ impl Stepper {
         reducer.next_statement = self.script.statements.len();
         let mut part = Stepper::around(reducer, self.settings.clone());
         part.grouping.pace = Pace::Part;
-        part.settle(host);
+        part.advance_to_redex(host);
         part
     }
 

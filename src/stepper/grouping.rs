@@ -16,7 +16,7 @@ use crate::source::Part;
 use crate::term::{Kind, Term, Value};
 
 /// Only this many equations of one function in a row are steps. The rest join the last of them.
-const LONGEST_RUN: usize = 5;
+const LONGEST_STREAK: usize = 5;
 
 /// How finely reductions are divided into steps, which depends on who follows them.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -36,7 +36,7 @@ pub struct Grouping {
     /// The step that led here. At the start it has no reduction of its own.
     pub step: Step,
     /// The function whose equations the last steps were, and how many of them in a row.
-    pub run: Option<(Value, usize)>,
+    pub streak: Option<(Value, usize)>,
     /// The index of the frame of the outermost skipped call that is under way.
     skipped_from: Option<usize>,
 }
@@ -48,15 +48,17 @@ impl Grouping {
 }
 
 impl Stepper {
-    /// Whether the next reduction is part of the current step.
+    /// Whether the next reduction is part of the current step. In plain code such as `square(2 + 3)`
+    /// none is. An *equation* is a library call that is shown as one rewrite, a *selector* is `head`
+    /// or `tail`, and a *turn* is one iteration of a loop.
     pub(super) fn next_joins(&self) -> bool {
-        let Grouping { pace, step, run, .. } = &self.grouping;
+        let Grouping { pace, step, streak, .. } = &self.grouping;
         if let Some((_, shown)) = self.due_equation() {
             let goes_on = |(function, length): &(Value, usize)| {
-                *length >= LONGEST_RUN && *function == shown.operands[0]
+                *length >= LONGEST_STREAK && *function == shown.operands[0]
             };
             return self.grouping.is_skipping()
-                || (shown.site.span().is_library() && run.as_ref().is_some_and(goes_on));
+                || (shown.site.span().is_library() && streak.as_ref().is_some_and(goes_on));
         }
         let Some((term, operands)) = self.redex() else { return false };
         match (term.kind(), operands) {
@@ -191,7 +193,7 @@ impl Stepper {
     }
 
     pub(super) fn begin_step(&mut self, reduction: Reduction, start: StepStart) {
-        self.grouping.run = match (reduction.rule, self.grouping.run.take()) {
+        self.grouping.streak = match (reduction.rule, self.grouping.streak.take()) {
             (Rule::Equation { .. }, Some((function, length)))
                 if function == reduction.operands[0] =>
             {

@@ -109,7 +109,7 @@ impl Stepper {
     ) -> Stepper {
         let mut stepper =
             Stepper::around(Reducer::new(program, earlier, settings.rules), Rc::new(settings));
-        stepper.settle(host);
+        stepper.advance_to_redex(host);
         stepper.notice_repetition();
         stepper
     }
@@ -130,14 +130,14 @@ impl Stepper {
         }
         self.begin_step(reduction, start);
         if !self.stops_at_block() {
-            self.settle(host);
+            self.advance_to_redex(host);
         }
         self.notice_repetition();
         true
     }
 
     /// Moves to the next step's redex, through the reductions that join the last one.
-    fn settle(&mut self, host: &mut dyn Host) {
+    fn advance_to_redex(&mut self, host: &mut dyn Host) {
         self.search(host);
         let mut reductions = 1;
         while self.next_joins() && reductions < self.settings.longest_step {

@@ -15,9 +15,13 @@ use crate::source::Span;
 use crate::stepper::{Order, Reading, Rules};
 use crate::term::{Kind, Term, Value, avoid_capture};
 
-/// A wrong branch is looked for at this many conditionals, within so many moves.
+/// A wrong branch is looked for at this many conditionals, within so many moves. A *move* is one
+/// `Position::advance`: to the next state that a person could write down.
 const CONDITIONALS_TRIED: usize = 3;
 const MOVES_TRIED: usize = 100;
+
+/// So many nodes of a state are held against a line.
+const NODES_COMPARED: usize = 200;
 
 /// Of more moves than this at once, nobody can tell which went wrong.
 const MOVES_BLAMED: usize = 30;
@@ -93,7 +97,7 @@ fn by_nearest_state(from: &Position, line: &Line, rules: Rules, host: &mut dyn H
 /// What the line has changed in the one before.
 fn changed_part(from: &Position, line: &Line, host: &mut dyn Host) -> Span {
     let comparison =
-        Search::brief(line, host).compare(from, &Goal::whole(line).widened(LONGEST_NEXT));
+        Search::brief(line, host).compare(from, &Goal::whole(line).widened(NODES_COMPARED));
     let differences =
         comparison.ok().flatten().map(|comparison| comparison.differences).unwrap_or_default();
     let ranges = || differences.iter().map(|each| each.goal.written.span().range());
@@ -148,7 +152,7 @@ fn diagnose(
 }
 
 fn other_order(from: &Position, line: &Line, host: &mut dyn Host) -> Option<Mistake> {
-    let (chosen, reading) = (from.stepper.order(), Reading::shallow(&from.stepper, LONGEST_NEXT));
+    let (chosen, reading) = (from.stepper.order(), Reading::shallow(&from.stepper, NODES_COMPARED));
     // Once the calls are made, both of the others may reach a line. Lazy order differs from normal
     // order only by sharing, so then sharing is what the writer has missed.
     let others = match chosen {
@@ -168,7 +172,7 @@ fn other_order(from: &Position, line: &Line, host: &mut dyn Host) -> Option<Mist
 fn is_too_early(nearest: &Nearest, line: &Line, host: &mut dyn Host) -> bool {
     let stepper = &nearest.position.stepper;
     let (mut search, reading) =
-        (Search::brief(line, host), Reading::shallow(stepper, LONGEST_NEXT));
+        (Search::brief(line, host), Reading::shallow(stepper, NODES_COMPARED));
     nearest.differences.iter().all(|Difference { expected, goal, .. }| {
         let part = reading.start(expected, stepper.order(), &mut search.host);
         part.is_some_and(|part| search.reach_goal(Position::new(part), goal).is_ok())
@@ -180,7 +184,7 @@ fn other_branch(from: &Position, line: &Line, host: &mut dyn Host) -> Option<Mis
     for _ in 0..MOVES_TRIED {
         if let Some((test, other)) = position.stepper.with_other_branch() {
             let (mut search, mut other) = (Search::brief(line, host), position.with_stepper(other));
-            // Without the step, the line would only have the wrong test.
+            // The other branch is entered first, or a line that only miscomputes the test would fit too.
             if search.advance(&mut other) == Ok(true) && search.reach(&other).is_ok() {
                 return Some(Mistake::Branch { test });
             }
@@ -193,9 +197,9 @@ fn other_branch(from: &Position, line: &Line, host: &mut dyn Host) -> Option<Mis
     None
 }
 
-/// Whether the line has one operation with a number, where the line before has two of them nested.
+/// Whether the writer has merged two numbers around unfinished work: `2 * (3 * f(1))` as `6 * f(1)`.
 fn regroups(from: &Position, line: &Line) -> bool {
-    let reading = Reading::shallow(&from.stepper, LONGEST_NEXT);
+    let reading = Reading::shallow(&from.stepper, NODES_COMPARED);
     let (before, after) =
         (operations_with_numbers(&reading.term), operations_with_numbers(&line.term));
     let inner_of = |rest: &Term| {
@@ -266,15 +270,15 @@ fn faulty_step(nearest: &Nearest, host: &mut dyn Host) -> Option<Mistake> {
             if has_put || has_bound || (moves == nearest.moves && blamed.is_none()) {
                 blamed = Some(Mistake::Substitution(explanation(stepper, host)));
             }
-        } else if let Some((sum, result)) = stepper.last_sum()
+        } else if let Some((operation, result)) = stepper.last_operation()
             && value == Some(result)
             && name.is_none()
             && is_literal(&goal.written)
         {
             let reading = Reading::written(&stepper);
-            let [sum, result] =
-                [&sum, expected].map(|term| quote(&reading.write_out(term), LONGEST_QUOTE));
-            blamed = Some(Mistake::Arithmetic(format!("{sum} is {result}")));
+            let [operation, result] =
+                [&operation, expected].map(|term| quote(&reading.write_out(term), LONGEST_QUOTE));
+            blamed = Some(Mistake::Arithmetic(format!("{operation} is {result}")));
         }
     }
     blamed

@@ -48,7 +48,7 @@ pub enum Mistake {
     Arithmetic(String),
     /// The line before has `0` for `-0`, and so this operation, which has this result.
     SignOfZero {
-        sum: String,
+        operation: String,
         result: String,
     },
     Branch {
@@ -107,8 +107,8 @@ impl Mistake {
             Mistake::SimplifiedBody => {
                 "a function's body is not simplified: it stays as it is until the function is called".to_owned()
             }
-            Mistake::SignOfZero { sum, result } => {
-                format!("the sign of zero matters here: {sum} is {result}, but that `0` on the line before should be `-0`")
+            Mistake::SignOfZero { operation, result } => {
+                format!("the sign of zero matters here: {operation} is {result}, but that `0` on the line before should be `-0`")
             }
             Mistake::Parentheses => {
                 "parentheses are missing: without them this line groups in another way".to_owned()

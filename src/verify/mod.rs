@@ -259,9 +259,10 @@ impl Reduction {
         let calls = reached.as_ref().ok().map(|next| next.count().since(from.count()).calls);
         let exceeded = self.most_calls.filter(|most| calls.unwrap_or(search.calls_passed) > *most);
         match (reached, exceeded, search.needs_lost_sign.take()) {
-            (Ok(_) | Err(Miss::Never), _, Some((sum, result))) => {
-                let [sum, result] = [sum, result].map(|term| quote(&term, LONGEST_QUOTE));
-                Err(Refusal::Barred(Mistake::SignOfZero { sum, result }))
+            (Ok(_) | Err(Miss::Never), _, Some((operation, result))) => {
+                let [operation, result] =
+                    [operation, result].map(|term| quote(&term, LONGEST_QUOTE));
+                Err(Refusal::Barred(Mistake::SignOfZero { operation, result }))
             }
             (Ok(_) | Err(Miss::Undecided(_)), Some(most), _) => {
                 Err(Refusal::Barred(Mistake::Skip { calls, most }))

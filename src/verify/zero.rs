@@ -13,21 +13,22 @@ pub fn is_minus_zero(value: &Value) -> bool {
 
 /// If the last step has another result with `0` in the place of `-0`: that operation, and its result.
 pub fn without_sign(stepper: &Stepper, host: &mut dyn Host) -> Option<(Term, Term)> {
-    let (sum, result) = stepper.last_sum()?;
+    let (operation, result) = stepper.last_operation()?;
     let is_signed = |part: &Term| matches!(part.kind(), Kind::Value(own) if is_minus_zero(own));
-    if !sum.any(&is_signed) {
+    if !operation.any(&is_signed) {
         return None;
     }
-    let unsigned = sum.with_kind(sum.kind().map_children(|operand| match is_signed(operand) {
-        true => operand.with_kind(Kind::Value(Value::Number(0.0))),
-        false => operand.clone(),
-    }));
+    let unsigned =
+        operation.with_kind(operation.kind().map_children(|operand| match is_signed(operand) {
+            true => operand.with_kind(Kind::Value(Value::Number(0.0))),
+            false => operand.clone(),
+        }));
     let reading = Reading::written(stepper);
     let mut other = reading.start(&unsigned, stepper.order(), host)?;
     other.advance(host);
-    let (_, own) = other.last_sum()?;
+    let (_, own) = other.last_operation()?;
     let differs = matches!((own, result), (Value::Number(own), Value::Number(theirs))
         if own != theirs && !own.is_nan());
-    let own = sum.with_kind(Kind::Value(own.clone()));
+    let own = operation.with_kind(Kind::Value(own.clone()));
     differs.then(|| (reading.write_out(&unsigned), reading.write_out(&own)))
 }

@@ -216,7 +216,7 @@ impl Derivation {
             };
             let may_split = segment.calls > FEWEST_CALLS && !self.manner.stays_whole;
             let settled =
-                self.namer.settle(stepper, request, Room { names_code: !may_split, ..room });
+                self.namer.decide_names(stepper, request, Room { names_code: !may_split, ..room });
             // A thunk that gets a name while it is being forced goes to the side, and so does one that
             // the row does not show at all. Either way the row ends sooner.
             if self.name_running_thunk(stepper, request, &settled.0.notes) {

@@ -49,7 +49,7 @@ pub struct Namer {
 
 impl Namer {
     pub fn fit(&mut self, stepper: &Stepper, request: Request, room: Room) -> Draft {
-        let settled = self.settle(stepper, request, room);
+        let settled = self.decide_names(stepper, request, room);
         self.spell(stepper, request, settled)
     }
 
@@ -67,7 +67,12 @@ impl Namer {
     }
 
     /// Decides what has a name and what is hidden, but does not choose the new names yet.
-    pub fn settle(&mut self, stepper: &Stepper, request: Request, room: Room) -> (Draft, Pass) {
+    pub fn decide_names(
+        &mut self,
+        stepper: &Stepper,
+        request: Request,
+        room: Room,
+    ) -> (Draft, Pass) {
         let mut pass = Pass::default();
         loop {
             let draft = self.draft(stepper, request, pass);

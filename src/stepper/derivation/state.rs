@@ -257,7 +257,7 @@ impl Derivation {
         // Writing the value once gives it an entry, if it is something that goes by its name.
         let element = Term::new(Kind::Value(value), &constant.span);
         let (term, room) = (Term::new(Kind::Array(vec![element]), &constant.span), self.room());
-        self.namer.settle(stepper, Request::new(&term), room);
+        self.namer.decide_names(stepper, Request::new(&term), room);
         if let Some(entry) =
             self.namer.names.get_mut(key).filter(|entry| entry.explanation == Explanation::Due)
         {

@@ -2,9 +2,9 @@
 
 use super::Screen;
 use super::closing::Closer;
+use super::job::Job;
 use super::line_text::LinePrinter;
 use super::lines::Lister;
-use super::trace::Job;
 use crate::stepper::{Manner, Order, Rules, Settings};
 use crate::styled::{Style, Styled, counted, printable, shortened};
 use crate::view::ProgramOutput;

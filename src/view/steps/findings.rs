@@ -2,7 +2,7 @@
 //! another edition is held against this.
 
 use super::Screen;
-use super::trace::Capturing;
+use super::job::Capturing;
 use crate::diagnostic::Diagnostic;
 use crate::stepper::{Detail, Presenter, Statistics, Stepper};
 use crate::term::Layout;

@@ -1,10 +1,10 @@
 //! Follows a run from the step that `--at` asks for, or else from its start, and gives its lines.
 
 use super::closing::Closer;
+use super::job::{DEFAULT_LIMIT, Job};
 use super::lines::{Lister, StepLine};
 use super::options::LAST;
 use super::timeline::Timeline;
-use super::trace::{DEFAULT_LIMIT, Job};
 use super::{Findings, Screen, StepOptions};
 use crate::stepper::Stepper;
 use crate::view::export::Capabilities;

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use serde_json::{Map, Value as Json, json};
 
 use super::follow::states;
+use super::job::Job;
 use super::lines::Lister;
-use super::trace::Job;
 use super::{Screen, StepOptions};
 use crate::stepper::{Detail, Next, Presenter, Role, Row, Rule, Stepper};
 use crate::term::{Decoration, Kind, Layout, Name, Term};

@@ -85,9 +85,9 @@ impl LinePrinter {
             Some(opening) => self.closed(opening, &line.row, room),
             None => self.row(&line.row, room),
         };
-        let told = line.row.definitions.iter().filter(|definition| !definition.is_told);
-        let definitions = self.definitions(told.clone(), room);
-        let is_store = told.clone().all(|definition| definition.is_store);
+        let untold = line.row.definitions.iter().filter(|definition| !definition.is_told);
+        let definitions = self.definitions(untold.clone(), room);
+        let is_store = untold.clone().all(|definition| definition.is_store);
         let store = definitions.first().filter(|_| is_store && definitions.len() == 1).cloned();
         if term.len() == 1 && definitions.is_empty() {
             term[0] = first_bars.joined_with(std::mem::take(&mut term[0]));

@@ -2,9 +2,9 @@
 
 use super::folds::Folds;
 use super::follow::in_pages;
+use super::job::Job;
 use super::line_text::{LinePrinter, LineText};
 use super::lines::StepLine;
-use super::trace::Job;
 use super::turns::{are_in_sequence, table};
 use super::{Screen, StepOptions, json};
 use crate::stepper::{BRIEF, Remark};
@@ -30,7 +30,7 @@ impl View for Job<'_> {
         let mut folds = Folds::new(options.depth, width);
         let ending = in_pages(self, width, format, screen, |lines, screen| match format.can_fold {
             true => writer.add(Block::Foldable(folds.steps(lines)), screen),
-            false => writer.add(Block::Listing(rows(lines, printer, options)), screen),
+            false => writer.add(Block::Listing(screen_lines(lines, printer, options)), screen),
         });
         writer.finish(&ending, ending.summary(options.summary), screen);
         ending
@@ -49,8 +49,13 @@ fn legend() -> Styled {
     text.with(Style::Plain, " are marked, and a click on ┌ or ▸ closes or opens a side calculation")
 }
 
-/// The rows of each line. An outline, which `--calls` asks for, has no margin of numbers.
-pub fn rows(lines: &[StepLine], printer: LinePrinter, options: &StepOptions) -> Vec<Vec<Styled>> {
+/// Lays out each `StepLine`, which is one `Row` and its output, as one or more lines of the screen.
+/// An outline, which `--calls` asks for, has no margin of numbers.
+pub fn screen_lines(
+    lines: &[StepLine],
+    printer: LinePrinter,
+    options: &StepOptions,
+) -> Vec<Vec<Styled>> {
     let digits = lines.last().map_or(0, |line| line.row.step.to_string().len()).max(2);
     let margin = if options.calls { 0 } else { digits + 2 };
     let printer = LinePrinter { width: printer.width.saturating_sub(margin), ..printer };

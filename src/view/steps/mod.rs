@@ -1,10 +1,12 @@
 //! A reduction as a listing, in the viewer, exported, or as a plot or a tree.
 
+mod browse;
 mod closing;
 mod compare;
 mod findings;
 mod folds;
 mod follow;
+mod job;
 mod json;
 mod line_text;
 mod lines;
@@ -12,25 +14,23 @@ mod listing;
 mod options;
 mod pane;
 mod shape;
-mod substitution;
 mod thumbnails;
 mod timeline;
-mod trace;
 mod tree;
 mod turns;
 mod viewer;
 
+pub use browse::browse;
 pub use compare::compare;
 pub use findings::Findings;
+pub use job::Job;
+pub(super) use job::{Capturing, DEFAULT_LIMIT};
 pub use json::last_line as json_last_line;
 pub(super) use options::LAST;
 pub use options::{Hint, ModelName, StepOptions, limit_or};
 pub use pane::{KeyPress, Pane};
 pub use shape::shape;
-pub use substitution::browse;
 pub(super) use timeline::{Granularity, Steppable};
-pub use trace::Job;
-pub(super) use trace::{Capturing, DEFAULT_LIMIT};
 pub use tree::tree;
 pub(super) use viewer::{Cursor, KeyHelp, Model};
 

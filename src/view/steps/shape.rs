@@ -1,7 +1,7 @@
 //! The shape of a process: deferred operations, plotted against steps.
 
 use super::Screen;
-use super::trace::Job;
+use super::job::Job;
 use crate::stepper::{Next, Order, Process};
 use crate::styled::{Style, Styled, grouped};
 use crate::view::RunEnding;

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::trace::Capturing;
+use super::job::Capturing;
 use crate::diagnostic::Diagnostic;
 use crate::runtime::{Fault, Halt, Host, Input, Number, Output};
 use crate::stepper::Statistics;

@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::Screen;
-use super::trace::Job;
+use super::job::Job;
 use crate::stepper::{CallNode, CallTree};
 use crate::styled::{Style, Styled, counted, shortened};
 use crate::term::{Layout, Term};

@@ -1,9 +1,9 @@
 //! The interactive viewer: keys in, rows of text out. It moves through a run, and a model draws it.
 
 use super::Screen;
+use super::job::DEFAULT_LIMIT;
 use super::pane::{KeyPress, Pane, Watching};
 use super::timeline::{Granularity, Steppable, Stop, Timeline};
-use super::trace::DEFAULT_LIMIT;
 use crate::runtime::Host;
 use crate::styled::{Style, Styled, grouped, printable, shortened};
 use crate::view::RunEnding;

@@ -28,9 +28,15 @@ impl Now<'_, '_> {
     }
 
     #[inline(always)]
-    pub fn pick(&self, to: Register, left: Register, right: Register, greater: bool) -> Handled {
+    pub fn max_or_min(
+        &self,
+        to: Register,
+        left: Register,
+        right: Register,
+        greater: bool,
+    ) -> Handled {
         let (left, right) = (self.get(left), self.get(right));
-        // That leaves NaN, and 0 beside -0.
+        // NaN, values that are no numbers, and 0 against -0 fail all three tests, and go to `general`.
         let (is_less, is_same) =
             (left.float() < right.float(), left == right && !left.float().is_nan());
         usual(is_less || left.float() > right.float() || is_same)?;
@@ -43,7 +49,7 @@ impl Now<'_, '_> {
         if !left.float().is_nan() && !right.float().is_nan() {
             Ok(left.float() == right.float())
         } else if left.is(Tag::String) && right.is(Tag::String) {
-            self.is_string(left, right)
+            self.equals_string(left, right)
         } else {
             usual(self.state.anything_compares && !left.is(Tag::Opaque))?;
             Ok(left == right && !left.is_number())
@@ -51,7 +57,7 @@ impl Now<'_, '_> {
     }
 
     #[inline(always)]
-    pub fn is_string(&self, word: Word, string: Word) -> Handled<bool> {
+    pub fn equals_string(&self, word: Word, string: Word) -> Handled<bool> {
         if word == string || word.is_unlike(string) {
             return Ok(word == string);
         }
@@ -74,6 +80,7 @@ impl Now<'_, '_> {
         &mut self.state.heap.words[object.index() + usize::from(offset)]
     }
 
+    /// Register 0 holds the running closure or thunk.
     #[inline(always)]
     pub fn capture(&self, offset: u16) -> Word {
         self.field(self.get(0), offset)
@@ -96,7 +103,7 @@ impl Now<'_, '_> {
         self.put(to, object)
     }
 
-    /// Writing all three and taking some back is quicker than a loop.
+    /// Makes a closure of up to three captures. Writing three and then truncating is quicker than a loop.
     #[inline(always)]
     pub fn small_closure(
         &mut self,

@@ -79,7 +79,7 @@ pub(super) fn of(instruction: &Instruction) -> Handler {
         },
         JumpEqualLiteral { left, index, when, target } => {
             usual(now.get(left).is(Tag::String) || now.state.anything_compares)?;
-            now.jump_if(now.is_string(now.get(left), now.literal(index))? == when, target)
+            now.jump_if(now.equals_string(now.get(left), now.literal(index))? == when, target)
         },
         JumpEqual { left, right, when, target } => now.jump_if(now.are_equal(left, right)? == when, target),
         JumpNull { from, when, target } => now.jump_if((now.get(from) == Word::NULL) == when, target),
@@ -133,7 +133,7 @@ pub(super) fn of(instruction: &Instruction) -> Handler {
             usual(!now.float(from).is_nan())?;
             now.put(to, Word::number(function(now.float(from))))
         },
-        Pick { to, left, right, greater } => now.pick(to, left, right, greater),
+        Pick { to, left, right, greater } => now.max_or_min(to, left, right, greater),
         NewArray { to, first, count } => now.new_array(to, first, count),
         ArrayLength { to, from } => now.array_length(to, from),
         GetElement { to, array, index } => now.get_element(to, array, index),

@@ -1,5 +1,5 @@
-//! Writes code. `…` stands only for a whole branch, for later statements, or for the far end of a
-//! long sequence.
+//! Copies a term of the run into the term that a row shows; `term::Layout` later makes text of that.
+//! `…` stands only for a whole branch, for later statements, or for the far end of a long sequence.
 
 use super::{Branch, Hiding, PairField, Scope, ThingSort, Writer};
 use crate::stepper::derivation::names::{Key, Thing};
@@ -22,7 +22,7 @@ impl Writer<'_> {
             Kind::Shown(_, None) => term.clone(),
             Kind::Shown(mark, Some(inner)) => {
                 self.redexes += usize::from(*mark == Decoration::Redex);
-                // The redex itself does not wait, so it is never given a name.
+                // An operation that is not reached yet may be given a name, but the redex must stay visible.
                 let inner = if *mark == Decoration::Redex && is_operation(inner) {
                     self.node(inner)
                 } else {
@@ -118,6 +118,7 @@ impl Writer<'_> {
     fn mention(&mut self, term: &Term, variable: &Variable) -> Term {
         self.spend();
         match self.stepper.constant(variable) {
+            // A global outlives this row, so its value counts as shared.
             Some(value) if variable.slot().is_some() => {
                 self.within(Scope { is_held: true, ..self.scope }, |writer| writer.value(&value))
             }

@@ -43,7 +43,7 @@ pub struct Pass {
     pub hiding: Hiding,
     /// Whether a name is chosen for what is shown for the first time.
     pub spells: bool,
-    /// Whether expressions that wait are reported too.
+    /// Whether operations that are not reached yet are candidates for a name too.
     pub reports_code: bool,
     /// Whether the term is for a remark, which has few nodes and writes no thunk out under its
     /// name.

@@ -4,11 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::closing::Closer;
 use super::follow::warm_up_from;
+use super::job::{DEFAULT_LIMIT, Job};
 use super::line_text::LinePrinter;
 use super::lines::{Lister, StepLine};
 use super::options::has_standalone_steps;
 use super::timeline::{Granularity, Snapshot, Steppable, Stop};
-use super::trace::{DEFAULT_LIMIT, Job};
 use super::viewer::{Cursor, KeyHelp, Model, notice};
 use super::{Pane, Screen, StepOptions, listing, thumbnails};
 use crate::diagnostic::Diagnostic;
@@ -75,7 +75,9 @@ pub fn browse(job: &Job, pane: Box<dyn Pane>, screen: &mut dyn Screen) -> Option
     let printer =
         LinePrinter::new(&model.options, model.options.width_or(screen.width()), model.has_colour);
     if !lines.is_empty() {
-        screen.print(&Styled::joined(&listing::rows(&lines, printer, &model.options).concat()));
+        screen.print(&Styled::joined(
+            &listing::screen_lines(&lines, printer, &model.options).concat(),
+        ));
     }
     ending.inspect(|ending| screen.print(&ending.summary(false)))
 }
@@ -115,7 +117,7 @@ impl Substitution {
 
     /// Makes the lines up to this step final, by looking a few steps ahead. It does not look past a
     /// call of `prompt`, so that the user is asked no question before its step.
-    fn settle(&mut self, step: usize, cursor: &mut Cursor<Stepper>) -> Result<(), Stop> {
+    fn make_final_lines(&mut self, step: usize, cursor: &mut Cursor<Stepper>) -> Result<(), Stop> {
         self.make_lines(step, cursor)?;
         for later in step..step + LOOKAHEAD {
             let is_new = later + 1 == cursor.timeline.marks().len();
@@ -149,7 +151,7 @@ impl Substitution {
 
     /// The lines to show, up to the current step.
     fn lines(&mut self, cursor: &mut Cursor<Stepper>) -> Vec<StepLine> {
-        self.settle(cursor.current, cursor).ok();
+        self.make_final_lines(cursor.current, cursor).ok();
         let (mut lines, closer) = self.shown(cursor.current);
         lines.extend(closer.finish());
         lines
@@ -164,7 +166,7 @@ impl Substitution {
         let (from, mut step) = (cursor.current, cursor.current);
         loop {
             step += 1 + (step - from) / 4;
-            let stop = self.settle(step, cursor);
+            let stop = self.make_final_lines(step, cursor);
             let found =
                 self.shown(step).0.into_iter().find(|line| line.row.step > from && is_wanted(line));
             if found.is_some() || stop.is_err() {
@@ -218,7 +220,7 @@ impl Model<Stepper> for Substitution {
 
     fn previous(&mut self, cursor: &mut Cursor<Stepper>) -> usize {
         let before = cursor.current.saturating_sub(1);
-        self.settle(before, cursor).ok();
+        self.make_final_lines(before, cursor).ok();
         self.shown(before).0.last().map_or(before, |line| line.row.step)
     }
 
@@ -251,7 +253,7 @@ impl Model<Stepper> for Substitution {
         let lines = &lines[lines.len().saturating_sub(height)..];
         let columns = self.options.width_or(width).min(width);
         let printer = LinePrinter::new(&self.options, columns, self.has_colour);
-        let mut steps = listing::rows(lines, printer, &self.options);
+        let mut steps = listing::screen_lines(lines, printer, &self.options);
         let last = lines.last().filter(|_| room >= 2 * thumbnails::ROWS);
         let runes = last.map_or(&[][..], |line| &line.row.runes);
         let pictures =
